@@ -7,8 +7,8 @@ import pandas as pd
 from hypothesis import strategies as st
 
 import netcordon
-from netcordon.model.build import build_problem
 from netcordon.network.graph import Network
+from netcordon.problem.build import build_problem
 
 MIN_TRAFFIC = 0.2
 

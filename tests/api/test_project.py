@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from netcordon import InputError
-from netcordon.project import TEMPLATE_ENTRIES, init_project
+from netcordon.pipeline.project import TEMPLATE_ENTRIES, init_project
 
 
 def test_the_wheel_carries_what_init_copies():

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from netcordon import NetcordonError
-from netcordon.benchmark.dependability import measure_dependability
-from netcordon.benchmark.measuring import run_measured
-from netcordon.benchmark.targets import failures, speedups
+from netcordon.study.benchmark.dependability import measure_dependability
+from netcordon.study.benchmark.measuring import run_measured
+from netcordon.study.benchmark.targets import failures, speedups
 
 
 def test_the_peer_is_the_fastest_that_was_certified():

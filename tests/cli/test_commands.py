@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from netcordon.cli.parser import parse_arguments
-from netcordon.files import read_csv
+from netcordon.io.files import read_csv
 
 RING = "ring.csv --beta 0.1 --delta 0.1"
 COMMANDS = ["inspect", "solve", "sweep", "simulate", "init"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from netcordon.files import read_csv
+from netcordon.io.files import read_csv
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 CASES = list(csv.DictReader((REFERENCE / "expected.csv").read_text().splitlines()))

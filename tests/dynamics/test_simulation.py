@@ -10,11 +10,11 @@ import pytest
 from scipy import stats
 
 from dynamics.sis_oracles import MasterEquation, network_of, random_case, rate_matrix
-from netcordon.benchmark.simulator import compare_threads, compare_with_eon
-from netcordon.dynamics.sis import simulate_sis
+from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json
+from netcordon.io.files import read_csv, read_json
 from netcordon.network.graph import Network
+from netcordon.study.benchmark.simulator import compare_threads, compare_with_eon
 
 APART = network_of(np.zeros((10, 10)))
 

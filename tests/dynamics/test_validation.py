@@ -7,13 +7,13 @@ from scipy import linalg
 from scipy.integrate import solve_ivp
 
 from dynamics.sis_oracles import MasterEquation, cases, network_of, random_case
-from netcordon.dynamics.bounds import linear_bound, mean_field
-from netcordon.dynamics.sis import simulate_sis
-from netcordon.dynamics.validation import ValidationError, validate, validate_allocation
+from netcordon.epidemics.contact.bounds import linear_bound, mean_field
+from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.validation import ValidationError, validate, validate_allocation
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json
-from netcordon.model.allocation import Allocation
-from netcordon.model.build import build_problem
+from netcordon.io.files import read_csv, read_json
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.build import build_problem
 
 TIMES = np.linspace(0, 10, 21)
 FIRST = np.array([0])

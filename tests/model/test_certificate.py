@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netcordon.model.allocation import Allocation
-from netcordon.model.certificate import certify, decay_rate_bound, proven_decay_rate
-from netcordon.model.circulation import circulation
-from netcordon.model.witness import Witness
+from netcordon.numerics.circulation import circulation
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.certificate import certify, decay_rate_bound, proven_decay_rate
 from small_problems import Small, seeds, shares, small_problem, small_problems, true_decay_rate
 
 

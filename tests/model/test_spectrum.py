@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from netcordon.model.allocation import Allocation
-from netcordon.model.spectrum import perron_pair
 from netcordon.network.graph import Network
+from netcordon.numerics.spectrum import perron_pair
+from netcordon.problem.allocation import Allocation
 from small_problems import small_problems, true_decay_rate
 
 

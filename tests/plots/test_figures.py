@@ -10,21 +10,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.text import Text
 
-from netcordon.dynamics.sis import simulate_sis
-from netcordon.dynamics.validation import validate
+from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json
+from netcordon.io.files import read_csv, read_json
 from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
-from netcordon.plots.allocation import plot_allocation
-from netcordon.plots.centrality import plot_centrality
-from netcordon.plots.cost import plot_traffic_cost
-from netcordon.plots.globe import great_circles, project
-from netcordon.plots.matrices import plot_traffic_matrices
-from netcordon.plots.style import AIR_TRAFFIC, number, save_figure
-from netcordon.plots.sweep import plot_levelling, plot_resources, plot_sweep
-from netcordon.plots.validation import plot_simulation, plot_validation
-from netcordon.plots.world import plot_world_map
+from netcordon.report.plots.allocation import plot_allocation
+from netcordon.report.plots.centrality import plot_centrality
+from netcordon.report.plots.cost import plot_traffic_cost
+from netcordon.report.plots.globe import great_circles, project
+from netcordon.report.plots.matrices import plot_traffic_matrices
+from netcordon.report.plots.style import AIR_TRAFFIC, number, save_figure
+from netcordon.report.plots.sweep import plot_levelling, plot_resources, plot_sweep
+from netcordon.report.plots.validation import plot_simulation, plot_validation
+from netcordon.report.plots.world import plot_world_map
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,8 +1,8 @@
 import pytest
 
 from netcordon.errors import InputError
-from netcordon.network.readers.load import read_network
-from netcordon.network.readers.options import ReadOptions
+from netcordon.io.load import read_network
+from netcordon.io.options import ReadOptions
 
 
 class Result:

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from netcordon.errors import InputError
-from netcordon.network.readers.attributes import read_edge_table, read_node_table
-from netcordon.network.readers.options import ReadOptions
-from netcordon.network.readers.text import read_text
+from netcordon.io.attributes import read_edge_table, read_node_table
+from netcordon.io.options import ReadOptions
+from netcordon.io.tables.text import read_text
 
 CLEAN = "node,beta,delta_cost_2\nNA,0.5,1234\n01000,,7\nZürich,0.25,\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

@@ -11,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from netcordon.network.readers import limits
+from netcordon.io.tables import limits
 
 TEXT = b"source,target,weight\nNA,01000,1.234\n01000,NA,2\n"
 EDGES = {("NA", "01000"): 1.234, ("01000", "NA"): 2}

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.network.readers import factorize
+from netcordon.io.tables import factorize
 
 quick = settings(max_examples=40, derandomize=True, database=None, deadline=None)
 

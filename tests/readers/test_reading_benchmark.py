@@ -1,4 +1,4 @@
-from netcordon.benchmark.reading import compare_with_pandas, measure_command
+from netcordon.study.benchmark.reading import compare_with_pandas, measure_command
 
 
 def test_the_comparison_reads_the_generated_table():

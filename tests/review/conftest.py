@@ -10,26 +10,26 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netcordon.files import read_csv, read_json, write_csv, write_json
-from netcordon.plots.heuristics import plot_heuristics
-from netcordon.plots.style import save_figure
-from netcordon.review.claims import claims_table
-from netcordon.review.claims_file import read_claims
-from netcordon.review.heuristics import compare_heuristics
-from netcordon.review.page import write_page
-from netcordon.review.printed_theorem import compare_with_printed, counterexample
-from netcordon.review.results import scenario_results
-from netcordon.review.review_page import FigureFiles, review_page
-from netcordon.review.sensitivity import sensitivity_table
-from netcordon.scenarios.config import label, load_config
-from netcordon.scenarios.monte_carlo import validate_cases
-from netcordon.scenarios.networks import write_air_network
-from netcordon.scenarios.problems import write_problem
-from netcordon.scenarios.settings import read_schema
-from netcordon.scenarios.solves import solve_budget, solve_decay_rate
-from netcordon.scenarios.sweeps import least_budget_table, resources_table
-from netcordon.scenarios.user_files import write_file_network
+from netcordon.io.files import read_csv, read_json, write_csv, write_json
+from netcordon.pipeline.config import label, load_config
+from netcordon.pipeline.monte_carlo import validate_cases
+from netcordon.pipeline.networks import write_air_network
+from netcordon.pipeline.problems import write_problem
+from netcordon.pipeline.settings import read_schema
+from netcordon.pipeline.solves import solve_budget, solve_decay_rate
+from netcordon.pipeline.sweeps import least_budget_table, resources_table
+from netcordon.pipeline.user_files import write_file_network
+from netcordon.report.page import write_page
+from netcordon.report.plots.heuristics import plot_heuristics
+from netcordon.report.plots.style import save_figure
 from netcordon.solvers.solution import sweep_table
+from netcordon.study.claims import claims_table
+from netcordon.study.claims_file import read_claims
+from netcordon.study.heuristics import compare_heuristics
+from netcordon.study.printed_theorem import compare_with_printed, counterexample
+from netcordon.study.results import scenario_results
+from netcordon.study.review_page import FigureFiles, review_page
+from netcordon.study.sensitivity import sensitivity_table
 
 ROOT = Path(__file__).parents[2]
 OWN_EDGES = "source,target,weight\n=1+1,<b>,4\n<b>,$x$,3\n$x$,=1+1,5\n<b>,=1+1,1\n"

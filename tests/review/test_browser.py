@@ -13,8 +13,8 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
-from netcordon.files import read_csv
-from netcordon.review.numbers import shown
+from netcordon.io.files import read_csv
+from netcordon.wording import shown
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 

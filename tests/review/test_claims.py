@@ -10,15 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json, write_csv, write_json
-from netcordon.model.build import build_problem
+from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.network.graph import Network
-from netcordon.review.claims import claims_table, holds
-from netcordon.review.claims_file import claimed_scenarios, read_claims
-from netcordon.review.measures import MEASURES, least_saturation_cost, monotone_fit
-from netcordon.review.printed_theorem import counterexample, solve_printed
-from netcordon.scenarios.settings import read_schema
+from netcordon.pipeline.settings import read_schema
+from netcordon.problem.build import build_problem
 from netcordon.solvers.chain import solve_problem
+from netcordon.study.claims import claims_table, holds
+from netcordon.study.claims_file import claimed_scenarios, read_claims
+from netcordon.study.measures import MEASURES, least_saturation_cost, monotone_fit
+from netcordon.study.printed_theorem import counterexample, solve_printed
 
 ROOT = Path(__file__).parents[2]
 CLAIMS, SCHEMA = ROOT / "config/claims.yaml", ROOT / "workflow/schemas/claims.schema.yaml"

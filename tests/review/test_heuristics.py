@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netcordon.model.build import build_problem
 from netcordon.network.graph import Network
-from netcordon.plots.heuristics import plot_heuristics
-from netcordon.review.heuristics import compare_heuristics
-from netcordon.solvers import heuristics
+from netcordon.problem.build import build_problem
+from netcordon.report.plots.heuristics import plot_heuristics
 from netcordon.solvers.chain import solve_problem
-from netcordon.solvers.heuristics import build_heuristics, edge_betweenness
+from netcordon.study import heuristic_rules as heuristics
+from netcordon.study.heuristic_rules import build_heuristics, edge_betweenness
+from netcordon.study.heuristics import compare_heuristics
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -12,12 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json, write_csv, write_json
-from netcordon.review import page as parts
-from netcordon.review.findings import heuristics_account, outcome, simulation_account
-from netcordon.review.numbers import percent, shown
-from netcordon.review.provenance import commit
-from netcordon.review.readme import (
+from netcordon.io.files import read_csv, read_json, write_csv, write_json
+from netcordon.report import page as parts
+from netcordon.report.provenance import commit
+from netcordon.study.findings import heuristics_account, outcome, simulation_account
+from netcordon.study.readme import (
     BEGIN,
     END,
     Illustration,
@@ -25,6 +24,7 @@ from netcordon.review.readme import (
     result_blocks,
     update_docs,
 )
+from netcordon.wording import percent, shown
 
 ROOT = Path(__file__).parents[2]
 

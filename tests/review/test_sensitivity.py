@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from netcordon.files import read_csv
-from netcordon.model.allocation import Allocation
-from netcordon.model.build import build_problem
+from netcordon.io.files import read_csv
 from netcordon.network.graph import Network
-from netcordon.plots.sensitivity import plot_sensitivity
-from netcordon.review.sensitivity import carry_over, sensitivity_table
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.build import build_problem
+from netcordon.report.plots.sensitivity import plot_sensitivity
+from netcordon.study.sensitivity import carry_over, sensitivity_table
 
 
 @pytest.fixture(params=["paper", "paper-calibrated"])

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.network.airtraffic import read_air_traffic
 from netcordon.network.graph import Network
-from netcordon.network.selection import select_airports
-from netcordon.scenarios.networks import load_network, scale_factor, write_network
+from netcordon.pipeline.networks import load_network, scale_factor, write_network
+from netcordon.study.airtraffic import read_air_traffic
+from netcordon.study.selection import select_airports
 from workflow.projects import AIRPORTS, SEATS, flight_table
 
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.network.readers.options import ReadOptions
-from netcordon.scenarios.config import label, load_config
-from netcordon.scenarios.settings import read_schema
+from netcordon.io.options import ReadOptions
+from netcordon.pipeline.config import label, load_config
+from netcordon.pipeline.settings import read_schema
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ROOT / "config/config.yaml"

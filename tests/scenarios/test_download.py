@@ -11,7 +11,7 @@ import platformdirs
 import pytest
 
 from netcordon.errors import InputError
-from netcordon.network.airtraffic_download import DownloadError, Release, retrieve
+from netcordon.study.airtraffic_download import DownloadError, Release, retrieve
 
 TABLE = b"made-up flights\n" * 500
 WHEEL_NAME = "flights-1.0-py3-none-any.whl"

@@ -1,6 +1,6 @@
 """Finding the modules that a script uses."""
 
-from netcordon.scenarios.sources import PACKAGE, modules_used_by
+from netcordon.pipeline.sources import PACKAGE, modules_used_by
 
 
 def used_by(tmp_path, source, unused=()):
@@ -12,15 +12,15 @@ def used_by(tmp_path, source, unused=()):
 def test_imports_count_wherever_they_run(tmp_path):
     source = """
 import netcordon.arrays
-from netcordon.network import checksum
+from netcordon.io import checksum
 if TYPE_CHECKING:
-    from netcordon.plots.style import Wording
+    from netcordon.report.plots.style import Wording
 def main():
-    from netcordon.files import read_csv
+    from netcordon.io.files import read_csv
 """
-    expected = {"arrays.py", "network/__init__.py", "network/checksum.py", "files.py", "errors.py"}
+    expected = {"arrays.py", "io/__init__.py", "io/checksum.py", "io/files.py", "errors.py"}
     assert used_by(tmp_path, source) == expected
 
 
 def test_the_search_does_not_enter_an_unused_module(tmp_path):
-    assert used_by(tmp_path, "import netcordon.files", ["files.py"]) == set()
+    assert used_by(tmp_path, "import netcordon.io.files", ["files.py"]) == set()

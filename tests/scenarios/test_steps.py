@@ -5,15 +5,15 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from netcordon.dynamics.validation import ValidationError
+from netcordon.epidemics.validation import ValidationError
 from netcordon.errors import InputError, SolveError
-from netcordon.files import read_csv, read_json, write_csv
+from netcordon.io.files import read_csv, read_json, write_csv
 from netcordon.network.graph import Network
-from netcordon.scenarios.monte_carlo import validate_cases
-from netcordon.scenarios.networks import write_network
-from netcordon.scenarios.problems import load_problem, make_problem, unit_cost_curve, write_problem
-from netcordon.scenarios.solves import cross_check, solve_budget
-from netcordon.scenarios.user_files import read_tables, write_file_network
+from netcordon.pipeline.monte_carlo import validate_cases
+from netcordon.pipeline.networks import write_network
+from netcordon.pipeline.problems import load_problem, make_problem, unit_cost_curve, write_problem
+from netcordon.pipeline.solves import cross_check, solve_budget
+from netcordon.pipeline.user_files import read_tables, write_file_network
 from netcordon.solvers.chain import solve_problem
 
 PAIR = Network.from_edges(["01", "NA"], [0, 1], [1, 0], [1.0, 4.0])

@@ -5,8 +5,8 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 import pytest
 
-from netcordon.scenarios.settings import read_checked
-from netcordon.scenarios.verification import VerificationError, record_expected, verify
+from netcordon.pipeline.settings import read_checked
+from netcordon.pipeline.verification import VerificationError, record_expected, verify
 
 ROOT = Path(__file__).parents[2]
 FIELDS = {"rate": {"absolute": 0.01, "relative": 0.1}, "ok": {"absolute": 0, "relative": 0}}

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 import netcordon
-from netcordon.benchmark.problems import SHAPES, heavy_tailed_network, random_case
-from netcordon.model.blocks import split_into_blocks
-from netcordon.model.build import build_problem
+from netcordon.numerics.blocks import split_into_blocks
+from netcordon.problem.build import build_problem
 from netcordon.solvers.answer import Budget, Target
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.perron import fixed_point
 from netcordon.solvers.perron.fixed_point import FixedPoint
+from netcordon.study.benchmark.problems import SHAPES, heavy_tailed_network, random_case
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
 HARD_SEEDS = [56, 430, 439, 664, 1242]

@@ -15,7 +15,7 @@ import pandas as pd
 import yaml
 
 import netcordon
-from netcordon.project import init_project
+from netcordon.pipeline.project import init_project
 
 # Seats a year, from the row's airport to the column's. TIN is the quietest by far, and the
 # route from NAN to DDD is thinner than the paper's cut-off.

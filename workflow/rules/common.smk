@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 from netcordon.errors import NetcordonError
-from netcordon.network.checksum import checksum
-from netcordon.scenarios.config import label, load_config
-from netcordon.scenarios.settings import read_schema
-from netcordon.scenarios.sources import PACKAGE, modules_used_by
-from netcordon.scenarios.workspace import claim
+from netcordon.io.checksum import checksum
+from netcordon.pipeline.config import label, load_config
+from netcordon.pipeline.settings import read_schema
+from netcordon.pipeline.sources import PACKAGE, modules_used_by
+from netcordon.pipeline.workspace import claim
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
@@ -117,7 +117,7 @@ def model_tables(wildcards):
 
 def problem_code(wildcards):
     """Without tables, an edit to the file readers is no reason to solve again."""
-    return code("problem.py", () if model_tables(wildcards) else ("scenarios/user_files.py",))
+    return code("problem.py", () if model_tables(wildcards) else ("pipeline/user_files.py",))
 
 
 def megabytes(files):

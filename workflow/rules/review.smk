@@ -180,7 +180,7 @@ rule review:
         "results/claims.csv" if CLAIMED else [],
         "results/air-traffic/summary.json" if any(map(uses_air_traffic, RUN)) else [],
         captions=[caption_of(figure) for figure in page_figures()],
-        templates=[package_file(f"review/templates/page.{kind}") for kind in ("html", "css")],
+        templates=[package_file(f"report/templates/page.{kind}") for kind in ("html", "css")],
         code=code("review.py"),
     output:
         "review.html",

@@ -2,7 +2,7 @@
 
 import json
 
-from netcordon.review.claims_file import claimed_scenarios, read_claims
+from netcordon.study.claims_file import claimed_scenarios, read_claims
 
 
 def checked_claims():

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.files import read_csv
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.networks import write_air_network
+from netcordon.io.files import read_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.networks import write_air_network
 
 
 def main(job: Any) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from netcordon.benchmark.measuring import run_measured
-from netcordon.files import write_csv
-from netcordon.project import init_project
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.project import init_project
+from netcordon.study.benchmark.measuring import run_measured
 
 
 def main(job: Any) -> None:

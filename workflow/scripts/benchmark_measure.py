@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netcordon.benchmark.measures import MEASURES
-from netcordon.files import read_csv, write_csv
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import read_csv, write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.benchmark.measures import MEASURES
 
 
 def main(job: Any) -> None:

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.benchmark.measuring import hardware
-from netcordon.benchmark.targets import failures, speedups, target_table
-from netcordon.files import read_csv, write_csv, write_json
-from netcordon.plots.benchmark import plot_benchmark
-from netcordon.plots.style import save_figure
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import read_csv, write_csv, write_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.report.plots.benchmark import plot_benchmark
+from netcordon.report.plots.style import save_figure
+from netcordon.study.benchmark.measuring import hardware
+from netcordon.study.benchmark.targets import failures, speedups, target_table
 
 
 def main(job: Any) -> None:

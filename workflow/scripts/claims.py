@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.files import write_csv
-from netcordon.review.claims import claims_table
-from netcordon.review.results import scenario_results
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.claims import claims_table
+from netcordon.study.results import scenario_results
 
 
 def main(job: Any) -> None:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.user_files import write_file_network
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.user_files import write_file_network
 
 
 def main(job: Any) -> None:

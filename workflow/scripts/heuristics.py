@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from netcordon.files import write_csv
-from netcordon.review.heuristics import compare_heuristics
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.problems import load_problem
+from netcordon.io.files import write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.problems import load_problem
+from netcordon.study.heuristics import compare_heuristics
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from netcordon.files import write_csv, write_json
-from netcordon.network.airtraffic import read_air_traffic
-from netcordon.network.checksum import checksum
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.checksum import checksum
+from netcordon.io.files import write_csv, write_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.airtraffic import read_air_traffic
 
 
 def main(job: Any) -> None:

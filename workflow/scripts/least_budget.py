@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.problems import load_problem
-from netcordon.scenarios.solves import solve_decay_rate
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.problems import load_problem
+from netcordon.pipeline.solves import solve_decay_rate
 
 
 def main(job: Any) -> None:

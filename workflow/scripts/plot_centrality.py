@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from netcordon.files import read_csv, read_json
+from netcordon.io.files import read_csv, read_json
 from netcordon.network.centrality import centrality_table
-from netcordon.plots.centrality import plot_centrality
-from netcordon.plots.style import save_figure
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.networks import load_network
-from netcordon.scenarios.wording import wording_for
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.networks import load_network
+from netcordon.pipeline.wording import wording_for
+from netcordon.report.plots.centrality import plot_centrality
+from netcordon.report.plots.style import save_figure
 
 
 def main(job: Any) -> None:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from netcordon.files import read_json
-from netcordon.plots.cost import plot_traffic_cost
-from netcordon.plots.style import save_figure
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.problems import unit_cost_curve
-from netcordon.scenarios.wording import wording_for
+from netcordon.io.files import read_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.problems import unit_cost_curve
+from netcordon.pipeline.wording import wording_for
+from netcordon.report.plots.cost import plot_traffic_cost
+from netcordon.report.plots.style import save_figure
 
 
 def main(job: Any) -> None:

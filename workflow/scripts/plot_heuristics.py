@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from netcordon.files import read_csv
-from netcordon.plots.heuristics import plot_heuristics
-from netcordon.plots.style import save_figure
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import read_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.report.plots.heuristics import plot_heuristics
+from netcordon.report.plots.style import save_figure
 
 
 def main(job: Any) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from netcordon.files import read_csv
-from netcordon.plots.style import save_figure
-from netcordon.plots.sweep import plot_levelling
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.wording import wording_for
+from netcordon.io.files import read_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.wording import wording_for
+from netcordon.report.plots.style import save_figure
+from netcordon.report.plots.sweep import plot_levelling
 
 
 def main(job: Any) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.files import read_csv, read_json
-from netcordon.plots.style import save_figure
-from netcordon.plots.validation import plot_validation
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.wording import wording_for
+from netcordon.io.files import read_csv, read_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.wording import wording_for
+from netcordon.report.plots.style import save_figure
+from netcordon.report.plots.validation import plot_validation
 
 
 def main(job: Any) -> None:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netcordon.files import write_json
-from netcordon.review.printed_theorem import compare_with_printed, counterexample
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import write_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.printed_theorem import compare_with_printed, counterexample
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from netcordon.files import read_json
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.problems import write_problem
-from netcordon.scenarios.user_files import read_tables, warn_of_scale
+from netcordon.io.files import read_json
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.problems import write_problem
+from netcordon.pipeline.user_files import read_tables, warn_of_scale
 
 
 def main(job: Any) -> None:

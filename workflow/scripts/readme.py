@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.review.readme import Illustration, check_docs, result_blocks, update_docs
-from netcordon.review.results import scenario_results
-from netcordon.scenarios.jobs import run_job
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.readme import Illustration, check_docs, result_blocks, update_docs
+from netcordon.study.results import scenario_results
 
 
 def main(job: Any) -> None:

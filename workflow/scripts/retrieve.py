@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from netcordon.network.airtraffic_download import retrieve
-from netcordon.scenarios.jobs import run_job
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.airtraffic_download import retrieve
 
 
 def main(job: Any) -> None:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.review.page import write_page
-from netcordon.review.results import scenario_results
-from netcordon.review.review_page import FigureFiles, review_page
-from netcordon.scenarios.jobs import run_job
+from netcordon.pipeline.jobs import run_job
+from netcordon.report.page import write_page
+from netcordon.study.results import scenario_results
+from netcordon.study.review_page import FigureFiles, review_page
 
 
 def main(job: Any) -> None:

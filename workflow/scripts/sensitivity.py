@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.files import read_csv, write_csv
-from netcordon.review.results import scenario_results
-from netcordon.review.sensitivity import sensitivity_table
-from netcordon.scenarios.jobs import run_job
+from netcordon.io.files import read_csv, write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.study.results import scenario_results
+from netcordon.study.sensitivity import sensitivity_table
 
 
 def main(job: Any) -> None:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netcordon.files import read_json, write_csv
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.sweeps import least_budget_table, resources_table
+from netcordon.io.files import read_json, write_csv
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.sweeps import least_budget_table, resources_table
 from netcordon.solvers.solution import sweep_table
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.monte_carlo import validate_cases
-from netcordon.scenarios.problems import load_problem
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.monte_carlo import validate_cases
+from netcordon.pipeline.problems import load_problem
 
 
 def main(job: Any) -> None:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netcordon.scenarios.jobs import run_job
-from netcordon.scenarios.settings import read_checked
-from netcordon.scenarios.verification import record_expected, verify
+from netcordon.pipeline.jobs import run_job
+from netcordon.pipeline.settings import read_checked
+from netcordon.pipeline.verification import record_expected, verify
 
 
 def main(job: Any) -> None:

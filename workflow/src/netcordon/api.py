@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from netcordon.dynamics.simulation import Simulation
-from netcordon.dynamics.sis import simulate_sis
+from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError
-from netcordon.files import PathLike
-from netcordon.model.build import build_problem
-from netcordon.model.problem import RESOURCES
+from netcordon.io.attributes import read_edge_table, read_node_table
+from netcordon.io.files import PathLike
+from netcordon.io.load import read_network
+from netcordon.io.options import ReadOptions
+from netcordon.io.report import ReadReport
 from netcordon.network.graph import ByNode, Network
-from netcordon.network.readers.attributes import read_edge_table, read_node_table
-from netcordon.network.readers.load import read_network
-from netcordon.network.readers.options import ReadOptions
-from netcordon.network.readers.report import ReadReport
+from netcordon.problem.build import build_problem
+from netcordon.problem.problem import RESOURCES
 from netcordon.solvers.chain import DEFAULT_ORDER, solve_problem
 from netcordon.solvers.solution import Solution
 

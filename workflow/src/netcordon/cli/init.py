@@ -4,7 +4,7 @@ import shlex
 from argparse import Namespace
 
 from netcordon.cli.terminal import say
-from netcordon.project import init_project
+from netcordon.pipeline.project import init_project
 
 
 def run(arguments: Namespace) -> None:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from netcordon.cli.terminal import say, working
 from netcordon.errors import InputError
-from netcordon.model.build import build_problem
-from netcordon.model.problem import Problem
+from netcordon.io.attributes import read_edge_table, read_node_table
+from netcordon.io.load import read_network
+from netcordon.io.options import ReadOptions
+from netcordon.io.report import ReadReport, scale_hint
 from netcordon.network.graph import Network
-from netcordon.network.readers.attributes import read_edge_table, read_node_table
-from netcordon.network.readers.load import read_network
-from netcordon.network.readers.options import ReadOptions
-from netcordon.network.readers.report import ReadReport, scale_hint
+from netcordon.problem.build import build_problem
+from netcordon.problem.problem import Problem
 
 _COST_FLAGS = ("min_traffic", "traffic_cost", "p", "cost_unit")
 

@@ -7,8 +7,8 @@ import pandas as pd
 from netcordon.cli.inputs import read_inputs
 from netcordon.cli.summary import outlook
 from netcordon.cli.terminal import aligned, say
-from netcordon.model.allocation import Allocation
-from netcordon.review.numbers import listed, shown
+from netcordon.problem.allocation import Allocation
+from netcordon.wording import listed, shown
 
 _SHOWN_EDGES = 5
 

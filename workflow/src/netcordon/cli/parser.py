@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from netcordon import __version__
-from netcordon.network.readers.options import DECIMAL_MARKS, FORMATS, ORIGIN_PLACES
+from netcordon.io.options import DECIMAL_MARKS, FORMATS, ORIGIN_PLACES
 
 _COMMANDS = {
     "inspect": (

@@ -10,15 +10,15 @@ from netcordon.arrays import Floats
 from netcordon.cli.inputs import read_inputs, read_options
 from netcordon.cli.outputs import Outputs
 from netcordon.cli.terminal import say, working
-from netcordon.dynamics.sis import simulate_sis
-from netcordon.dynamics.validation import validate
+from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
-from netcordon.files import read_csv, read_json
-from netcordon.model.spectrum import perron_pair
+from netcordon.io.files import read_csv, read_json
+from netcordon.io.options import DEFAULT_OPTIONS
+from netcordon.io.report import counted, fact
 from netcordon.network.graph import Network
-from netcordon.network.readers.options import DEFAULT_OPTIONS
-from netcordon.network.readers.report import counted, fact
-from netcordon.review.numbers import percent, shown
+from netcordon.numerics.spectrum import perron_pair
+from netcordon.wording import percent, shown
 
 
 def run(arguments: Namespace) -> None:
@@ -39,8 +39,8 @@ def run(arguments: Namespace) -> None:
     validation.write(outputs.folder)
     summary = validation.summary()
     if arguments.plot:
-        from netcordon.plots.style import save_figure
-        from netcordon.plots.validation import plot_simulation
+        from netcordon.report.plots.style import save_figure
+        from netcordon.report.plots.validation import plot_simulation
 
         save_figure(plot_simulation(validation.trajectory, summary), *outputs.plots)
     say("", *_lines(summary))

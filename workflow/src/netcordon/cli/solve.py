@@ -21,12 +21,12 @@ def run(arguments: Namespace) -> None:
     with working("Writing"):
         solution.write(outputs.folder)
         if arguments.plot:
-            from netcordon.plots.allocation import plot_allocation
-            from netcordon.plots.style import save_figure
+            from netcordon.report.plots.allocation import plot_allocation
+            from netcordon.report.plots.style import save_figure
 
             save_figure(plot_allocation(solution.edges, solution.nodes), *outputs.plots)
         if arguments.page:
-            from netcordon.review.command_page import write_solution_page
+            from netcordon.report.command_page import write_solution_page
 
             write_solution_page(solution, outputs.page, **inputs.provenance())
     say(*solution_lines(solution, arguments.decay_rate))

@@ -5,9 +5,9 @@ import math
 import pandas as pd
 
 from netcordon.cli.terminal import aligned
-from netcordon.network.readers.report import fact
-from netcordon.review.numbers import listed, percent, shown
+from netcordon.io.report import fact
 from netcordon.solvers.solution import Solution
+from netcordon.wording import listed, percent, shown
 
 _TOP = 5
 # A share of the spending this small is a solver's rounding, and nothing to act on.

@@ -10,10 +10,10 @@ from netcordon.cli.inputs import read_inputs, solver_options
 from netcordon.cli.outputs import Outputs
 from netcordon.cli.terminal import aligned, say
 from netcordon.errors import NetcordonError, SolveError
-from netcordon.files import write_csv
-from netcordon.review.numbers import shown
+from netcordon.io.files import write_csv
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import sweep_table
+from netcordon.wording import shown
 
 
 def run(arguments: Namespace) -> None:
@@ -38,12 +38,12 @@ def run(arguments: Namespace) -> None:
     sweep = sweep_table(summaries)
     write_csv(sweep, outputs.tables[0])
     if arguments.plot:
-        from netcordon.plots.style import save_figure
-        from netcordon.plots.sweep import plot_sweep
+        from netcordon.report.plots.style import save_figure
+        from netcordon.report.plots.sweep import plot_sweep
 
         save_figure(plot_sweep(sweep), *outputs.plots)
     if arguments.page:
-        from netcordon.review.command_page import write_sweep_page
+        from netcordon.report.command_page import write_sweep_page
 
         write_sweep_page(sweep, outputs.page, **inputs.provenance())
     say("", _headline(sweep, problem.saturation_cost), *_table(sweep))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netcordon.model.allocation import Allocation
-from netcordon.model.problem import Part, Problem
-from netcordon.model.witness import Witness
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.problem import Part, Problem
 
 
 class NoAnswerError(Exception):

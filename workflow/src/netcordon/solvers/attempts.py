@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from netcordon.errors import InputError, SolveError
-from netcordon.model.allocation import Allocation
-from netcordon.model.build import checked_number
-from netcordon.model.certificate import Certificate
-from netcordon.model.problem import Problem
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.build import checked_number
+from netcordon.problem.certificate import Certificate
+from netcordon.problem.problem import Problem
 from netcordon.solvers import conic
 from netcordon.solvers.answer import Answer, Goal, NoAnswerError
 from netcordon.solvers.solution import Attempt

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from netcordon.errors import InputError, SolveError, UnreachableError
-from netcordon.model.allocation import Allocation
-from netcordon.model.build import checked_number
-from netcordon.model.certificate import Certificate, certify, proven_decay_rate, rate_scale
-from netcordon.model.problem import Problem
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.build import checked_number
+from netcordon.problem.certificate import Certificate, certify, proven_decay_rate, rate_scale
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Budget, NoAnswerError, Target
 from netcordon.solvers.attempts import SOLVERS, Chain, Outcome
 from netcordon.solvers.solution import Solution

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from netcordon.model.problem import Problem
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Scaling, assemble
 
 OPTIONS: dict[str, dict[str, Any]] = {

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netcordon.model.allocation import Allocation
-from netcordon.model.costs import Control
-from netcordon.model.problem import RESOURCES, Problem
-from netcordon.model.witness import Witness
 from netcordon.network.graph import Network
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.levers import Control
+from netcordon.problem.problem import RESOURCES, Problem
 from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError, Scaling, Target
 from netcordon.solvers.conic import SCALINGS, solve_conic
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from netcordon.arrays import Floats, Ints
-from netcordon.model.allocation import Allocation
-from netcordon.model.costs import Control
-from netcordon.model.problem import Problem
-from netcordon.model.witness import Witness
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.levers import Control
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError, Scaling
 
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netcordon.files import PathLike, write_csv, write_json
-from netcordon.model.allocation import Allocation
-from netcordon.model.problem import RESOURCES
+from netcordon.io.files import PathLike, write_csv, write_json
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.problem import RESOURCES
 
 if TYPE_CHECKING:
     import networkx as nx

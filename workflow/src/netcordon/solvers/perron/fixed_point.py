@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netcordon.arrays import Floats
-from netcordon.model.allocation import Allocation
-from netcordon.model.anderson import Anderson
-from netcordon.model.certificate import rate_scale
-from netcordon.model.problem import Problem
-from netcordon.model.spectrum import LOG_FLOOR, jacobi_step
-from netcordon.model.witness import Witness
+from netcordon.numerics.anderson import Anderson
+from netcordon.numerics.spectrum import LOG_FLOOR, jacobi_step
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.certificate import rate_scale
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Budget, Goal
 from netcordon.solvers.perron.lifting import lifted
 from netcordon.solvers.perron.sweep import Edges

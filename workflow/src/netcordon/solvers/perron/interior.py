@@ -5,8 +5,8 @@ It never forms a Perron vector, only its logarithm, so tiny entries do no harm.
 
 import numpy as np
 
-from netcordon.model.certificate import decay_rate_bound, proven_decay_rate, rate_scale
-from netcordon.model.problem import Problem
+from netcordon.problem.certificate import decay_rate_bound, proven_decay_rate, rate_scale
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError
 from netcordon.solvers.perron.iterate import Iterate, Step, starting_point
 from netcordon.solvers.perron.newton import NewtonSystem

@@ -11,10 +11,10 @@ from typing import Self
 import numpy as np
 
 from netcordon.arrays import Floats, Ints
-from netcordon.model.allocation import Allocation
-from netcordon.model.costs import Control
-from netcordon.model.problem import Problem
-from netcordon.model.witness import Witness, scaled_rates
+from netcordon.numerics.witness import Witness, scaled_rates
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.levers import Control
+from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Budget, Goal
 
 # Added to every S_i, relative to δ, so that a node with no edges has a row too.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from netcordon.model.allocation import Allocation
-from netcordon.model.blocks import can_factorise, factorisation_work, split_into_blocks
-from netcordon.model.certificate import rate_scale
-from netcordon.model.problem import Part, Problem
-from netcordon.model.witness import Witness
 from netcordon.network.graph import Network
+from netcordon.numerics.blocks import can_factorise, factorisation_work, split_into_blocks
+from netcordon.numerics.witness import Witness
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.certificate import rate_scale
+from netcordon.problem.problem import Part, Problem
 from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError, Target, assemble
 from netcordon.solvers.perron.fixed_point import FixedPoint, covers
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from netcordon.arrays import Floats, Ints
-from netcordon.model.problem import Problem
+from netcordon.problem.problem import Problem
 from netcordon.solvers.perron.prefetch import prefetch
 
 _RECORD_BYTES = 32

@@ -1,1 +1,0 @@
-"""The stochastic SIS process, its mean field and its linear bound."""

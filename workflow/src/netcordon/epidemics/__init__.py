@@ -1,0 +1,1 @@
+"""The models of spread, each with its linear system and its exact simulator."""

@@ -1,0 +1,1 @@
+"""The paper's SIS model, in which a node is one individual."""

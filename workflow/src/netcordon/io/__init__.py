@@ -1,0 +1,1 @@
+"""Reading networks and tables, and writing results."""

@@ -1,0 +1,98 @@
+"""Graphs that declare their nodes, and whose edges carry named attributes."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.weights import describe_cell, read_weights, weight_column
+from netcordon.io.reading import Reading, quoted
+from netcordon.io.tables.filters import filter_rows
+from netcordon.io.tables.table import Table
+from netcordon.network.graph import label_index
+
+
+@dataclass
+class AttributedEdges:
+    """Edges between node ids, gathered one by one. `unit` is what their `places` count."""
+
+    unit: str
+    places: list[Any] = field(default_factory=list)
+    ends: list[Hashable] = field(default_factory=list)
+    both_ways: list[bool] = field(default_factory=list)
+    attributes: list[Mapping[Any, Any]] = field(default_factory=list)
+
+    def add(
+        self,
+        place: Any,
+        source: Hashable,
+        target: Hashable,
+        both_ways: bool,
+        attributes: Mapping[Any, Any],
+    ) -> None:
+        self.places.append(place)
+        self.ends += source, target
+        self.both_ways.append(both_ways)
+        self.attributes.append(attributes)
+
+    def edge_list(self, ids: Sequence[Hashable], labels: pd.Index, reading: Reading) -> EdgeList:
+        """`ids` are the nodes as the edges name them, in the order of `labels`."""
+        if reading.options.source or reading.options.target:
+            raise reading.error("is a graph, so --source and --target do not apply.")
+        frame = pd.DataFrame(self.attributes, range(len(self.places)))
+        cells = frame.set_axis(range(frame.shape[1]), axis="columns")
+        places = label_index(self.places).rename(self.unit)
+        # These formats write numbers with a decimal point, as a file with commas does.
+        table = Table(cells.set_axis(places), list(map(str, frame.columns)), delimiter=",")
+
+        position = {id_: node for node, id_ in enumerate(ids)}
+        ends = np.array([position.get(end, -1) for end in self.ends], np.int64)
+        if (ends < 0).any():
+            end = int(ends.argmin())
+            cause = f"the edge names node {quoted(self.ends[end])}, which is not declared."
+            raise reading.error(cause, table.place(end // 2))
+        reading.report.rows = len(table)
+        free = range(table.width)
+        column = weight_column(table, free, reading, by_name_only=True) if len(table) else None
+        kept = filter_rows(table, reading)
+        table = table.keep(kept)
+        weight = read_weights(table, column, reading)
+        if column is not None:
+            weight = _without_gaps(weight, table, column, np.flatnonzero(kept), self, reading)
+        both_ways = np.array(self.both_ways, bool)[kept]
+        edges = EdgeList(labels, ends[::2][kept], ends[1::2][kept], weight, both_ways)
+        return edges.keep(~np.isnan(weight))
+
+
+def _without_gaps(
+    weight: np.ndarray,
+    table: Table,
+    column: int,
+    rows: np.ndarray,
+    edges: AttributedEdges,
+    reading: Reading,
+) -> np.ndarray:
+    """An edge without the attribute counts 1, as in NetworkX. One whose weight is NaN does not."""
+    gaps, name = np.flatnonzero(np.isnan(weight)), table.name(column)
+    if reading.options.drop_missing:
+        reading.report.drop("no weight", len(gaps))
+        return weight
+    for gap in gaps.tolist():
+        if name in edges.attributes[rows[gap]]:
+            cause = describe_cell(table, gap, column).replace("is empty", "is not a number")
+            way_out = "Correct it, or drop such edges with --drop-missing."
+            raise reading.error(f"{cause}. {way_out}", table.place(gap))
+    if len(gaps):
+        reading.report.warn(
+            f"{len(gaps):,} of {len(weight):,} edges have no {name}, and were given a weight of "
+            "1. --drop-missing drops them."
+        )
+    return np.nan_to_num(weight, nan=1.0)
+
+
+def check_distinct_ids(ids: Sequence[Hashable], reading: Reading) -> None:
+    if (index := label_index(ids)).has_duplicates:
+        raise reading.error(f"two nodes have the id {quoted(index[index.duplicated()][0])}.")

@@ -1,0 +1,187 @@
+"""Where a table starts among the first rows of a file, and whether a row names its columns."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from netcordon.io.reading import Reading, quoted
+from netcordon.io.tables.names import TOTALS, end_columns, plain
+from netcordon.io.tables.numbers import MISSING, looks_numeric
+
+Row: TypeAlias = list[str]
+HeaderTest: TypeAlias = Callable[[Row], bool]
+
+SAMPLE_ROWS = 200
+_MAX_TITLE_ROWS = 60
+_MAX_WIDE_TITLES = 3
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the first row of data, counted among the rows that are not blank."""
+
+    header: Row | None
+    start: int
+    width: int
+    is_matrix: bool = False
+
+
+def names_edge_columns(reading: Reading) -> HeaderTest:
+    options = reading.options
+    given = [str(name) for name in (options.source, options.target, options.weight) if name]
+    wanted = {plain(name) for name in given if not name.isdecimal()}
+
+    def test(row: Row) -> bool:
+        if wanted and wanted <= set(map(plain, row)):
+            return True
+        # The weak names, such as a and b, are as likely to be the first two nodes.
+        return bool(end_columns(row, weak=False))
+
+    return test
+
+
+def filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def trimmed(row: Row) -> Row:
+    """Without the empty cells at its end."""
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return row[:end]
+
+
+def find_layout(
+    rows: Sequence[Row], is_header: HeaderTest, reading: Reading, *, spaced: bool = False
+) -> Layout:
+    """`rows` are the first rows that are not blank. If `spaced`, a title has a cell a word."""
+    rows = [trimmed(row) for row in rows]
+    layout = _layout(rows, is_header, spaced, reading)
+    is_open = reading.options.skip_rows is None and reading.options.header is not False
+    if is_open and not layout.is_matrix and (spaced or layout.width == 2):
+        layout = _header_below_title(rows, layout, is_header) or layout
+    titles = rows[: layout.start - (layout.header is not None)]
+    if titles:
+        what = "a title line" if len(titles) == 1 else f"{len(titles)} title lines, from"
+        first = quoted(" ".join(filter(None, titles[0])))
+        reading.report.note(f"Skipped {what} {first} (--skip-rows sets how many).")
+    return layout
+
+
+def _layout(rows: list[Row], is_header: HeaderTest, spaced: bool, reading: Reading) -> Layout:
+    options = reading.options
+    usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
+    widths = range(usual, (usual if spaced else max(map(len, rows))) + 1)
+    candidates = range(1 if options.skip_rows is not None else min(len(rows), _MAX_TITLE_ROWS))
+    if options.header is not False:
+        for index in candidates:
+            row, below = rows[index], rows[index + 1 :]
+            if options.format != "edges" and _heads_matrix(row, below):
+                header = [""] * (max(map(len, below)) == len(row) + 1 and bool(row[0])) + row
+                return Layout(header, index + 1, len(header), is_matrix=True)
+            fits = len(row) in widths or len(row) == usual - 1 or not below
+            if fits and is_header(row) and (_lacks_numbers(row, below) or not _is_edge(row, below)):
+                return Layout(row, index + 1, len(row))
+            if len(row) in widths and _is_edge(row, below):
+                break
+
+    start = next((i for i in candidates if not _is_title(rows[i], rows[i + 1 :], widths)), 0)
+    first, below = rows[start], rows[start + 1 :]
+    has_header = options.header
+    if has_header is None:
+        is_labelled_matrix = options.format == "matrix" and not all(map(looks_numeric, first))
+        has_header = is_labelled_matrix or _is_header_by_contrast(first, below, reading)
+    if has_header:
+        return Layout(first, start + 1, len(first))
+    return Layout(None, start, max(usual, len(first)))
+
+
+def _header_below_title(rows: list[Row], layout: Layout, is_header: HeaderTest) -> Layout | None:
+    """A title as wide as the table passes for its header, or for an edge.
+
+    Where nodes are numbers, the real header shows as the last row of words above them.
+    """
+    top = layout.start - (layout.header is not None)
+    numbered = [all(map(looks_numeric, row[:2])) for row in rows]
+    start = next((i for i in range(top, len(rows)) if numbered[i]), 0)
+    if not top + 2 <= start <= top + _MAX_WIDE_TITLES + 1 or not all(numbered[start:]):
+        return None
+    row = rows[start - 1]
+    if len(row) != len(rows[start]) or row[0] in row[1:] or any(map(_is_value, row)):
+        return None
+    if (
+        any(_is_edge(other, rows[top:]) for other in rows[top:start])
+        or row in rows[top : start - 1]
+    ):
+        return None
+    has_known_header = layout.header and (is_header(layout.header) or end_columns(layout.header))
+    if has_known_header and not (is_header(row) or end_columns(row)):
+        return None
+    return Layout(row, start, len(row))
+
+
+def _is_edge(row: Row, others: list[Row]) -> bool:
+    """Whether one of the row's first two cells turns up again as a node."""
+    nodes = {cell for other in others if other != row for cell in other[:2]}
+    return filled(row[:2]) == 2 and not nodes.isdisjoint(row[:2])
+
+
+def _lacks_numbers(row: Row, below: list[Row]) -> bool:
+    return not any(map(looks_numeric, row)) and any(map(looks_numeric, below[-1] if below else []))
+
+
+def _is_title(row: Row, below: list[Row], widths: range) -> bool:
+    starts_with_node = filled(row) > 1 and any(row[0] in other[:2] for other in below)
+    if not below or (row[0] and starts_with_node) or all(map(looks_numeric, filter(None, row))):
+        return False
+    return filled(row) < 2 or len(row) not in widths
+
+
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) or cell.lower() in MISSING
+
+
+def _heads_matrix(row: Row, below: list[Row]) -> bool:
+    """Whether the row lists the same nodes as the first column below it."""
+    body = [other for other in below if other[0] and not TOTALS.fullmatch(other[0])]
+    body = body[: len(row)] if len(below) < len(row) + 5 else body  # notes may follow
+    if len(body) < 2 or len(body) > len(row) + 5 or len(row) < 2:
+        return False
+    # R leaves the corner cell out.
+    lacks_corner = bool(row[0]) and all(len(other) == len(row) + 1 for other in body)
+    if not lacks_corner and row[0] and (looks_numeric(row[0]) or row[0] in row[1:]):
+        return False
+    heads = [plain(cell) or cell for cell in row[not lacks_corner :]]
+    sides = [plain(other[0]) or other[0] for other in body]
+    if all(re.fullmatch(r"x\d+", head) for head in heads) and not set(heads) & set(sides):
+        heads = [head[1:] for head in heads]  # R puts an X before a name that is a number
+    if len(heads) == 2 and sorted(heads) != sorted(sides):
+        return False  # three columns are far likelier a list of edges
+    shared = len({*heads} & {*sides})
+    cells = [cell for other in body for cell in other[1:20]]
+    mostly_values = sum(map(_is_value, cells)) > 0.6 * len(cells) > 0
+    return shared >= 2 and 2 * shared >= len(body) and mostly_values
+
+
+def _is_header_by_contrast(row: Row, below: list[Row], reading: Reading) -> bool:
+    """For names that are not known: whether the row differs in kind from those below."""
+    columns = [[other[i] for other in below if i < len(other)] for i in range(len(row))]
+    numeric = [2 * sum(map(looks_numeric, cells)) > len(cells) for cells in columns]
+    if row == [str(i) for i in range(len(row))] and below and not any(numeric[:2]):
+        return True  # pandas numbers the columns that have no names
+    is_loop = len(row) > 1 and row[0] == row[1] != ""
+    if is_loop or any(map(looks_numeric, row)) or _is_edge(row, below):
+        return False
+    if any(number and not _is_value(cell) for cell, number in zip(row, numeric, strict=True)):
+        return True
+    if any(numeric):
+        return False
+    if end_columns(row) and all(len(cell) > 1 for cell in row):
+        return True
+    raise reading.error(
+        f"nothing shows whether its first row, {quoted(', '.join(row))}, names the columns or "
+        "is data. Give --header or --no-header, and --skip-rows if it is a title."
+    )

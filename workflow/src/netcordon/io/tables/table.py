@@ -1,0 +1,94 @@
+"""A table as it was found, before any cell is taken for a label or a number."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from netcordon.arrays import Mask
+from netcordon.io.reading import Reading, quoted, quoted_list
+from netcordon.io.tables.names import plain
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`cells` has the columns 0, 1, 2…, and an index that gives each row's place in the file."""
+
+    cells: pd.DataFrame
+    header: list[str] | None
+    is_matrix: bool = False
+    delimiter: str | None = None
+    comments: list[str] = field(default_factory=list)
+    from_file: bool = True
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, *, from_file: bool) -> Self:
+        """Rows are numbered from 1, unless the index already gives their lines."""
+        has_places = frame.index.name in ("line", "row") and frame.index.dtype.kind == "i"
+        places = frame.index if has_places else pd.RangeIndex(1, len(frame) + 1, name="row")
+        cells = frame.set_axis(range(frame.shape[1]), axis="columns").set_axis(places)
+        return cls(cells, [str(name).strip() for name in frame.columns], from_file=from_file)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def width(self) -> int:
+        return self.cells.shape[1]
+
+    def name(self, column: int) -> str:
+        return (self.header and self.header[column]) or f"column {column + 1}"
+
+    def names(self, columns: Sequence[int] | None = None) -> str:
+        return quoted_list(map(self.name, range(self.width) if columns is None else columns))
+
+    def place(self, row: int) -> str:
+        return f"{self.cells.index.name} {self.cells.index[row]}"
+
+    def text(self, column: int) -> pd.Series:
+        """The column as trimmed text, with nothing for a missing value."""
+        return self.cells[column].astype("str").fillna("").str.strip()
+
+    def keep(self, rows: Mask) -> Self:
+        return self if rows.all() else replace(self, cells=self.cells[rows])
+
+    def find(self, wanted: str | int, flag: str, reading: Reading) -> int:
+        """The column that the user means, by its name in any letter case or by its number."""
+        wanted, header = str(wanted).strip(), self.header or []
+        found = [i for i, name in enumerate(header) if name == wanted] or [
+            i for i, name in enumerate(header) if plain(name) == plain(wanted) != ""
+        ]
+        if len(found) > 1:
+            numbers = " or ".join(str(column + 1) for column in found)
+            raise reading.error(f"has several columns {quoted(wanted)}; give {flag} {numbers}.")
+        if found:
+            return found[0]
+        if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        known = f"It has {self.names()}." if self.width else "It has none."
+        if self.header is None:
+            known = f"It has no header, so give a number from 1 to {self.width}, or --header."
+        raise reading.error(f"has no column {quoted(wanted)} for {flag}. {known}")
+
+    def blank(self, columns: Sequence[int]) -> Mask:
+        """The rows that have nothing in any of these columns."""
+        blank = np.ones(len(self), bool)
+        for column in columns:
+            if blank.all():
+                blank = _is_blank(self.cells[column]).copy()
+            elif blank.any():
+                blank[blank] = _is_blank(self.cells[column][blank])
+        return blank
+
+
+def _is_blank(cells: pd.Series) -> Mask:
+    if cells.dtype != "str" or cells.empty:
+        return cells.isna().to_numpy()
+    # Blank cells sort before "!", and comparing is far quicker than trimming.
+    if not cells.hasnans and not pc.any(pc.less(pa.array(cells), "!")).as_py():
+        return np.zeros(len(cells), bool)
+    return (cells.fillna("").str.strip() == "").to_numpy()

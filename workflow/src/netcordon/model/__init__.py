@@ -1,1 +1,0 @@
-"""The allocation problem: costs, allocations, the spectrum and the certificate."""

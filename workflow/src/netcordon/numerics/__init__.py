@@ -1,0 +1,1 @@
+"""Perron vectors, acceleration, circulations and factorisation."""

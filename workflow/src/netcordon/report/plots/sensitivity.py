@@ -1,0 +1,87 @@
+"""The headline decay rate under each change to the stand-in data."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from netcordon.report.plots import style
+from netcordon.report.plots.style import Look, new_figure, number, styled, title
+
+_PANELS = {
+    ("min_route",): "Route cut-off\n(million passengers a year)",
+    ("top_airports",): "Airports",
+    ("unscaled", "passenger_cost"): "",
+}
+_NAMES = {"unscaled": "Unscaled\ntraffic", "passenger_cost": "Cost per\npassenger"}
+_BASELINE: Look = {"color": style.GREY, "lw": 0.8, "label": "Baseline"}
+
+
+@styled
+def plot_sensitivity(table: pd.DataFrame, paper_decay_rate: float | None = None) -> Figure:
+    """Draw `sensitivity_table`: a row of panels for each scenario."""
+    scenarios = table.groupby("scenario", sort=False)
+    figure = new_figure(height=0.5 + 2.1 * scenarios.ngroups)
+    grid = figure.subplots(scenarios.ngroups, 4, squeeze=False, width_ratios=(5, 5, 3.2, 3.6))
+    for row, (name, rows) in enumerate(scenarios):
+        *panels, noise = grid[row]
+        baseline = rows[rows["factor"] == "baseline"].iloc[0]
+        for axes, (factors, label) in zip(panels, _PANELS.items(), strict=True):
+            axes.axhline(baseline["decay_rate"], **_BASELINE)
+            axes.axhline(0, color=style.GREY, lw=0.6, ls=":", label="Containment")
+            if paper_decay_rate is not None:
+                axes.axhline(paper_decay_rate, color=style.INK, lw=0.8, ls="--", label="Paper")
+            _variants(axes, rows[rows["factor"].isin(factors)], baseline["decay_rate"])
+            axes.set_xlabel(label)
+        for axes in panels[1:]:
+            axes.sharey(panels[0])
+            axes.tick_params(labelleft=False)
+        panels[0].margins(y=0.15)
+        panels[0].set_ylabel(style.AIR_TRAFFIC.rate_label())
+        noise.axhline(baseline["decay_rate"], **_BASELINE)
+        _noise(noise, rows[rows["factor"] == "noise"])
+        title(
+            panels[0], chr(ord("a") + row), f"Scenario {name}, budget {number(baseline['budget'])}"
+        )
+    key = {
+        line.get_label(): line for axes in grid[0] for line in axes.get_legend_handles_labels()[0]
+    }
+    figure.legend(handles=list(key.values()), loc="outside lower center", ncols=5)
+    return figure
+
+
+def _variants(axes: Axes, rows: pd.DataFrame, baseline: float) -> None:
+    labels = [_NAMES.get(row.factor) or number(row.value) for row in rows.itertuples()]
+    axes.plot(np.arange(len(rows)), rows["decay_rate"], "o", color=style.BLUE, ms=3.5)
+    for place, rate in enumerate(rows["decay_rate"]):
+        below = rate < baseline - 0.01 * abs(baseline)  # each label faces away from the baseline
+        axes.annotate(
+            number(rate),
+            (place, rate),
+            xytext=(0, -7 if below else 6),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=5.5,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.3},
+        )
+    _categories(axes, labels)
+
+
+def _noise(axes: Axes, rows: pd.DataFrame) -> None:
+    levels = rows.groupby("value")
+    series = (
+        ("decay_rate", "Optimum", style.BLUE, "o", -0.14),
+        ("nominal_plan_decay_rate", "Nominal plan", style.VERMILION, "s", 0.14),
+    )
+    for column, label, colour, marker, shift in series:
+        rates, places = levels[column], np.arange(levels.ngroups) + shift
+        axes.vlines(places, rates.min(), rates.max(), color=colour, lw=1)
+        axes.plot(places, rates.median(), marker, color=colour, ms=3.5, label=label)
+    _categories(axes, [number(sigma) for sigma in levels.size().index])
+    axes.set_xlabel("Noise σ on log traffic\n(closer scale)")
+
+
+def _categories(axes: Axes, labels: list[str]) -> None:
+    axes.set_xticks(range(len(labels)), labels)
+    axes.set_xlim(-0.6, max(len(labels), 1) - 0.4)

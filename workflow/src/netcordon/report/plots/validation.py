@@ -1,0 +1,181 @@
+"""Monte Carlo figures: the simulation beside its bounds, survival, extinction and decay rate."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from netcordon.report.plots import style
+from netcordon.report.plots.panels import plain_numbers, say
+from netcordon.report.plots.style import (
+    GENERIC,
+    Look,
+    Wording,
+    new_figure,
+    number,
+    short_label,
+    styled,
+    title,
+)
+
+Summary: TypeAlias = Mapping[str, Any]
+Case: TypeAlias = tuple[pd.DataFrame, pd.DataFrame, Summary]  # trajectory, extinctions, summary
+
+_COLOURS = (style.VERMILION, style.BLUE, style.GREEN, style.ORANGE, style.PURPLE)
+_BOUNDS: Look = {
+    "mean_field": ("Mean field", style.INK, "--"),
+    "linear_bound": ("Linear bound", style.GREY, ":"),
+}
+_BAND: Look = {"alpha": 0.25, "linewidth": 0}
+
+
+@styled
+def plot_validation(cases: Mapping[str, Case], *, wording: Wording = GENERIC) -> Figure:
+    """A panel for each named case, then the survival, extinctions and decay rates of all."""
+    figure = new_figure(style.DOUBLE_COLUMN, 5.0)
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.08, 1])[:, 0]
+    means = above.subplots(1, len(cases), squeeze=False)[0]
+    survival, extinction, rates = below.subplots(1, 3)
+    letters = (chr(ord("a") + index) for index in range(len(cases) + 3))
+    colours = {name: _COLOURS[index % len(_COLOURS)] for index, name in enumerate(cases)}
+    for axes, (name, (trajectory, extinctions, summary)) in zip(means, cases.items(), strict=True):
+        _draw_mean(axes, trajectory, summary, colours[name], wording)
+        # Curves that coincide stay visible, as each is thinner than the one beneath.
+        width = 0.8 * 1.8 ** (len(cases) - 1 - len(survival.lines))
+        _draw_survival(survival, trajectory, colours[name], width, wording)
+        _draw_extinctions(extinction, extinctions, summary, colours[name], name)
+        title(axes, next(letters), name + ("" if summary["passed"] else ": exceeds a bound"))
+    means[0].set_ylabel(f"Mean number of infected {wording.node}s")
+    summaries = {name: summary for name, (_, _, summary) in cases.items()}
+    above.legend(handles=_mean_key(list(summaries.values())), loc="outside lower center", ncols=3)
+    _finish_extinctions(extinction, wording)
+    _draw_rates(rates, summaries, colours, wording)
+    names = [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
+    below.legend(handles=names, loc="outside lower center", ncols=len(names))
+    for axes, text in ((survival, "Survival"), (extinction, "Extinction"), (rates, "Decay rate")):
+        title(axes, next(letters), text)
+    return figure
+
+
+@styled
+def plot_simulation(
+    trajectory: pd.DataFrame, summary: Summary, *, wording: Wording = GENERIC
+) -> Figure:
+    """One simulation: its mean, beside the bounds if the table has them, and its survival."""
+    figure = new_figure(style.DOUBLE_COLUMN, 2.9)
+    mean, survival = figure.subplots(1, 2)
+    _draw_mean(mean, trajectory, summary, style.BLUE, wording)
+    _draw_survival(survival, trajectory, style.BLUE, 1.2, wording)
+    mean.set_ylabel(f"Mean number of infected {wording.node}s")
+    title(mean, "a", "Outbreak size")
+    title(survival, "b", "Survival")
+    key = _mean_key([summary], style.BLUE)[: 1 + len(_BOUNDS.keys() & set(trajectory))]
+    figure.legend(handles=key, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _draw_mean(
+    axes: Axes, trajectory: pd.DataFrame, summary: Summary, colour: str, wording: Wording
+) -> None:
+    time, mean = trajectory["time"], trajectory["mean_infected"]
+    axes.fill_between(time, trajectory["mean_low"], trajectory["mean_high"], color=colour, **_BAND)
+    axes.plot(time, mean.where(mean > 0), color=colour, linewidth=1.1)
+    bounds = [column for column in _BOUNDS if column in trajectory]
+    for column in bounds:
+        _, shade, dashes = _BOUNDS[column]
+        axes.plot(time, trajectory[column], dashes, color=shade, linewidth=1)
+    top = trajectory[["mean_high", *bounds]].max(axis=None)
+    if mean.min() < top / 8:  # exponential decay is a straight line on this scale
+        axes.set(yscale="log", ylim=(mean[mean > 0].min() / 2, 1.4 * top))
+        axes.text(0.03, 0.03, "log scale", color=style.GREY, fontsize=6, transform=axes.transAxes)
+    else:
+        axes.set_ylim(0, 1.06 * top)
+    _time_axis(axes, summary["t_max"], wording)
+
+
+def _mean_key(summaries: list[Summary], colour: str = style.INK) -> list[Line2D]:
+    counts = " or ".join(f"{runs:,}" for runs in sorted({each["runs"] for each in summaries}))
+    runs = "run" if counts == "1" else "runs"
+    key = [Line2D([], [], color=colour, label=f"Simulation ({counts} {runs}), with its 95% band")]
+    for name, shade, dashes in _BOUNDS.values():
+        label = f"{name} (capped at all infected)" if name == "Linear bound" else name
+        key.append(Line2D([], [], color=shade, linestyle=dashes, linewidth=1, label=label))
+    return key
+
+
+def _draw_survival(
+    axes: Axes, trajectory: pd.DataFrame, colour: str, width: float, wording: Wording
+) -> None:
+    time, low, high = (trajectory[name] for name in ("time", "survival_low", "survival_high"))
+    axes.fill_between(time, low, high, color=colour, **_BAND)
+    axes.plot(time, trajectory["survival"], color=colour, linewidth=width)
+    axes.set(ylim=(-0.02, 1.03), ylabel="Probability of survival")
+    _time_axis(axes, axes.dataLim.x1, wording)
+
+
+def _time_axis(axes: Axes, end: float, wording: Wording) -> None:
+    axes.set(xlim=(0, end), xlabel=wording.time_label())
+    plain_numbers(axes)
+
+
+def _draw_extinctions(
+    axes: Axes, extinctions: pd.DataFrame, summary: Summary, colour: str, name: str
+) -> None:
+    ends = extinctions["extinction_time"].dropna()
+    counts, bins = np.histogram(ends.astype(float), 40, (0, summary["t_max"]))
+    density = counts / (len(extinctions) * np.diff(bins))
+    axes.stairs(density, bins, fill=True, color=colour, **_BAND)
+    label = f"{short_label(name)}: {number(100 * len(ends) / len(extinctions), 4)}% die out"
+    axes.stairs(density, bins, baseline=None, color=colour, linewidth=0.9, label=label)
+
+
+def _finish_extinctions(axes: Axes, wording: Wording) -> None:
+    if axes.dataLim.y1 == 0:
+        axes.clear()
+        say(axes, "No run died out\nin the time simulated.")
+        return
+    _time_axis(axes, axes.dataLim.x1, wording)
+    axes.set_xlabel(wording.time_label("Extinction time"))
+    axes.set(ylim=(0, 1.45 * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
+    axes.legend(loc="upper left", handlelength=1, fontsize=6, borderaxespad=0.2)
+
+
+def _draw_rates(
+    axes: Axes, summaries: Mapping[str, Summary], colours: Mapping[str, str], wording: Wording
+) -> None:
+    for row, (name, summary) in enumerate(summaries.items()):
+        if (guaranteed := summary["decay_rate"]) is not None:
+            axes.plot(guaranteed, row, "D", color=colours[name], markerfacecolor="white", ms=3.5)
+        if (rate := summary["measured_decay_rate"]) is not None:
+            margin = summary["measured_decay_rate_high"] - rate
+            bar: Look = {"fmt": "o", "color": colours[name], "capsize": 2, "lw": 0.8, "ms": 2.5}
+            axes.errorbar(rate, row + 0.18, xerr=margin, **bar)
+        place: Look = {"transform": axes.get_yaxis_transform(), "fontsize": 6, "va": "bottom"}
+        axes.text(0.02, row - 0.16, _rate_text(summary), **place)
+        axes.axhspan(row - 0.13, row + 0.3, color=style.GREY, alpha=0.1, linewidth=0)
+        axes.plot([0, 0], [row - 0.13, row + 0.3], color=style.GREY, linewidth=0.5, zorder=0)
+    axes.margins(x=0.1)
+    axes.set(
+        ylim=(len(summaries) - 0.65, -0.62), yticks=[], xlabel=wording.rate_label("Decay rate")
+    )
+    axes.spines["left"].set_visible(False)
+    plain_numbers(axes, ticks=4)
+
+
+def _rate_text(summary: Summary) -> str:
+    guaranteed, rate = summary["decay_rate"], summary["measured_decay_rate"]
+    lines = [] if guaranteed is None else [f"◇ bound ε = {number(guaranteed)}"]
+    if rate is None:
+        return "\n".join([*lines, "too few runs last to measure"])
+    margin = summary["measured_decay_rate_high"] - rate
+    # No digits that are only noise.
+    decimals = 1 - int(np.floor(np.log10(margin))) if margin > 0 else 0
+    if 0 <= decimals <= 6:
+        measured = f"{rate:.{decimals}f} ± {margin:.{decimals}f}".replace("-", "−")
+    else:
+        measured = f"{number(rate)} ± {number(margin, 2)}"
+    return "\n".join([*lines, f"● measured {measured}"])

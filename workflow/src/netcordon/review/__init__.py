@@ -1,1 +1,0 @@
-"""The claims table and the review page."""

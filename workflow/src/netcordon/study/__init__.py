@@ -1,0 +1,1 @@
+"""This paper's study: its data, its claims and the benchmark."""

@@ -1,0 +1,234 @@
+"""What is measured for each claim: a number, and a computed account of it.
+
+A measure gives None when the run lacks what it needs, such as the paper's budget on its grid.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import isotonic_regression
+
+from netcordon.arrays import Floats
+from netcordon.io.files import read_csv, read_json
+from netcordon.network.centrality import centrality_table
+from netcordon.network.graph import Network
+from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.config import label
+from netcordon.study.findings import bounds_account, cut_off_spread
+from netcordon.study.results import ScenarioResults
+from netcordon.wording import listed, percent, shown
+
+
+@dataclass(frozen=True)
+class Evidence:
+    value: float
+    text: str
+
+
+def airports(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    count = results.network["nodes"]
+    return Evidence(count, f"The scenario's own selection keeps {shown(count)} airports.")
+
+
+def airports_above_threshold(
+    results: ScenarioResults, paper: Settings, claim: Settings
+) -> Evidence:
+    count = int((_arrivals(results) > paper["min_arrivals"]).sum())
+    return Evidence(
+        count,
+        f"In the stand-in data, {shown(count)} airports have more than "
+        f"{shown(paper['min_arrivals'])} million arrivals a year.",
+    )
+
+
+def routes(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    spread = results.sensitivity("min_route")["routes"]
+    return Evidence(
+        results.network["edges"],
+        "The route cut-off was chosen to come near this count. The cut-offs tried keep "
+        f"{shown(spread.min())} to {shown(spread.max())} routes.",
+    )
+
+
+def growth_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    return Evidence(
+        -results.problem["uncontrolled_decay_rate"],
+        f"All traffic is multiplied by {shown(results.network['scale'], 3)} to get this.",
+    )
+
+
+def unscaled_growth_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    rate = -results.sensitivity("unscaled")["uncontrolled_decay_rate"].iloc[0]
+    return Evidence(rate, f"The same airports and routes, unscaled, have λ₁ = {shown(rate, 3)}.")
+
+
+def decay_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence | None:
+    rate = results.decay_rate(paper["budget"])
+    if rate is None:
+        return None
+    text = (
+        f"Budget {shown(paper['budget'])} gives ε = {shown(rate)} against the paper's "
+        f"{shown(claim['paper'])}, so the outbreak is {'' if rate > 0 else 'not '}contained."
+    )
+    for target, goal in ((0, "Containment"), (claim["paper"], "The paper's rate")):
+        if (needed := results.least_budget(target)) is not None:
+            text += f" {goal} needs a budget of {shown(needed)}."
+    rates = results.sensitivity("min_route")["decay_rate"]
+    if results.settings["headline_budget"] == paper["budget"] and len(rates):
+        agreeing = int(((rates - claim["paper"]).abs() <= claim["tolerance"]).sum())
+        text += (
+            f" {cut_off_spread(results)} The paper's value is within the tolerance for "
+            f"{agreeing or 'none'} of these {len(rates)} cut-offs."
+        )
+    return Evidence(rate, text)
+
+
+def saturation_cost(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    cost, unit = results.problem["saturation_cost"], results.problem["model"]["cost_unit"]
+    return Evidence(
+        cost,
+        f"Cutting every route to its limit costs {shown(cost)}, with the printed cost "
+        + ("as it stands." if unit == 1 else f"multiplied by {shown(unit, 3)}."),
+    )
+
+
+def least_saturation_cost(routes: int, traffic: float, p: float, min_traffic: float) -> float:
+    """No `routes` routes that carry `traffic` in all are cheaper to saturate than this.
+
+    Route e costs p·(min_traffic^(−1/p) − 1)·w̄^(−1/p). That is convex in w̄, so by Jensen's
+    inequality the sum is least when all routes carry the same.
+    """
+    return routes * p * (min_traffic ** (-1 / p) - 1) * (traffic / routes) ** (-1 / p)
+
+
+def saturation_bound(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    count, p = paper["routes"], paper["p"]
+    least = partial(least_saturation_cost, count, p=p, min_traffic=paper["min_traffic"])
+    world = float(_arrivals(results).sum())
+    needed = world * (least(world) / claim["paper"]) ** p
+    # Where arrivals equal departures, the spectral radius is at least the mean traffic of a node.
+    implied = paper["airports"] * (paper["growth_rate"] + paper["delta"]) / paper["beta"]
+    return Evidence(
+        least(world),
+        f"By Jensen's inequality, a saturation cost of {shown(claim['paper'])} needs a mean of at "
+        f"least {shown(needed / count, 3)} million passengers on each of the {shown(count)} "
+        f"routes: {shown(needed / world, 3)} times the traffic of the whole world in the "
+        "stand-in data. The paper's own λ₁, with arrivals equal to departures, puts the cost "
+        f"at {shown(least(implied))} or more.",
+    )
+
+
+def diminishing_returns(
+    results: ScenarioResults, paper: Settings, claim: Settings
+) -> Evidence | None:
+    # Budgets from saturation on are one point, even where they differ from it by rounding.
+    sweep = results.sweep
+    curve = sweep[~(sweep["spent"].diff() <= 1e-9 * sweep["spent"])]
+    returns = np.diff(curve["decay_rate"]) / np.diff(curve["spent"])
+    if len(returns) < 2:
+        return None
+    falls = np.diff(returns) < 0
+    return Evidence(
+        float(falls.mean()),
+        f"The gain in ε for a unit of budget is {shown(returns[0], 2)} on the grid's first step "
+        f"and {shown(returns[-1], 2)} on its last. It falls {falls.sum()} times in {len(falls)}.",
+    )
+
+
+def decay_bound(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence | None:
+    cases = results.measured_decays
+    if not cases:
+        return None
+    slow = results.slow_cases
+    pace = f"slower than ε at {listed(slow)}" if slow else f"at least ε at {listed(cases)}"
+    kept = [case["passed"] and name not in slow for name, case in cases.items()]
+    text = f"{bounds_account(results)} Its measured decay rate is {pace}."
+    return Evidence(float(np.mean(kept)), text)
+
+
+def monotone_fit(x: Floats, y: Floats) -> float:
+    """The share of the variance of y that the best rising or falling function of x explains."""
+    groups = pd.Series(y).groupby(x)
+    means, sizes, place = groups.mean(), groups.size(), groups.ngroup().to_numpy()
+    fits = (isotonic_regression(means, weights=sizes, increasing=up).x for up in (True, False))
+    residual = min(np.square(y - fit[place]).mean() for fit in fits)
+    return 1 - residual / y.var() if y.var() > 0 else 1.0
+
+
+def centrality_law(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence | None:
+    if results.decay_rate(paper["budget"]) is None:
+        return None
+    edges = read_csv(results.folder / "budgets" / label(paper["budget"]) / "edges.csv")
+    table = edges.merge(centrality_table(Network.from_table(edges)), on=["source", "target"])
+    eigenvector, pagerank = (
+        monotone_fit(table[name].to_numpy(), table["investment"].to_numpy())
+        for name in ("eigenvector", "pagerank")
+    )
+    return Evidence(
+        max(eigenvector, pagerank),
+        f"The best monotone law explains {percent(eigenvector)} of the variance in investment "
+        f"from eigenvector centrality, and {percent(pagerank)} from PageRank.",
+    )
+
+
+def shortfall(
+    results: ScenarioResults, paper: Settings, claim: Settings, *, greedy: bool
+) -> Evidence | None:
+    """The closest rule's largest shortfall on the grid: the reading kindest to the paper."""
+    if not results.settings["heuristics"]:
+        return None
+    table = results.heuristics
+    table = table[(table["strategy"] != "optimum") & ((table["strategy"] == "greedy") == greedy)]
+    worst = table.loc[table.groupby("strategy")["shortfall"].idxmax()]
+    closest = worst.loc[worst["shortfall"].idxmin()]
+    name = closest["strategy"]
+    text = (
+        f"{'The rule' if greedy else f'The closest, {name},'} falls short of the "
+        f"best ε by up to {shown(closest['shortfall'], 2)}."
+    )
+    at_budget = table[(table["strategy"] == name) & (table["budget"] == paper["budget"])]
+    for share in at_budget["share_of_gain"].dropna():
+        text += (
+            f" At budget {shown(paper['budget'])} it gets {percent(share)} of the optimum's gain."
+        )
+    if pd.notna(times := results.containment.loc[name, "times_least"]):
+        text += f" For containment it needs {percent(max(times - 1, 0))} more budget."
+    return Evidence(closest["shortfall"], text)
+
+
+def printed_theorem(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
+    found = read_json(results.root / "printed_theorem.json")
+    return Evidence(
+        found["printed_spent"] / found["budget"],
+        f"On two nodes with a budget of {shown(found['budget'])} for antidotes, the printed "
+        f"program reports ε = {shown(found['printed_decay_rate'], 3)} with antidotes that cost "
+        f"{shown(found['printed_spent'], 3)}. The certified optimum within the budget is "
+        f"ε = {shown(found['decay_rate'], 3)}.",
+    )
+
+
+def _arrivals(results: ScenarioResults) -> pd.Series:
+    """Million passengers a year into each airport of the world."""
+    seats = read_csv(results.root / "air-traffic" / "routes.csv").groupby("target")["seats"].sum()
+    return seats * results.settings["network"]["load_factor"] / 1e6
+
+
+MEASURES: dict[str, Callable[[ScenarioResults, Settings, Settings], Evidence | None]] = {
+    "airports": airports,
+    "airports_above_threshold": airports_above_threshold,
+    "routes": routes,
+    "growth_rate": growth_rate,
+    "unscaled_growth_rate": unscaled_growth_rate,
+    "decay_rate": decay_rate,
+    "saturation_cost": saturation_cost,
+    "saturation_bound": saturation_bound,
+    "diminishing_returns": diminishing_returns,
+    "decay_bound": decay_bound,
+    "centrality_law": centrality_law,
+    "fixed_rule_shortfall": partial(shortfall, greedy=False),
+    "greedy_shortfall": partial(shortfall, greedy=True),
+    "printed_theorem": printed_theorem,
+}

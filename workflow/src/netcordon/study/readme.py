@@ -1,0 +1,184 @@
+"""The blocks of README.md and docs/findings.md that quote results, and the README's pictures."""
+
+import difflib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from netcordon.errors import InputError
+from netcordon.io.files import atomic_path, write_text
+from netcordon.report.page import read_caption
+from netcordon.study.claims import claimed_value, read_claims_table, verdict_counts
+from netcordon.study.findings import (
+    cut_off_spread,
+    findings,
+    heuristics_account,
+    noise_account,
+    outcome,
+)
+from netcordon.study.results import ScenarioResults
+from netcordon.wording import listed, shown
+
+BEGIN, END = "<!-- results:begin -->", "<!-- results:end -->"
+READINGS = {"paper": "Cost as printed", "paper-calibrated": "Cost unit calibrated"}
+_PICTURE_SCALE = 2 / 3
+_PICTURE_BYTES = 400_000
+
+
+@dataclass(frozen=True)
+class Illustration:
+    """A figure of the run as the docs show it. `in_paper` is the paper's name for it."""
+
+    png: Path
+    caption: Path
+    in_paper: str | None = None
+
+    @property
+    def copy(self) -> Path:
+        return Path("docs/images", self.png.name)
+
+    def markdown(self, folder: str) -> str:
+        """The picture under a line that says what it is, for a page in `folder`."""
+        title = read_caption(self.caption)[0]
+        prefix = f"The paper's {self.in_paper}. " if self.in_paper else ""
+        scenario = "".join(f" Scenario `{name}`." for name in self.png.parts[1:-1])
+        link = self.copy.relative_to(folder).as_posix()
+        return f"**{prefix}{title}**{scenario}\n\n![{title}]({link})"
+
+    def write_copy(self) -> None:
+        """At screen size, and with a palette if it would else be too large to keep in git."""
+        from PIL import Image
+
+        with Image.open(self.png) as original, atomic_path(self.copy) as scratch:
+            width, height = (round(_PICTURE_SCALE * side) for side in original.size)
+            picture = original.convert("RGB").resize((width, height), Image.Resampling.LANCZOS)
+            picture.save(scratch)
+            if scratch.stat().st_size > _PICTURE_BYTES:
+                picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(scratch)
+
+
+def result_blocks(
+    results: Mapping[str, ScenarioResults],
+    readme: Iterable[Illustration],
+    docs: Iterable[Illustration],
+) -> dict[Path, str]:
+    """What belongs between the markers of each file: its numbers, then its pictures."""
+    claims = read_claims_table(results["paper"].root)
+    parts = {
+        "README.md": [_readme_block(claims, results), *(p.markdown(".") for p in readme)],
+        "docs/findings.md": [
+            _findings_block(claims, results),
+            "## Figures",
+            *(picture.markdown("docs") for picture in docs),
+        ],
+    }
+    return {Path(path): "\n\n".join(part) for path, part in parts.items()}
+
+
+def update_docs(blocks: Mapping[Path, str], pictures: Iterable[Illustration]) -> None:
+    """Nothing is written unless every file has its markers."""
+    texts = {path: _with_block(path, block) for path, block in blocks.items()}
+    for path, text in texts.items():
+        write_text(text, path)
+    for picture in pictures:
+        picture.write_copy()
+
+
+def check_docs(blocks: Mapping[Path, str], pictures: Iterable[Illustration]) -> None:
+    """Raise, with the lines that differ, unless every file holds its block."""
+    lines = [f"{picture.copy} is missing." for picture in pictures if not picture.copy.is_file()]
+    for path, block in blocks.items():
+        fresh = _with_block(path, block).splitlines()
+        kept = path.read_text(encoding="utf-8").splitlines()
+        lines += difflib.unified_diff(kept, fresh, str(path), "results", n=0, lineterm="")
+    if lines:
+        advice = "The docs differ from the results. `snakemake readme` brings them up to date."
+        raise InputError("\n".join([advice, *lines]))
+
+
+def _readme_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) -> str:
+    """Both readings of the headline beside the paper's."""
+    paper = claims.drop_duplicates("claim").set_index("claim")["paper"]
+    for name in {"decay-rate", "saturation-cost"} - set(paper.index):
+        raise InputError(f"The README quotes the claim '{name}', which this run did not test.")
+    readings = [results[name] for name in READINGS]
+    calibrated, world = readings[1], results["world"]
+    budget, rate = calibrated.settings["headline_budget"], paper["decay-rate"]
+    rows = {
+        f"Decay rate ε at budget {shown(budget)} (above 0: contained)": [
+            rate,
+            *(found.decay_rate(budget) for found in readings),
+        ],
+        "Least budget for containment": [None, *(found.least_budget(0) for found in readings)],
+        f"Least budget for ε = {shown(rate)}": [
+            budget,
+            *(found.least_budget(rate) for found in readings),
+        ],
+        "Cost of cutting every route fully": [
+            paper["saturation-cost"],
+            *(found.problem["saturation_cost"] for found in readings),
+        ],
+    }
+    table = [
+        [name, *("–" if value is None else shown(value) for value in values)]
+        for name, values in rows.items()
+    ]
+    counts = (f"{count} {verdict}" for verdict, count in verdict_counts(claims).items() if count)
+    heuristics, whole = heuristics_account(calibrated), outcome(world)
+    points = [
+        f"**The calibrated reading depends on the data.** {cut_off_spread(calibrated)}",
+        f"**Heuristics, calibrated.** {heuristics.headline} {heuristics.text}",
+        f"**The whole world,** {shown(world.network['nodes'])} airports and "
+        f"{shown(world.network['edges'])} routes. {whole.text}",
+        f"**Verdicts on {len(claims)} checks of the paper's claims:** {listed(counts)}. "
+        "See [the findings](docs/findings.md).",
+    ]
+    return "\n\n".join(
+        [
+            _table(["", "Paper", *READINGS.values()], table),
+            "\n".join(f"- {point}" for point in points),
+        ]
+    )
+
+
+def _findings_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) -> str:
+    points = (f"- **{point.headline}** {point.text}" for point in findings(claims, results))
+    rows = [
+        [
+            f"{row.statement} (`{row.scenario}`)",
+            row.quantity,
+            claimed_value(row.relation, row.paper),
+            shown(row.reproduced, 3),
+            row.verdict,
+        ]
+        for row in claims.itertuples()
+    ]
+    calibrated = results["paper-calibrated"]
+    heuristics, noise = heuristics_account(calibrated), noise_account(calibrated)
+    return "\n\n".join(
+        [
+            "## In short",
+            "\n".join(points),
+            "## Claims",
+            _table(["Claim (scenario)", "Quantity", "Paper", "Found", "Verdict"], rows),
+            "## Heuristics and noise",
+            f"{heuristics.headline} That is in scenario {calibrated.name}. {heuristics.text}",
+            f"{noise.headline} {noise.text}",
+        ]
+    )
+
+
+def _with_block(path: Path, block: str) -> str:
+    text = path.read_text(encoding="utf-8") if path.is_file() else ""
+    before, _, rest = text.partition(BEGIN)
+    _, end, after = rest.partition(END)
+    if not end:
+        raise InputError(f"{path}: needs the lines {BEGIN} and {END}, in that order.")
+    return f"{before}{BEGIN}\n\n{block}\n\n{END}{after}"
+
+
+def _table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,108 @@
+"""The result files of a run, read when they are first needed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netcordon.io.files import read_csv, read_json
+from netcordon.pipeline.aliases import Settings
+
+CASES = {"no-control": "no control", "headline": "the headline budget", "saturation": "saturation"}
+
+
+@dataclass(frozen=True)
+class ScenarioResults:
+    """What a run wrote under `root` for one scenario, whose effective config is `settings`.
+
+    The settings decide which files count, so that one left by an earlier run is never read.
+    """
+
+    root: Path
+    name: str
+    settings: Settings
+
+    @property
+    def folder(self) -> Path:
+        return self.root / self.name
+
+    @cached_property
+    def network(self) -> dict[str, Any]:
+        return read_json(self.folder / "network" / "summary.json")
+
+    @cached_property
+    def problem(self) -> dict[str, Any]:
+        return read_json(self.folder / "problem" / "summary.json")
+
+    @cached_property
+    def sweep(self) -> pd.DataFrame:
+        return read_csv(self.folder / "sweep.csv").sort_values("budget")
+
+    @cached_property
+    def sweeps_alone(self) -> dict[str, pd.DataFrame]:
+        """The sweep of each resource that was also solved alone."""
+        if not self.settings["alone"]:
+            return {}
+        table = read_csv(self.folder / "resources.csv").sort_values("budget")
+        return {name: table[table["resources"] == name] for name in self.settings["alone"]}
+
+    @cached_property
+    def validations(self) -> dict[str, dict[str, Any]]:
+        """The Monte Carlo summaries, by a name that fits a sentence."""
+        return {
+            words: read_json(self.folder / "validation" / case / "summary.json")
+            for case, words in CASES.items()
+        }
+
+    @property
+    def measured_decays(self) -> dict[str, dict[str, Any]]:
+        """The validations that are contained, and in which enough runs last to measure a rate."""
+        return {
+            name: case
+            for name, case in self.validations.items()
+            if case["decay_rate"] > 0 and case["measured_decay_rate"] is not None
+        }
+
+    @property
+    def slow_cases(self) -> list[str]:
+        """Those of `measured_decays` whose whole interval lies below ε."""
+        cases = self.measured_decays.items()
+        return [name for name, c in cases if c["measured_decay_rate_high"] < c["decay_rate"]]
+
+    @cached_property
+    def heuristics(self) -> pd.DataFrame:
+        return read_csv(self.folder / "heuristics.csv").astype({"share_of_gain": float})
+
+    @cached_property
+    def containment(self) -> pd.DataFrame:
+        """The budget that each strategy needs for containment."""
+        table = read_csv(self.folder / "heuristics_containment.csv", text=("note",))
+        return table.astype({"budget": float, "times_least": float}).set_index("strategy")
+
+    @property
+    def headline_decay_rate(self) -> float:
+        return float(self.sweep.set_index("budget")["decay_rate"][self.settings["headline_budget"]])
+
+    def decay_rate(self, budget: float) -> float | None:
+        """The best ε at a budget; None if that budget is not on the grid."""
+        found = self.sweep.loc[self.sweep["budget"] == budget, "decay_rate"]
+        return float(found.iloc[0]) if len(found) else None
+
+    def least_budget(self, decay_rate: float) -> float | None:
+        """None if that rate was not asked for or cannot be reached."""
+        if decay_rate not in self.settings["decay_rates"]:
+            return None
+        table = read_csv(self.folder / "least_budgets.csv")
+        found = table.loc[table["target_decay_rate"] == decay_rate, "budget"].dropna()
+        return float(found.iloc[0]) if len(found) else None
+
+    def sensitivity(self, factor: str) -> pd.DataFrame:
+        table = read_csv(self.root / "sensitivity.csv", text=("scenario",))
+        return table[(table["scenario"] == self.name) & (table["factor"] == factor)]
+
+
+def scenario_results(root: Path, scenarios: Mapping[str, Settings]) -> dict[str, ScenarioResults]:
+    return {name: ScenarioResults(root, name, settings) for name, settings in scenarios.items()}

@@ -1,0 +1,217 @@
+"""The review of a pipeline run: findings, claims, each scenario's figures, and provenance."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netcordon.pipeline.aliases import Settings
+from netcordon.report.page import (
+    Block,
+    Cell,
+    Facts,
+    Files,
+    Listing,
+    Page,
+    Picture,
+    Point,
+    Section,
+    Table,
+    Text,
+    Tone,
+    read_caption,
+)
+from netcordon.report.provenance import provenance
+from netcordon.study.claims import VERDICTS, claimed_value, read_claims_table, verdict_counts
+from netcordon.study.findings import (
+    findings,
+    heuristics_account,
+    noise_account,
+    simulation_account,
+)
+from netcordon.study.results import ScenarioResults
+from netcordon.wording import percent, shown
+
+_TONES: dict[str, Tone] = dict(
+    zip(VERDICTS, ("good", "partial", "neutral", "poor", "bad"), strict=True)
+)
+_SIGN = "The decay rate ε is positive when the outbreak is contained."
+
+
+@dataclass(frozen=True)
+class FigureFiles:
+    """A figure's PNG (its PDF lies beside it), its caption file and the data it is drawn from.
+
+    `flags` are those that gave the run its config.
+    """
+
+    png: Path
+    caption: Path
+    data: Sequence[Path]
+    flags: Sequence[str] = ()
+
+    def picture(self, in_paper: str | None = None) -> Picture:
+        """`in_paper` is the paper's name for this figure, such as Fig. 1."""
+        pdf = self.png.with_suffix(".pdf")
+        title, caption = read_caption(self.caption)
+        return Picture(
+            f"The paper's {in_paper}. {title}" if in_paper else title,
+            caption,
+            self.png.read_bytes(),
+            command=shlex.join(["snakemake", "--force", pdf.as_posix(), *self.flags]),
+            files=[Files("Figure", [pdf, self.png]), Files("Data", self.data)],
+        )
+
+
+def review_page(
+    results: Mapping[str, ScenarioResults],
+    figures: Sequence[FigureFiles],
+    claims: Settings | None = None,
+) -> Page:
+    """Without `claims`, the page says nothing of the paper.
+
+    A figure in figures/NAME/ belongs to that scenario; one in figures/ itself, to the sensitivity.
+    """
+
+    def pictures(folder: Path) -> list[Picture]:
+        claimed = claims and any(claim["scenario"] == folder.name for claim in claims["claims"])
+        in_paper = claims["paper"]["figures"] if claims and claimed else {}
+        chosen = (figure for figure in figures if figure.png.parent == folder)
+        return [figure.picture(in_paper.get(figure.png.stem)) for figure in chosen]
+
+    scenarios = [
+        Section(f"Scenario {name}", _scenario(found, pictures(Path("figures", name))))
+        for name, found in results.items()
+    ]
+    closing = Section("Provenance", provenance(results, claims))
+    if claims is None:
+        return Page(
+            "Containing an outbreak on a network",
+            f"Certified optimal allocations against an SIS epidemic. {_SIGN}",
+            [Section("Findings", findings(None, results)), *scenarios, closing],
+        )
+    root = next(iter(results.values())).root
+    table = read_claims_table(root)
+    counts = [
+        Cell(str(n), verdict, _TONES[verdict]) for verdict, n in verdict_counts(table).items()
+    ]
+    tested = [results[name] for name in table["scenario"].unique()]
+    return Page(
+        f"A reproduction of “{claims['paper']['title']}”",
+        f"The paper is by {claims['paper']['authors']}. Its traffic matrix is not public, so its "
+        f"claims are tested on a stand-in: {claims['stand_in']}. {_SIGN}",
+        [
+            Section("Findings", [Facts(counts), *findings(table, results)]),
+            Section("Claims", _claims(table, len(claims["claims"]), root)),
+            *scenarios,
+            Section("Sensitivity", _sensitivity(tested, pictures(Path("figures")))),
+            closing,
+        ],
+    )
+
+
+def _claims(table: pd.DataFrame, total: int, root: Path) -> list[Block]:
+    columns = ["Claim", "Quantity", "Paper", "Found", "Verdict", "Tolerance"]
+    rows = [_claim_row(claim) for claim in table.to_dict("records")]
+    meanings = [
+        [Cell(verdict, tone=_TONES[verdict]), Cell(text)] for verdict, text in VERDICTS.items()
+    ]
+    blocks: list[Block] = [
+        Table("The paper's claims and their verdicts", columns, rows),
+        Files("Data", [root / "claims.csv"]),
+        Table("What a verdict says of a claim", ["Verdict", "Meaning"], meanings),
+    ]
+    if len(table) < total:
+        missing = total - len(table)
+        blocks.insert(0, Text(f"This run lacks the results for {missing} of the {total} claims."))
+    return blocks
+
+
+def _claim_row(claim: Mapping[Any, Any]) -> list[Cell]:
+    tolerance = shown(claim["tolerance"])
+    test = {
+        "equal": f"Within {tolerance}" if claim["tolerance"] else "Exactly",
+        "at most": f"Within {tolerance}",
+    }.get(claim["relation"], f"By more than {tolerance}")
+    return [
+        Cell(claim["statement"], f"{claim['where']}. {claim['evidence']}"),
+        Cell(claim["quantity"]),
+        Cell(claimed_value(claim["relation"], claim["paper"])),
+        Cell(shown(claim["reproduced"])),
+        Cell(claim["verdict"], f"scenario {claim['scenario']}", _TONES[claim["verdict"]]),
+        Cell(test, claim["reason"]),
+    ]
+
+
+def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Block]:
+    network, problem = results.network, results.problem
+    facts = [
+        Cell(shown(network["nodes"]), f"nodes, with {shown(network['edges'])} edges"),
+        Cell(shown(problem["uncontrolled_decay_rate"]), "ε with no control"),
+        Cell(
+            shown(results.headline_decay_rate),
+            f"ε at the headline budget, {shown(results.settings['headline_budget'])}",
+        ),
+        Cell(
+            shown(problem["saturated_decay_rate"]),
+            f"ε at saturation, which costs {shown(problem['saturation_cost'])}",
+        ),
+    ]
+    if (needed := results.least_budget(0)) is not None:
+        facts.append(Cell(shown(needed), "least budget for containment"))
+    description, understood = results.settings.get("description"), network.get("understood")
+    return [
+        *([Text(description)] if description else []),
+        Facts(facts),
+        *([Listing("How the file was read", "\n".join(understood))] if understood else []),
+        Point("Monte Carlo.", simulation_account(results)),
+        *pictures,
+        *(_heuristics(results) if results.settings["heuristics"] else []),
+    ]
+
+
+def _heuristics(results: ScenarioResults) -> list[Block]:
+    budget = results.settings["headline_budget"]
+    table = results.heuristics[results.heuristics["budget"] == budget]
+    rows = []
+    for row in table.sort_values("decay_rate", ascending=False, kind="stable").itertuples():
+        needed = results.containment.loc[row.strategy]
+        note = needed["note"] if pd.notna(needed["note"]) and needed["note"] else row.form
+        rows.append(
+            [
+                Cell(row.strategy, note),
+                Cell(shown(row.decay_rate)),
+                Cell(percent(row.share_of_gain) if pd.notna(row.share_of_gain) else "none"),
+                Cell(shown(needed["budget"]) if pd.notna(needed["budget"]) else "out of reach"),
+            ]
+        )
+    columns = ["Strategy", f"ε at budget {shown(budget)}", "Share of the gain", "Budget to contain"]
+    return [heuristics_account(results), Table("Traffic limits by strategy", columns, rows)]
+
+
+def _sensitivity(tested: Sequence[ScenarioResults], pictures: Sequence[Picture]) -> list[Block]:
+    names = {
+        "baseline": "none",
+        "min_route": "route cut-off of {} million passengers",
+        "top_airports": "{} airports",
+        "unscaled": "traffic not scaled",
+        "passenger_cost": "cost in proportion to passengers",
+    }
+    rows: dict[str, list[str]] = {}
+    for column, found in enumerate(tested, 1):
+        for factor, name in names.items():
+            for row in found.sensitivity(factor).itertuples():
+                change = name.format(shown(row.value))
+                cells = rows.setdefault(change, [change, *["not possible"] * len(tested)])
+                cells[column] = shown(row.decay_rate)
+    columns = ["Change", *(f"ε in {found.name}" for found in tested)]
+    if not tested:
+        return []
+    return [
+        *(noise_account(found) for found in tested),
+        *pictures,
+        Table("The decay rate at the headline budget", columns, list(rows.values())),
+    ]
