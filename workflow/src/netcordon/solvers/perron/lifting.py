@@ -5,9 +5,9 @@ every row, but only from one side. So it is enough to raise u where a row is ove
 """
 
 import numpy as np
-from numba import njit
 
 from netcordon.arrays import Floats, Ints
+from netcordon.compiled import compiled
 from netcordon.network.graph import Network
 
 
@@ -31,7 +31,7 @@ def lifted(
     return raised if _lift(network.out_start, network.target, *arrays, margin) else None
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _lift(
     out_start: Ints,
     target: Ints,

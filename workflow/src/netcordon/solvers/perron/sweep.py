@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from netcordon.arrays import Floats, Ints
+from netcordon.compiled import compiled
 from netcordon.problem.problem import Problem
 from netcordon.solvers.perron.prefetch import prefetch
 
@@ -70,7 +70,7 @@ class Edges:
         return Sweep(self._targets[:, 2].copy(), outgoing, spent, response)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
+@compiled(error_model="numpy", fastmath={"nnan", "nsz", "contract"})
 def _sweep(
     out_start: Ints,
     target: Ints,

@@ -17,11 +17,11 @@ and rejection). A tick is a recovery, a try along an edge from the clock's alias
 
 from typing import NamedTuple, TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from netcordon.arrays import Floats, Ints
+from netcordon.compiled import compiled
 
 _GROUP_RATIO = 2.0  # of the fastest clock in a group to the slowest
 _FAST_EDGE = 4.0  # times the recovery rate of either end
@@ -151,7 +151,7 @@ def _starts(owner: Ints, owner_count: int) -> Positions:
     return np.append(0, np.bincount(owner, minlength=owner_count).cumsum()).astype(np.uint32)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _pair_cells(table: Records, table_start: Positions, stack: Ints) -> None:
     """Vose's alias method: top up each cell whose threshold is under 1 from one that is over."""
     for clock in range(len(table_start) - 1):

@@ -4,12 +4,12 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-import numba
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
 from netcordon.arrays import Ints
+from netcordon.compiled import compiled
 from netcordon.epidemics.contact.engine import common, grouped
 from netcordon.epidemics.contact.engine.clocks import Clocks, CommonClock
 from netcordon.epidemics.contact.engine.generator import (
@@ -22,7 +22,7 @@ _COMMON_ADVANTAGE = 3  # about how many ticks of the common clock cost as much a
 
 
 def _compile(checksum: int) -> Callable[..., int]:
-    @numba.njit(cache=True, nogil=True, **COMPILE_OPTIONS)
+    @compiled(**COMPILE_OPTIONS)
     def run_batch(
         common_clock: CommonClock,
         layouts: tuple[Clocks, Clocks],

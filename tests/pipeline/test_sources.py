@@ -23,4 +23,4 @@ def main():
 
 
 def test_the_search_does_not_enter_an_unused_module(tmp_path):
-    assert used_by(tmp_path, "import netcordon.io.files", ["files.py"]) == set()
+    assert used_by(tmp_path, "import netcordon.io.files", ["io/files.py"]) == set()
