@@ -75,7 +75,9 @@ def test_an_edit_to_a_solver_builds_no_network(project):
     assert project.pending() == project.jobs() - untouched
 
 
-@pytest.mark.parametrize("file", ["src/netcordon/plots/matrices.py", "scripts/plot_allocation.py"])
+@pytest.mark.parametrize(
+    "file", ["src/netcordon/report/plots/allocation.py", "scripts/plot_allocation.py"]
+)
 def test_an_edit_to_a_plot_draws_only_that_figure(project, file):
     edit(project / "workflow" / file)
     assert project.pending() == {"plot_allocation/paper", "review"}

@@ -6,13 +6,13 @@ from netcordon.io.files import read_json
 from netcordon.pipeline.jobs import run_job
 from netcordon.pipeline.problems import unit_cost_curve
 from netcordon.pipeline.wording import wording_for
-from netcordon.report.plots.cost import plot_traffic_cost
+from netcordon.report.plots.cost_function import plot_cost_function
 from netcordon.report.plots.style import save_figure
 
 
 def main(job: Any) -> None:
     curve = unit_cost_curve(read_json(job.input.data[0])["model"])
-    figure = plot_traffic_cost(curve, wording=wording_for(**job.params.settings))
+    figure = plot_cost_function(curve, wording=wording_for(**job.params.settings))
     save_figure(figure, *job.output)
 
 

@@ -21,10 +21,10 @@ def run(arguments: Namespace) -> None:
     with working("Writing"):
         solution.write(outputs.folder)
         if arguments.plot:
-            from netcordon.report.plots.allocation import plot_allocation
             from netcordon.report.plots.style import save_figure
+            from netcordon.report.plots.top_targets import plot_top_targets
 
-            save_figure(plot_allocation(solution.edges, solution.nodes), *outputs.plots)
+            save_figure(plot_top_targets(solution.edges, solution.nodes), *outputs.plots)
         if arguments.page:
             from netcordon.report.command_page import write_solution_page
 

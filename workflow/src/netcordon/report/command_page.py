@@ -24,9 +24,9 @@ from netcordon.report.page import (
     write_page,
 )
 from netcordon.report.plots.allocation import plot_allocation
-from netcordon.report.plots.matrices import plot_traffic_matrices
 from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.sweep import plot_sweep
+from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
 from netcordon.wording import listed, percent, shown
 
@@ -47,7 +47,7 @@ def write_solution_page(
 ) -> None:
     """`name` is the network's, and `understood` says how its file was read."""
     matrices = _picture(
-        plot_traffic_matrices(solution.edges),
+        plot_allocation(solution.edges),
         "The network and its allocation.",
         "The weights with nodes ranked by incoming weight, each node's incoming and outgoing "
         "weight, and the investment on each edge as a share of what saturates it.",
@@ -158,7 +158,7 @@ def _targets(solution: Solution) -> list[Block]:
         ),
     ]
     picture = _picture(
-        plot_allocation(solution.edges, solution.nodes, top=TOP),
+        plot_top_targets(solution.edges, solution.nodes, top=TOP),
         "Where to act first.",
         "The edges and nodes that get the largest investments.",
     )

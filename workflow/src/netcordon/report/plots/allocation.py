@@ -1,104 +1,159 @@
-"""Where to act: the edges and nodes that get the most investment."""
+"""The paper's Fig. 2: the traffic matrix, each node's traffic, and the optimal investment."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from netcordon.arrays import Floats, Ints
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import NODE_INVESTMENTS, funded, plain_numbers, say
+from netcordon.report.plots.panels import plain_numbers, say
 from netcordon.report.plots.style import (
     GENERIC,
-    Look,
     Wording,
+    colour_range,
     new_figure,
-    number,
     short_label,
     styled,
     title,
 )
 
+_COLOUR_BAR_ROOM = 42  # points
+_MAX_NAMED = 64  # nodes whose labels fit along a matrix
+_MAX_UNSTAGGERED = 30
+_MAX_CELLS = 200  # along a matrix; beyond it, a cell sums neighbouring ranks
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    """Nodes in falling order of incoming traffic, and the rank of each edge's ends."""
+
+    labels: pd.Index
+    source: Ints
+    target: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    @property
+    def cells(self) -> int:
+        return min(self.size, _MAX_CELLS)
+
+    def matrix(self, values: pd.Series) -> Floats:
+        """Sums of `values`, with a row for the destination and a column for the origin."""
+        row, column = (ends * self.cells // self.size for ends in (self.target, self.source))
+        sums = np.bincount(row * self.cells + column, values, self.cells**2)
+        return sums.reshape(self.cells, self.cells).astype(np.float64)
+
+    def names(self, length: int) -> list[str]:
+        return [short_label(label, length) for label in self.labels]
+
 
 @styled
-def plot_allocation(
-    edges: pd.DataFrame, nodes: pd.DataFrame, *, top: int = 15, wording: Wording = GENERIC
-) -> Figure:
-    """The `top` edges and nodes by investment. If nodes get none, they rank by their edges."""
-    on_nodes = nodes[list(NODE_INVESTMENTS.values())].sum(axis=1)
-    spent = edges["investment"].sum() + on_nodes.sum()
-    cut = funded(edges, edges["investment"], spent)
-    treated = funded(nodes, on_nodes, spent)
-    if cut.empty and treated.empty:
-        figure = new_figure(style.DOUBLE_COLUMN, 1.2)
-        say(figure.subplots(), "Nothing is spent, so there is nowhere to act.")
+def plot_allocation(edges: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
+    """Draw an allocation's edge table, with nodes ranked by incoming traffic."""
+    if edges.empty:
+        figure = new_figure()
+        say(figure.subplots(), f"The network has no {wording.edge}s.")
         return figure
-    touched = _edge_investment_by_node(cut) if treated.empty else pd.Series()
-    rows = min(top, max(len(cut), len(treated), len(touched)))
-    figure = new_figure(style.DOUBLE_COLUMN, 1.0 + 0.16 * max(rows, 3))
-    left, right = figure.subplots(1, 2)
-    _draw_edges(left, cut, top, wording)
-    if treated.empty:
-        _draw_touched(right, touched.head(top), wording)
-    else:
-        _draw_nodes(right, treated, top, wording)
-    for axes in (left, right):
-        axes.set_ylim(rows - 0.4, -0.6)
+    figure = new_figure(style.DOUBLE_COLUMN, 6.6)
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[4.2, 2.4])[:, 0]
+    traffic, investment = above.subplots(1, 2)
+    ranking = _rank(edges)
+    _draw_traffic(traffic, ranking, edges, wording)
+    _draw_investment(investment, ranking, edges, wording)
+    _draw_totals(below.subplots(2, 1, sharex=True, sharey=True), ranking, edges, wording)
+    below.supylabel(wording.traffic_label(), fontsize=7)
     return figure
 
 
-def _draw_edges(axes: Axes, cut: pd.DataFrame, top: int, wording: Wording) -> None:
-    if cut.empty:
-        title(axes, "a", f"{wording.edge.capitalize()}s")
-        say(axes, f"No {wording.edge} is cut.")
-        return
-    shown = cut.head(top)
-    bars = axes.barh(
-        np.arange(len(shown)), shown["investment"], 0.7, color=style.RESOURCE_COLOURS["traffic"]
+def _rank(edges: pd.DataFrame) -> _Ranking:
+    codes, labels = pd.factorize(pd.concat([edges["target"], edges["source"]]))
+    target, source = np.split(codes, 2)
+    order = np.argsort(-np.bincount(target, edges["weight"], len(labels)), kind="stable")
+    rank = np.argsort(order)
+    return _Ranking(labels[order], rank[source], rank[target])
+
+
+def _draw_traffic(axes: Axes, ranking: _Ranking, edges: pd.DataFrame, wording: Wording) -> None:
+    matrix = np.ma.masked_equal(ranking.matrix(edges["weight"]), 0)
+    scale = LogNorm(min(matrix.min(), matrix.max() / 10), matrix.max())
+    _draw_matrix(
+        axes, ranking, matrix, colour_range("viridis", 0, 0.96), scale, wording.traffic_label()
     )
-    lost = 100 * (1 - shown["controlled_weight"] / shown["weight"])
-    axes.bar_label(bars, [f"−{number(share, 2)}%" for share in lost], padding=2, fontsize=6)
-    pairs = zip(shown["source"], shown["target"], strict=True)
-    names = [f"{short_label(source, 16)} → {short_label(target, 16)}" for source, target in pairs]
-    _finish(axes, names, wording.cost_label("Investment"))
-    title(axes, "a", f"{wording.edge.capitalize()}s to cut{_out_of(shown, cut)}")
+    text = f"{wording.traffic.capitalize()} before control (white: no {wording.edge})"
+    title(axes, "a", text, pad=_COLOUR_BAR_ROOM)
 
 
-def _draw_nodes(axes: Axes, treated: pd.DataFrame, top: int, wording: Wording) -> None:
-    shown = treated.head(top)
-    rows, left = np.arange(len(shown)), np.zeros(len(shown))
-    for resource, column in NODE_INVESTMENTS.items():
-        if shown[column].any():
-            look: Look = {"color": style.RESOURCE_COLOURS[resource], "label": resource.capitalize()}
-            axes.barh(rows, shown[column], 0.7, left, **look)
-            left = left + shown[column].to_numpy()
-    _finish(axes, [short_label(node) for node in shown["node"]], wording.cost_label("Investment"))
-    axes.figure.legend(loc="outside lower right", ncols=2, handlelength=0.8)
-    title(axes, "b", f"{wording.node.capitalize()}s to protect{_out_of(shown, treated)}")
+def _draw_investment(axes: Axes, ranking: _Ranking, edges: pd.DataFrame, wording: Wording) -> None:
+    full = ranking.matrix(edges["saturation_investment"])
+    share = ranking.matrix(edges["investment"]) / np.where(full > 0, full, np.inf)
+    matrix = np.ma.masked_where(ranking.matrix(edges["weight"]) == 0, share)
+    label = "Investment, as a share of saturation"
+    _draw_matrix(axes, ranking, matrix, colour_range("plasma", 0, 0.88), Normalize(0, 1), label)
+    title(axes, "b", f"Optimal investment in each {wording.edge}", pad=_COLOUR_BAR_ROOM)
 
 
-def _edge_investment_by_node(cut: pd.DataFrame) -> pd.Series:
-    """Each edge's investment, shared equally between its two ends."""
-    codes, labels = pd.factorize(pd.concat([cut["source"], cut["target"]]))
-    totals = np.bincount(codes, np.tile(cut["investment"] / 2, 2))
-    return pd.Series(totals, labels).sort_values(ascending=False, kind="stable")
+def _draw_matrix(
+    axes: Axes, ranking: _Ranking, matrix: Floats, colours: Colormap, scale: Normalize, label: str
+) -> None:
+    far = ranking.size + 0.5
+    image = axes.imshow(matrix, colours, scale, interpolation="none", extent=(0.5, far, far, 0.5))
+    axes.spines[:].set_visible(True)
+    if ranking.size <= _MAX_NAMED:
+        _name_cells(axes, ranking)
+        axes.set(xlabel="From", ylabel="To")
+    else:
+        axes.set(xlabel="From (rank)", ylabel="To (rank)")
+        plain_numbers(axes, "x", 4)
+        plain_numbers(axes, "y", 4)
+    if ranking.cells < ranking.size:
+        label += ", by cell"
+    bar = axes.inset_axes((0, 1.025, 1, 0.035))
+    axes.figure.colorbar(image, cax=bar, location="top", label=label)
 
 
-def _draw_touched(axes: Axes, totals: pd.Series, wording: Wording) -> None:
-    axes.barh(
-        np.arange(len(totals)), totals, 0.7, color=style.RESOURCE_COLOURS["traffic"], alpha=0.6
-    )
-    label = wording.cost_label("Investment, half to each end")
-    _finish(axes, [short_label(node) for node in totals.index], label)
-    title(axes, "b", f"{wording.node.capitalize()}s whose {wording.edge}s get the most")
+def _name_cells(axes: Axes, ranking: _Ranking) -> None:
+    """Label every row and column; in two staggered lines if one would be too tight."""
+    ranks, names = np.arange(1, ranking.size + 1), ranking.names(10)
+    step = 1 if ranking.size <= _MAX_UNSTAGGERED else 2
+    for axis, rotation in ((axes.xaxis, 90), (axes.yaxis, 0)):
+        axis.set_ticks(ranks[::step], names[::step], rotation=rotation)
+        if step == 2:
+            axis.set_ticks(ranks[1::2], names[1::2], rotation=rotation, minor=True)
+    axes.tick_params(which="both", labelsize=6 if step == 1 else 5, pad=1, length=1.5, width=0.4)
+    axes.tick_params(which="minor", length=4 + 3.8 * max(map(len, names)), color="0.7", width=0.3)
 
 
-def _out_of(shown: pd.DataFrame, table: pd.DataFrame) -> str:
-    return f": top {len(shown)} of {len(table):,}" if len(shown) < len(table) else ""
-
-
-def _finish(axes: Axes, names: list[str], label: str) -> None:
-    axes.set_yticks(np.arange(len(names)), names)
-    axes.tick_params(axis="y", length=0)
-    axes.set(xlim=(0, 1.18 * axes.dataLim.x1), xlabel=label)
-    axes.grid(axis="x")
-    plain_numbers(axes, ticks=4)
+def _draw_totals(
+    panels: list[Axes], ranking: _Ranking, edges: pd.DataFrame, wording: Wording
+) -> None:
+    ranks = np.arange(1, ranking.size + 1)
+    sides = [
+        ("c", "Incoming", ranking.target, style.BLUE),
+        ("d", "Outgoing", ranking.source, style.ORANGE),
+    ]
+    for axes, (letter, side, ends, colour) in zip(panels, sides, strict=True):
+        totals = np.bincount(ends, edges["weight"], ranking.size)
+        if ranking.size <= _MAX_NAMED:
+            axes.bar(ranks, totals, 0.75, color=colour)
+        else:
+            # Steps widen along the logarithmic axis; each shows the mean of its ranks.
+            starts = np.unique(np.geomspace(1, ranking.size + 1, 2 * _MAX_CELLS).round()).astype(
+                int
+            )
+            means = np.add.reduceat(totals, starts[:-1] - 1) / np.diff(starts)
+            axes.stairs(means, starts, fill=True, color=colour)
+        plain_numbers(axes, "y", 4)
+        axes.grid(axis="y")
+        title(axes, letter, f"{side} {wording.traffic}")
+    if ranking.size <= _MAX_NAMED:
+        axes.set_xticks(ranks, ranking.names(10), rotation=90, fontsize=6)
+        axes.set_xlim(0.3, ranking.size + 0.7)
+    else:
+        axes.set(xscale="log", xlim=(1, ranking.size + 1))
+    axes.set_xlabel(f"{wording.node.capitalize()}s, ranked by incoming {wording.traffic}")

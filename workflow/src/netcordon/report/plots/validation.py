@@ -129,7 +129,7 @@ def _draw_extinctions(
     counts, bins = np.histogram(ends.astype(float), 40, (0, summary["t_max"]))
     density = counts / (len(extinctions) * np.diff(bins))
     axes.stairs(density, bins, fill=True, color=colour, **_BAND)
-    label = f"{short_label(name)}: {number(100 * len(ends) / len(extinctions), 4)}% die out"
+    label = f"{short_label(name)}: {number(100 * len(ends) / len(extinctions), 4)}%"
     axes.stairs(density, bins, baseline=None, color=colour, linewidth=0.9, label=label)
 
 
@@ -140,8 +140,10 @@ def _finish_extinctions(axes: Axes, wording: Wording) -> None:
         return
     _time_axis(axes, axes.dataLim.x1, wording)
     axes.set_xlabel(wording.time_label("Extinction time"))
-    axes.set(ylim=(0, 1.45 * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
-    axes.legend(loc="upper left", handlelength=1, fontsize=6, borderaxespad=0.2)
+    heading = f"Runs that die out by t = {number(axes.dataLim.x1, 4)}"
+    axes.set(ylim=(0, 1.55 * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
+    look: Look = {"fontsize": 6, "title_fontsize": 6, "handlelength": 1, "borderaxespad": 0.2}
+    axes.legend(loc="upper left", title=heading, alignment="left", **look)
 
 
 def _draw_rates(

@@ -9,7 +9,7 @@ from netcordon.report.plots.style import GENERIC, Look, Wording, new_figure, num
 
 
 @styled
-def plot_traffic_cost(curve: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
+def plot_cost_function(curve: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     """`curve` has `investment` and `controlled_weight`, from no control to the full cut."""
     figure = new_figure(style.SINGLE_COLUMN, 2.6)
     axes = figure.subplots()

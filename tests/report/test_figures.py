@@ -18,11 +18,11 @@ from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
 from netcordon.report.plots.allocation import plot_allocation
 from netcordon.report.plots.centrality import plot_centrality
-from netcordon.report.plots.cost import plot_traffic_cost
+from netcordon.report.plots.cost_function import plot_cost_function
 from netcordon.report.plots.globe import great_circles, project
-from netcordon.report.plots.matrices import plot_traffic_matrices
 from netcordon.report.plots.style import AIR_TRAFFIC, number, save_figure
 from netcordon.report.plots.sweep import plot_levelling, plot_resources, plot_sweep
+from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.report.plots.validation import plot_simulation, plot_validation
 from netcordon.report.plots.world import plot_world_map
 
@@ -67,9 +67,9 @@ def words(figure):
 def network_figures(network, share):
     edges, nodes = tables(network, share)
     return [
-        plot_traffic_matrices(edges),
+        plot_allocation(edges),
         plot_centrality(edges, centrality_table(network), SWEEP),
-        plot_allocation(edges, nodes),
+        plot_top_targets(edges, nodes),
         plot_world_map(edges, nodes, places_of(network)),
     ]
 
@@ -96,13 +96,13 @@ def test_a_large_network_gives_small_files(tmp_path):
     network = Network.from_edges(range(50_000), *ends, rng.lognormal(0, 2, 150_000))
     edges, _ = tables(network)
     centrality = edges.assign(eigenvector=rng.random(len(edges)), pagerank=edges["weight"])
-    for figure in plot_traffic_matrices(edges), plot_centrality(edges, centrality, SWEEP):
+    for figure in plot_allocation(edges), plot_centrality(edges, centrality, SWEEP):
         save_figure(figure, tmp_path / "figure.pdf")
         assert (tmp_path / "figure.pdf").stat().st_size < 1e6
 
 
 def test_matrices_rank_by_arrivals_and_have_the_destination_in_rows():
-    figure = plot_traffic_matrices(tables(TRIANGLE, 0.25)[0], wording=AIR_TRAFFIC)
+    figure = plot_allocation(tables(TRIANGLE, 0.25)[0], wording=AIR_TRAFFIC)
     traffic, investment, incoming, outgoing = figure.axes
     assert [label.get_text() for label in traffic.get_yticklabels()] == ["東京", "$x$", r"$\b{"]
     assert traffic.images[0].get_array().filled(0).tolist() == [[0, 0, 4], [2, 0, 0], [0, 1, 0]]
@@ -119,11 +119,21 @@ def test_the_bars_of_figure_3_are_the_growth_rate():
 
 def test_the_allocation_lists_the_largest_investments_first():
     edges, nodes = tables(TRIANGLE)
-    figure = plot_allocation(edges, nodes, top=2)
+    figure = plot_top_targets(edges, nodes, top=2)
     assert [bar.get_width() for bar in figure.axes[0].patches] == [2, 1]
     assert {"東京 → $x$", "−50%", "(a) Edges to cut: top 2 of 3"} <= set(words(figure))
-    by_edges = plot_allocation(edges, tables(TRIANGLE, 0)[1]).axes[1]
+    by_edges = plot_top_targets(edges, tables(TRIANGLE, 0)[1]).axes[1]
     assert [bar.get_width() for bar in by_edges.patches] == [1.5, 1.25, 0.75]
+
+
+def test_opposite_edges_share_a_row_only_if_they_are_cut_alike():
+    network = Network.from_edges("abc", [0, 1, 0, 2], [1, 0, 2, 0], [4, 4, 6, 2])
+    edges, nodes = tables(network)
+    edges.loc[edges["source"] == "c", "controlled_weight"] = 0.4
+    axes = plot_top_targets(edges, nodes).axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()][1:] == ["a → c", "c → a"]
+    assert "↔" in axes.get_yticklabels()[0].get_text()
+    assert [bar.get_width() for bar in axes.patches] == [4, 3, 1]
 
 
 def test_the_split_adds_up_to_the_budget():
@@ -164,10 +174,10 @@ def test_simulations_draw_from_their_files(delta, runs, tmp_path):
 def test_files_depend_on_neither_the_date_nor_the_users_style(suffix, tmp_path, monkeypatch):
     curve = pd.DataFrame({"investment": [0, 1, 3], "controlled_weight": [1, 0.5, 0.2]})
     first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
-    save_figure(plot_traffic_cost(curve), first)
+    save_figure(plot_cost_function(curve), first)
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
     with matplotlib.rc_context({"axes.facecolor": "red", "savefig.bbox": "tight"}):
-        save_figure(plot_traffic_cost(curve), tmp_path / "other.png", second)
+        save_figure(plot_cost_function(curve), tmp_path / "other.png", second)
     assert first.read_bytes() == second.read_bytes()
 
 
