@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dynamics.sis_oracles import network_of, random_case
+from epidemics.sis_oracles import network_of, random_case
 from netcordon.network.centrality import centrality_table, eigenvector_centrality, pagerank
 
 

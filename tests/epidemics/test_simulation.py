@@ -1,15 +1,13 @@
 """Seeds, threads, arguments, and the statistics drawn from the runs."""
 
 import re
-import signal
-import threading
 import tracemalloc
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from dynamics.sis_oracles import MasterEquation, network_of, random_case, rate_matrix
+from epidemics.sis_oracles import MasterEquation, network_of, random_case, rate_matrix
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
@@ -62,10 +60,10 @@ def test_memory_does_not_grow_with_runs_times_points():
     assert peak < 50_000 * 1001  # not even a byte for each run and time
 
 
-def test_an_interrupt_ends_even_a_single_endless_run():
+def test_an_interrupt_ends_even_a_single_endless_run(interrupt_soon):
     endemic = network_of(np.ones((50, 50)))
     simulate_sis(endemic, 1, 1, runs=1)
-    threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+    interrupt_soon()
     with pytest.raises(KeyboardInterrupt):
         simulate_sis(endemic, 1, 1, runs=1, t_max=1e15)
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from scipy import linalg
 from scipy.integrate import solve_ivp
 
-from dynamics.sis_oracles import MasterEquation, cases, network_of, random_case
+from epidemics.sis_oracles import MasterEquation, cases, network_of, random_case
 from netcordon.epidemics.contact.bounds import linear_bound, mean_field
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.epidemics.validation import ValidationError, validate, validate_allocation

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from scipy import linalg, stats
 
-from dynamics.sis_oracles import MasterEquation, assert_agrees, cases, network_of, random_case
+from epidemics.sis_oracles import MasterEquation, assert_agrees, cases, network_of, random_case
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.network.graph import Network
 from netcordon.study.benchmark.simulator import eon_graph, eon_run
