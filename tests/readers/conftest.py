@@ -2,7 +2,7 @@ import pytest
 
 from netcordon.errors import InputError
 from netcordon.io.load import read_network
-from netcordon.io.options import ReadOptions
+from netcordon.spec import ReadOptions
 
 
 class Result:

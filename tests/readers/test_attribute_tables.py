@@ -6,8 +6,8 @@ import pytest
 
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
-from netcordon.io.options import ReadOptions
 from netcordon.io.tables.text import read_text
+from netcordon.spec import ReadOptions
 
 CLEAN = "node,beta,delta_cost_2\nNA,0.5,1234\n01000,,7\nZürich,0.25,\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

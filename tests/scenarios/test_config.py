@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.io.options import ReadOptions
 from netcordon.pipeline.config import label, load_config
 from netcordon.pipeline.settings import read_schema
+from netcordon.spec import ReadOptions
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ROOT / "config/config.yaml"
@@ -147,7 +147,7 @@ def test_a_file_name_that_snakemake_would_take_for_a_pattern_is_refused(load, tm
 
 def test_every_option_of_the_readers_is_a_key():
     network = SCHEMA["$defs"]["network"]["properties"]
-    assert {*network["options"]["properties"], "scale"} == ReadOptions.__dataclass_fields__.keys()
+    assert {*network["options"]["properties"], "scale"} == ReadOptions.model_fields.keys()
 
 
 def keys_of(schema):

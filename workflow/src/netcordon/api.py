@@ -13,13 +13,13 @@ from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.files import PathLike
 from netcordon.io.load import read_network
-from netcordon.io.options import ReadOptions
 from netcordon.io.report import ReadReport
 from netcordon.network.graph import ByNode, Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import RESOURCES
 from netcordon.solvers.chain import DEFAULT_ORDER, solve_problem
 from netcordon.solvers.solution import Solution
+from netcordon.spec import ReadOptions
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,11 +11,11 @@ from netcordon.cli.terminal import say, working
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
-from netcordon.io.options import ReadOptions
 from netcordon.io.report import ReadReport, scale_hint
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
+from netcordon.spec import ReadOptions
 
 _COST_FLAGS = ("min_traffic", "traffic_cost", "p", "cost_unit")
 
@@ -61,7 +61,7 @@ class Inputs:
 
 
 def read_options(arguments: Namespace) -> ReadOptions:
-    return ReadOptions(**{key.name: getattr(arguments, key.name) for key in fields(ReadOptions)})
+    return ReadOptions.among(vars(arguments))
 
 
 def read_inputs(arguments: Namespace) -> Inputs:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from netcordon import __version__
-from netcordon.io.options import DECIMAL_MARKS, FORMATS, ORIGIN_PLACES
+from netcordon.spec import FORMATS
 
 _COMMANDS = {
     "inspect": (
@@ -97,6 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
             _add_solving(command)
         _add_reading(command)
     init.add_argument("directory", type=Path, metavar="DIR", help="a new or empty folder")
+    init.add_argument("--upgrade", action="store_true", help="bring an older project up to date")
     return parser
 
 
@@ -211,11 +212,11 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
     add("--encoding", metavar="NAME", help="text encoding, such as cp1251")
     add("--delimiter", metavar="CHAR", help="one character, or comma, semicolon, tab or space")
-    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="decimal mark: . or ,")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="sheet of a workbook, or file in an archive")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
     add("--skip-rows", type=_whole(0), metavar="N", help="lines above the table")
-    add("--origin-in", choices=ORIGIN_PLACES, help="where a matrix has the origins")
+    add("--origin-in", choices=("rows", "columns"), help="where a matrix has the origins")
 
 
 def _number(need: str, test: Callable[[float], bool]) -> Callable[[str], float]:

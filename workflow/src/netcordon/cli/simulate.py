@@ -14,7 +14,6 @@ from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
-from netcordon.io.options import DEFAULT_OPTIONS
 from netcordon.io.report import counted, fact
 from netcordon.network.graph import Network
 from netcordon.numerics.spectrum import perron_pair
@@ -61,7 +60,7 @@ def _allocation(arguments: Namespace) -> tuple[Network, Floats, Floats, float]:
     """The tables as they stand, so that a user can edit an allocation and try it."""
     folder: Path = arguments.network
     overrides = arguments.beta, arguments.delta, arguments.nodes
-    if any(overrides) or read_options(arguments) != DEFAULT_OPTIONS:
+    if any(overrides) or read_options(arguments).changed():
         raise InputError(
             f"The allocation in {folder} has its own weights and rates. "
             "Leave out the flags for the model and for reading."

@@ -3,7 +3,6 @@
 import difflib
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,6 @@ from netcordon.io.columns import EDGE_COLUMN, NODE_COLUMN
 from netcordon.io.files import PathLike
 from netcordon.io.formats.edge_table import find_ends
 from netcordon.io.formats.weights import describe_cell
-from netcordon.io.options import DEFAULT_OPTIONS, ReadOptions
 from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.report import ReadReport, counted
 from netcordon.io.tables.labels import read_labels
@@ -25,6 +23,7 @@ from netcordon.io.tables.table import Table
 from netcordon.io.tables.tables import frame_table, read_table
 from netcordon.io.tables.text import to_utf8
 from netcordon.io.tables.unpack import unpack
+from netcordon.spec import DEFAULT_OPTIONS, ReadOptions
 
 _NODE_NAMES = ("node", "nodes", "nodeid", "nodename", "vertex", "id", "label", "name", "code")
 _SETTINGS = (
@@ -89,7 +88,10 @@ def _open(
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The {kind} table must be a path or a DataFrame.")
     # A header is needed, so there is nothing to ask if its names are not known.
-    reading = Reading(replace(options, header=True, format="edges"), ReadReport(Path(source).name))
+    reading = Reading(
+        options.model_copy(update={"header": True, "format": "edges"}),
+        ReadReport(Path(source).name),
+    )
     content, packing, _ = unpack(Path(source), reading)
     content = to_utf8(content, reading) if packing == "text" else content
 

@@ -20,7 +20,6 @@ from netcordon.io.formats.matrix import edges_from_matrix, is_bare_matrix
 from netcordon.io.formats.networkx_list import networkx_delimiter, read_networkx_list
 from netcordon.io.formats.objects import edges_from_array, edges_from_graph
 from netcordon.io.formats.pajek import read_pajek
-from netcordon.io.options import DEFAULT_OPTIONS, ReadOptions
 from netcordon.io.reading import Reading
 from netcordon.io.report import ReadReport
 from netcordon.io.tables.layout import names_edge_columns
@@ -29,6 +28,7 @@ from netcordon.io.tables.tables import frame_table, read_table
 from netcordon.io.tables.text import to_utf8
 from netcordon.io.tables.unpack import unpack
 from netcordon.network.graph import Network
+from netcordon.spec import DEFAULT_OPTIONS, ReadOptions
 
 _READERS = {"graphml": read_graphml, "gml": read_gml, "pajek": read_pajek, "mtx": read_market}
 _SIGNATURES = {

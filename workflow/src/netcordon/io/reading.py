@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from netcordon.errors import InputError
-from netcordon.io.options import ReadOptions
 from netcordon.io.report import ReadReport
+from netcordon.spec import ReadOptions
 
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 12

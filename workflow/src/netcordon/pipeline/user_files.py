@@ -11,11 +11,11 @@ from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.checksum import checksum
 from netcordon.io.files import PathLike
 from netcordon.io.load import read_network
-from netcordon.io.options import ReadOptions
 from netcordon.io.report import scale_hint
 from netcordon.pipeline.aliases import Settings
 from netcordon.pipeline.networks import write_network
 from netcordon.problem.problem import Problem
+from netcordon.spec import ReadOptions
 
 logger = logging.getLogger("netcordon")
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from netcordon.errors import InputError
-from netcordon.io.options import DEFAULT_OPTIONS
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.report import ReadReport
+from netcordon.spec import DEFAULT_OPTIONS
 
 _MARKS = {  # the longer marks first, as UTF-32's starts with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",

@@ -13,7 +13,6 @@ from scipy.sparse import csgraph
 
 from netcordon.io.files import read_json, write_csv
 from netcordon.io.load import read_network
-from netcordon.io.options import DEFAULT_OPTIONS
 from netcordon.io.reading import Reading
 from netcordon.io.report import ReadReport
 from netcordon.io.tables.layout import names_edge_columns
@@ -23,6 +22,7 @@ from netcordon.io.tables.text import to_utf8
 from netcordon.io.tables.unpack import unpack
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
+from netcordon.spec import DEFAULT_OPTIONS
 from netcordon.study.benchmark.measuring import run_measured, seconds_of
 from netcordon.study.benchmark.problems import heavy_tailed_network
 

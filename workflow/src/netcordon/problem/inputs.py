@@ -1,0 +1,67 @@
+"""The one path from a user's files and options to a Problem."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from netcordon.errors import InputError
+from netcordon.io.attributes import read_edge_table, read_node_table
+from netcordon.io.load import read_network
+from netcordon.io.report import ReadReport
+from netcordon.network.graph import Network
+from netcordon.problem.build import build_problem
+from netcordon.problem.problem import Problem
+from netcordon.spec import ProblemSpec, ReadOptions, TableOptions
+
+# Receives the lines that say what was understood of one input, and the doubts among them.
+Listener = Callable[[list[str], list[str]], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """A network with its node and edge tables, as they were read."""
+
+    network: Network
+    report: ReadReport
+    tables: dict[str, pd.DataFrame]
+
+    def problem(self, spec: ProblemSpec) -> Problem:
+        columns = {*spec.defaults, *self.tables.get("nodes", ())}
+        for rate, other in (("beta", "r0"), ("delta", "infectious_period")):
+            if not {rate, other} & {*spec.changed(), *columns}:
+                raise InputError(
+                    f"Give --{rate} or --{other.replace('_', '-')}, or a node table (--nodes) "
+                    f"with a {rate} column."
+                )
+        options = {name: getattr(spec, name) for name in _TODAY if name in spec.changed()}
+        return build_problem(self.network, **self.tables, **options).only(spec.resources)
+
+
+_TODAY = ("beta", "delta", "defaults", "min_traffic", "traffic_cost", "p", "cost_unit")
+
+
+def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> Inputs:
+    """Read a network and its tables. `options` may hold those of any group in `spec`."""
+    reading = ReadOptions.among(options)
+    network, report = read_network(source, reading)
+    listener(report.lines(), [f"{report.origin}: {doubt}" for doubt in report.warnings])
+    shared = ReadOptions(
+        encoding=reading.encoding, decimal=reading.decimal, undirected=report.undirected
+    )
+    return Inputs(network, report, read_tables(options, shared, listener))
+
+
+def read_tables(
+    options: Mapping[str, Any], reading: ReadOptions, listener: Listener
+) -> dict[str, pd.DataFrame]:
+    """The `nodes` and `edges` tables that `options` name, as keywords of `build_problem`."""
+    given, tables = TableOptions.among(options), {}
+    if given.nodes is not None:
+        tables["nodes"] = read_node_table(given.nodes, reading)
+    if given.edges is not None:
+        tables["edges"] = read_edge_table(given.edges, reading)
+    for table in tables.values():
+        listener(table.attrs["understood"], table.attrs["warnings"])
+    return tables

@@ -1,0 +1,426 @@
+"""Every option once, with its type, default and help.
+
+The command's flags, the library's keywords and a scenario's keys all come from these models.
+Messages name an option by its flag, and `as_keywords` rewrites them for the other two. Nothing
+heavy is imported, as `--help` loads this module.
+"""
+
+import codecs
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
+
+from netcordon.errors import InputError
+from netcordon.wording import listed
+
+ResourceName = Literal["traffic", "vaccines", "antidotes"]
+SolverName = Literal["perron", "descent", "mosek", "ecos", "clarabel"]
+ObjectiveName = Literal["decay-rate", "r0", "cases"]
+FormatName = Literal["edges", "matrix", "graphml", "gml", "pajek", "mtx"]
+
+RESOURCES: tuple[str, ...] = get_args(ResourceName)
+SOLVERS: tuple[str, ...] = get_args(SolverName)
+FORMATS: tuple[str, ...] = get_args(FormatName)
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+
+
+def flag(keyword: str) -> str:
+    """The command's flag for a keyword."""
+    return "--set" if keyword == "defaults" else f"--{keyword.replace('_', '-')}"
+
+
+def refuse_unknown(names: Iterable[Any], known: Iterable[str], kind: str = "option") -> None:
+    """Raise for the first name that is not known, with the nearest one that is."""
+    known = list(known)
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(str(name), known, n=1)
+            advice = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(known)}."
+            raise InputError(f"Unknown {kind} '{name}'; {advice}")
+
+
+def _wrong(name: str | None, value: object, need: str) -> InputError:
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    text = f"'{text}'" if isinstance(value, str) else text
+    return InputError(f"{flag(name or 'value')} is {text}; it must be {need}.")
+
+
+def _must_be(need: str) -> WrapValidator:
+    """A validator that words any fault in the value as "it must be `need`"."""
+
+    def check(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise _wrong(info.field_name, value, need) from None
+
+    return WrapValidator(check)
+
+
+def _whole(value: Any) -> Any:
+    whole = isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
+    return int(value) if whole else value
+
+
+def _several(value: Any) -> Any:
+    """One item, or any iterable of items, as a tuple."""
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+
+
+def _names(known: tuple[str, ...], kind: str) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        names = value if isinstance(value, Mapping) else _several(value)
+        refuse_unknown(names, known, kind)
+        return names
+
+    return BeforeValidator(check)
+
+
+def _rate(value: Any, info: ValidationInfo) -> Any:
+    """One number is checked here. Rates by node are checked against the network."""
+    may_be_zero = info.field_name == "beta"
+    if isinstance(value, str | bool):
+        raise _wrong(info.field_name, value, "a number")
+    if isinstance(value, Real):
+        rate = float(value)
+        if not (0 < rate < math.inf or (rate == 0 and may_be_zero)):
+            need = "zero or more" if may_be_zero else "above zero"
+            raise _wrong(info.field_name, value, f"finite and {need}")
+    return value
+
+
+def _columns(values: Any) -> Any:
+    for name, value in values.items() if isinstance(values, Mapping) else ():
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"{name} is {value!r}; it must be a finite number.")
+    return values
+
+
+def _initial(value: Any) -> Any:
+    return dict(value) if isinstance(value, Mapping) else list(_several(value))
+
+
+def _delimiter(name: str) -> str:
+    delimiter = _DELIMITERS.get(name, name)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+        need = "one ASCII character other than a quote, or comma, semicolon, tab or space"
+        raise _wrong("delimiter", name, need)
+    return delimiter
+
+
+def _encoding(name: str) -> str:
+    try:
+        b" ".decode(codecs.lookup(name).name, errors="ignore")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding is '{name}', which is no text encoding. Try utf-8, cp1252 or cp1251."
+        ) from None
+    return name
+
+
+_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Amount = Annotated[_Number, Field(ge=0)]
+_Percentage = Annotated[str, Field(pattern=r"^([0-9]+\.?[0-9]*|\.[0-9]+)([eE]-?[0-9]{1,2})? ?%$")]
+_WHOLE = BeforeValidator(_whole)
+
+Finite = Annotated[_Number, _must_be("a finite number")]
+Positive = Annotated[_Number, Field(gt=0), _must_be("a finite number above zero")]
+Share = Annotated[_Number, Field(gt=0, le=1), _must_be("above 0 and at most 1")]
+Count = Annotated[int, Field(strict=True, ge=1), _WHOLE, _must_be("a whole number of 1 or more")]
+Whole = Annotated[int, Field(strict=True, ge=0), _WHOLE, _must_be("a whole number of 0 or more")]
+Budget = Annotated[
+    _Amount | _Percentage, _must_be("a finite number of zero or more, or a share such as 5%")
+]
+Caps = Annotated[
+    dict[ResourceName, _Amount],
+    _must_be("a finite amount of zero or more for each resource"),
+    _names(RESOURCES, "resource"),
+]
+Resources = Annotated[tuple[ResourceName, ...], _names(RESOURCES, "resource")]
+Solvers = Annotated[
+    tuple[SolverName, ...], Field(min_length=1), _must_be("one or more"), _names(SOLVERS, "solver")
+]
+Rate = Annotated[Any, AfterValidator(_rate), WithJsonSchema({"type": "number", "minimum": 0})]
+Initial = Annotated[Any, AfterValidator(_initial), WithJsonSchema({"type": ["array", "object"]})]
+Table = Annotated[Any, WithJsonSchema({"type": "string"})]
+
+
+class Usage(NamedTuple):
+    """How an option is written as a flag: its placeholder, and how it takes several values."""
+
+    placeholder: str
+    several: Literal["", "repeat", "words", "commas", "pairs"]
+
+
+def _option(default: Any, placeholder: str, meaning: str, several: Any = "") -> Any:
+    field = Field(default, description=meaning)
+    field.metadata.append(Usage(placeholder, several))
+    return field
+
+
+class Spec(BaseModel):
+    """A checked and frozen group of options. None stands for an option's default."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, coerce_numbers_to_str=True
+    )
+
+    def __init__(self, /, **options: Any) -> None:
+        refuse_unknown(options, type(self).model_fields)
+        try:
+            super().__init__(**{name: v for name, v in options.items() if v is not None})
+        except ValidationError as error:
+            fault = error.errors()[0]
+            if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+                raise cause from None
+            need = re.sub("^Input should be |valid |, unable.*", "", fault["msg"])
+            raise _wrong(str(fault["loc"][0]), fault["input"], need) from None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        """The checked options. Raises InputError for any that is unknown or cannot be used."""
+        return cls(**options)
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> Self:
+        """As `of`, but passes over the options of other groups."""
+        return cls(**{name: options[name] for name in cls.model_fields if name in options})
+
+    def changed(self) -> list[str]:
+        """The names of the options that were given a value other than their default."""
+        defaults = {name: field.default for name, field in type(self).model_fields.items()}
+        return [
+            name
+            for name, value in self
+            if (value is not None if defaults[name] is None else value != defaults[name])
+        ]
+
+    def _exclusive(self, *names: str) -> None:
+        if len(given := [flag(name) for name in self.changed() if name in names]) > 1:
+            raise InputError(f"{listed(given)} exclude each other.")
+
+
+class ReadOptions(Spec):
+    """How to read a network. Whatever is left at None is worked out from the file."""
+
+    source: str | None = _option(None, "COL", "column of the origins, by name or number from 1")
+    target: str | None = _option(None, "COL", "column of the destinations")
+    weight: str | None = _option(None, "COL", "column or edge attribute of the weights")
+    unweighted: bool = _option(False, "", "give every row a weight of 1")
+    undirected: bool = _option(False, "", "let every edge run both ways")
+    scale: Positive = _option(1.0, "S", "factor on every weight")
+    where: Annotated[tuple[str, ...], BeforeValidator(_several)] = _option(
+        (), "FILTER", "keep only these rows, as in YEAR=2024 or 'SEATS>=10'", "repeat"
+    )
+    drop_missing: bool = _option(False, "", "drop rows that lack a node or a weight")
+    format: FormatName | None = _option(None, "NAME", ", ".join(FORMATS))
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = _option(
+        None, "NAME", "text encoding, such as cp1251"
+    )
+    delimiter: Annotated[str, AfterValidator(_delimiter)] | None = _option(
+        None, "CHAR", "one character, or comma, semicolon, tab or space"
+    )
+    decimal: Literal[".", ","] | None = _option(None, "MARK", "decimal mark: . or ,")
+    sheet: str | None = _option(None, "NAME", "sheet of a workbook, or file in an archive")
+    header: bool | None = _option(None, "", "whether a row names the columns")
+    skip_rows: Whole | None = _option(None, "N", "lines above the table")
+    origin_in: Literal["rows", "columns"] | None = _option(
+        None, "", "where a matrix has the origins"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._exclusive("weight", "unweighted")
+        return self
+
+
+class TableOptions(Spec):
+    """The tables that go with a network, each a file or a DataFrame."""
+
+    nodes: Table = _option(None, "TABLE", "rates, ranges, costs, populations and names by node")
+    edges: Table = _option(None, "TABLE", "limits and costs by edge")
+    node_column: str | None = _option(None, "COL", "the node table's column of ids")
+    population_column: str | None = _option(None, "COL", "the node table's column of populations")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in ("node_column", "population_column"):
+            if self.nodes is None and name in self.changed():
+                raise InputError(f"{flag(name)} needs a node table: give --nodes.")
+        return self
+
+
+class ProblemSpec(Spec):
+    """The epidemic, the levers and the objective."""
+
+    model: Literal["contact", "people"] = _option(
+        "contact", "", "each node is one individual, as in the paper, or a place with a population"
+    )
+    beta: Rate = _option(None, "B", "infection rate: for each unit of weight, or for each person")
+    delta: Rate = _option(None, "D", "recovery rate")
+    r0: Positive | None = _option(
+        None, "R", "in place of --beta: scale every β so that R₀ is R with no control"
+    )
+    infectious_period: Positive | None = _option(None, "T", "in place of --delta: δ = 1/T")
+    away: Share | None = _option(
+        None, "SHARE", "for people: share of the time that a traveller is away (default: 1/3)"
+    )
+    latent_period: Positive | None = _option(
+        None, "T", "for people: mean time from infection to being infectious (default: none)"
+    )
+    self_loops: Literal["keep", "fixed", "drop"] = _option(
+        "keep", "", "self-loops may be cut; count but may not be cut; or are removed"
+    )
+    extra_nodes: bool = _option(False, "", "pass over node table rows that are not in the network")
+    defaults: Annotated[dict[str, float], BeforeValidator(_columns)] = _option(
+        {}, "COLUMN=VALUE", "one value of a table's column for all, as in beta_min=0.01", "pairs"
+    )
+    resources: Resources = _option(
+        RESOURCES, "NAMES", "which of traffic, vaccines and antidotes may be used", "commas"
+    )
+    decide_by: str = _option(
+        "edge", "HOW", "which edges share one cut: edge, pair, source, target or a node column"
+    )
+    min_traffic: Share = _option(
+        0.2, "SHARE", "share of each edge's traffic that must remain; 1 allows no cut"
+    )
+    traffic_cost: Literal["paper", "passengers"] | None = _option(
+        None, "", "the paper's cost, or one in proportion to the weight (the default for people)"
+    )
+    p: Positive = _option(2.0, "P", "a cut to w costs like w^(-1/P)")
+    cost_unit: Positive = _option(1.0, "U", "factor on traffic costs")
+    objective: ObjectiveName | None = _option(
+        None, "", "what a budget optimises (default: decay-rate)"
+    )
+    initial: Initial = _option(None, "NODE[=COUNT]", "for cases: who is infectious now", "words")
+    horizon: Positive | None = _option(None, "T", "for cases: count them up to this time")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._exclusive("beta", "r0")
+        self._exclusive("delta", "infectious_period")
+        given = self.changed()
+        for name in ("away", "latent_period"):
+            if name in given and self.model != "people":
+                raise InputError(f"{flag(name)} needs --model people.")
+        outbreak = ("initial", "horizon")
+        if self.objective == "cases":
+            if missing := [flag(name) for name in outbreak if name not in given]:
+                raise InputError(f"--objective cases needs {listed(missing)}.")
+        elif unused := [flag(name) for name in outbreak if name in given]:
+            raise InputError(f"{listed(unused)} can only be used with --objective cases.")
+        return self
+
+
+class SolveSpec(Spec):
+    """The goal, the caps on spending, and the solvers."""
+
+    budget: Budget | None = _option(
+        None, "C", "the most to spend: a number, or a share of the saturation cost such as 5%"
+    )
+    decay_rate: Finite | None = _option(
+        None, "E", "guarantee this decay rate at least cost; 0 is just contained"
+    )
+    target_r0: Positive | None = _option(None, "R", "bring R₀ down to R at least cost")
+    cap: Caps = _option(
+        {}, "RESOURCE=AMOUNT", "the most to spend on traffic, vaccines or antidotes", "pairs"
+    )
+    solver: Solvers | None = _option(
+        None, "NAMES", f"any of {listed(SOLVERS)} (default: each that applies, in turn)", "commas"
+    )
+    time_limit: Positive | None = _option(
+        None, "SECONDS", "for each solver; if none finishes, the best gap reached is reported"
+    )
+
+    def check_goal(self, objective: str | None) -> None:
+        """Raise unless there is exactly one goal, and it suits the objective."""
+        targets = {"decay_rate": "decay-rate", "target_r0": "r0"}
+        goals = [name for name in self.changed() if name in ("budget", *targets)]
+        if len(goals) != 1:
+            raise InputError(
+                "Give either a budget or a decay rate or an R₀ to reach: exactly one of "
+                "--budget, --decay-rate and --target-r0."
+            )
+        if objective is not None and targets.get(goals[0], objective) != objective:
+            raise InputError(
+                f"{flag(goals[0])} cannot be used with --objective {objective}, which says what "
+                "a budget optimises. Give --budget, or leave out --objective."
+            )
+
+
+class SimulationSpec(Spec):
+    """The outbreaks to simulate."""
+
+    initial: Initial = _option(
+        None,
+        "NODE[=COUNT]",
+        "who is infectious at first (default: the plan's, or all)",
+        "words",
+    )
+    runs: Count = _option(1000, "N", "number of independent outbreaks")
+    t_max: Positive | None = _option(
+        None, "T", "end time (default: the plan's horizon, or 10 infectious periods)"
+    )
+    seed: Whole = _option(0, "N", "the same seed gives the same result")
+    threads: Count | None = _option(None, "N", "default: all cores; changes no result")
+    points: Count = _option(201, "N", "number of times at which the state is recorded")
+
+
+DEFAULT_OPTIONS = ReadOptions.model_construct()
+
+SPECS = (ReadOptions, TableOptions, ProblemSpec, SolveSpec, SimulationSpec)
+
+_FIELDS = {flag(name): (name, field) for spec in SPECS for name, field in spec.model_fields.items()}
+# A flag, and after it whatever cannot be the sentence's next word: quoted text, a decimal mark,
+# or a word with a capital, a digit or a sign in it.
+_FLAG = r"(?<![\w'-])(?P<flag>--[a-z][a-z0-9-]*)"
+_VALUE = r"'[^']*'|[.,](?=\s|$)|(?!--)[^\s)]*[A-Z0-9=<>_][^\s)]*(?<![.,;:])|\w+(?:,\w+)+"
+
+
+def as_keywords(message: str) -> str:
+    """The message with its flags as keywords: `--scale 0.1` becomes `scale=0.1`."""
+    choices = "|".join({word for _, field in _FIELDS.values() for word in _words(field.annotation)})
+
+    def keyword(found: re.Match[str]) -> str:
+        word, value, rest = found["flag"], found["value"], found["rest"] or ""
+        negated = word.replace("--no-", "--", 1)
+        if negated not in _FIELDS:
+            return found[0]
+        name, field = _FIELDS[negated]
+        if field.annotation in (bool, bool | None):
+            text = f"{name}={word == negated}" + (f" {value}" if value else "")
+        elif value is None:
+            return f"{name}{rest}" if rest == " is " else f"`{name}`{rest}"
+        elif name in ("cap", "defaults") and "=" in value:
+            text = "{}={{'{}': {}}}".format(name, *value.strip("'").split("=", 1))
+        else:
+            bare = value[0] == "'" or re.fullmatch(r"-?[0-9][0-9.e+-]*", value)
+            text = f"{name}={value if bare else repr(value)}"
+        return text + (", " if rest == " " else rest)
+
+    pattern = rf"{_FLAG}(?: (?P<value>{_VALUE}|(?:{choices})\b))?(?P<rest> is | (?=--))?"
+    return re.sub(pattern, keyword, message)
+
+
+def _words(annotation: Any) -> list[str]:
+    """The named choices anywhere in a type."""
+    if isinstance(annotation, str):
+        return [annotation] * annotation[0].isalpha()
+    return [word for inner in get_args(annotation) for word in _words(inner)]
