@@ -1,6 +1,7 @@
 """Node labels, kept as they are written."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,29 @@ def read_labels(table: Table, columns: Sequence[int], reading: Reading) -> tuple
         if position is not None:
             codes = np.append(position, -1)[codes]
     return labels, codes
+
+
+def join_columns(table: Table, columns: Sequence[int], reading: Reading) -> tuple[Table, int]:
+    """The table with a column for the joint id, such as 36_119, and that column's position."""
+    if len(columns) == 1:
+        return table, columns[0]
+    parts = [as_texts(table.cells[column]) for column in columns]
+    joined = parts[0].str.cat(parts[1:], sep="_")
+    joined = joined.mask(np.logical_or.reduce([part == "" for part in parts]), "")
+    if any(part.str.contains("_", regex=False).any() for part in parts):
+        ids = joined[~pd.concat(parts, axis="columns").duplicated() & (joined != "")]
+        if ids.duplicated().any():
+            shared = quoted(ids[ids.duplicated()].iloc[0])
+            raise reading.error(f"{table.names(columns)} give two different nodes the id {shared}.")
+    header = [*(table.header or [""] * table.width), ",".join(map(table.name, columns))]
+    cells = pd.concat([table.cells, joined.rename(table.width)], axis="columns")
+    return replace(table, cells=cells, header=table.header and header), table.width
+
+
+def as_texts(cells: pd.Series) -> pd.Series:
+    """A column as trimmed text, with nothing for a missing value."""
+    text = cells if cells.dtype == "str" else cells.astype(object).map(as_text).astype("str")
+    return text.fillna("").str.strip()
 
 
 def as_text(label: object) -> str:

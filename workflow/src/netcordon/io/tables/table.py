@@ -1,5 +1,6 @@
 """A table as it was found, before any cell is taken for a label or a number."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -67,12 +68,18 @@ class Table:
             raise reading.error(f"has several columns {quoted(wanted)}; give {flag} {numbers}.")
         if found:
             return found[0]
-        if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= self.width:
-            return int(wanted) - 1
+        number = re.fullmatch(r"(?:column *)?([0-9]{1,9})", wanted, re.IGNORECASE)
+        if number and 1 <= int(number[1]) <= self.width:
+            return int(number[1]) - 1
         known = f"It has {self.names()}." if self.width else "It has none."
         if self.header is None:
             known = f"It has no header, so give a number from 1 to {self.width}, or --header."
         raise reading.error(f"has no column {quoted(wanted)} for {flag}. {known}")
+
+    def find_all(self, wanted: str | int, flag: str, reading: Reading) -> list[int]:
+        """The columns of an id such as `state,county`. A name that has a comma in it wins."""
+        names = [str(wanted)] if str(wanted).strip() in (self.header or []) else None
+        return [self.find(name, flag, reading) for name in names or str(wanted).split(",")]
 
     def blank(self, columns: Sequence[int]) -> Mask:
         """The rows that have nothing in any of these columns."""

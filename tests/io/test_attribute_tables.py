@@ -38,9 +38,9 @@ def test_each_way_of_saving_gives_the_clean_table(save, content):
 
 
 def test_rows_keep_their_lines_and_unused_columns_are_named(save):
-    table = read_node_table(save("Towns\nnode,lat,beta\n\na,1,2\nb,3,4\n"))
+    table = read_node_table(save("Towns\nnode,area,beta\n\na,1,2\nb,3,4\n"))
     assert (table.index.name, list(table.index)) == ("line", [4, 5])
-    assert "not used: 'lat'" in table.attrs["understood"][-1]
+    assert "not used: 'area'" in table.attrs["understood"][-1]
 
 
 def test_a_dataframe_may_have_its_nodes_in_the_index():
