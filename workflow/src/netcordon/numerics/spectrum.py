@@ -1,11 +1,16 @@
-"""λ₁(BW − D) and its Perron vectors, on any network.
+"""The Perron eigenvalue and vectors of each component of a network.
+
+The eigenproblem is  Σ_e β_i w_e u_j = (δ_i + timed_i·λ) u_i.  With every state timed, λ is
+λ₁(BW − D). Untimed states have δ > 0 and form no cycle among themselves.
 
 Everything works on the matrix scaled by the current right vector, whose entries stay moderate even
 when the vector itself would underflow. The eigenvalue returned is the largest row sum of that
-matrix, which is never below λ₁ (Collatz–Wielandt).
+matrix, which is never below λ (Collatz–Wielandt).
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +20,7 @@ from netcordon.arrays import Floats, Mask
 from netcordon.network.graph import Network
 from netcordon.numerics.anderson import Anderson
 from netcordon.numerics.blocks import can_factorise, split_into_blocks
+from netcordon.numerics.circulation import circulation
 from netcordon.numerics.witness import Witness, scaled_rates
 
 LOG_FLOOR = -300.0
@@ -23,156 +29,330 @@ _TOLERANCE = 1e-11
 _PASSES_BEFORE_FACTORISING = 150
 _PASSES_OTHERWISE = 5_000
 _FACTORISATIONS = 400
+_LONGEST_UNTIMED_CHAIN = 2
+_TINY = np.finfo(float).tiny
 
 
 @dataclass(frozen=True, eq=False)
 class PerronPair(Witness):
-    """Perron data of the dominant component, with each component's own eigenvalue."""
+    """Perron data of the dominant component, with each component's own eigenvalue and mass.
+
+    `component_eigenvalues` are proved upper bounds. `component_mass` sums to 1 over the timed
+    states of each component.
+    """
 
     component_eigenvalues: Floats
+    component_mass: Floats
+    _matrix: "_Matrix"
 
     @property
     def eigenvalue(self) -> float:
         return float(self.component_eigenvalues.max())
 
+    @cached_property
+    def component_lower(self) -> Floats:
+        """A proved lower bound on each component's eigenvalue."""
+        lower = self._matrix.lower_bounds(self.log_right, self.component_mass)
+        return np.minimum(lower, self.component_eigenvalues)
+
 
 def perron_pair(
-    network: Network, weight: Floats, beta: Floats, delta: Floats, start: Witness | None = None
+    network: Network,
+    weight: Floats,
+    beta: Floats,
+    delta: Floats,
+    start: Witness | None = None,
+    *,
+    timed: Mask | None = None,
+    against: float | None = None,
 ) -> PerronPair:
-    """The dominant eigenvalue and vectors of BW − D. A nearby `start` saves work."""
-    count = network.node_count
-    log_right = np.zeros(count) if start is None else start.log_right.copy()
-    mass = np.ones(count) if start is None else start.mass.copy()
-    for nodes in split_into_blocks(network):
-        block, edges = network.components_only(nodes)
-        matrix = _Matrix(block, weight[edges], beta[nodes], delta[nodes])
-        log_right[nodes], mass[nodes] = matrix.perron(log_right[nodes], mass[nodes])
+    """The dominant eigenvalue and vectors. A nearby `start` saves work.
 
-    rates = scaled_rates(network, weight, beta, log_right)
-    eigenvalues = _largest_by_component(network, network.sum_in(rates) - delta)
-    mass[network.component != eigenvalues.argmax()] = 0.0
-    mass /= mass.sum()
-    return PerronPair(log_right, mass, network.at_target(mass) * rates, eigenvalues)
+    With `against`, work on a component ends once its bounds put it on one side of that number.
+    A component with no timed state has the eigenvalue −∞.
+    """
+    matrix = _Matrix.of(network, weight, beta, delta, timed)
+    log_right, mass = np.zeros(network.node_count), np.ones(network.node_count)
+    if start is not None:
+        log_right = start.log_right.copy()
+        mass = (start.component_mass if isinstance(start, PerronPair) else start.mass).copy()
+    with np.errstate(all="ignore"):
+        log_right, mass = matrix.perron(log_right, mass, against)
+        log_right, rates = matrix.substituted(log_right)
+        eigenvalues = matrix.largest_rows(rates)
+        own = matrix.normalised(mass)
+    mass = np.where(network.component == eigenvalues.argmax(), own, 0.0)
+    return PerronPair(log_right, mass, network.at_target(mass) * rates, eigenvalues, own, matrix)
+
+
+def row_bounds(
+    network: Network,
+    weight: Floats,
+    beta: Floats,
+    delta: Floats,
+    log_right: Floats,
+    timed: Mask | None = None,
+) -> Floats:
+    """A proved upper bound on each component's eigenvalue, from any log u."""
+    with np.errstate(all="ignore"):
+        return _Matrix.of(network, weight, beta, delta, timed).upper_bounds(log_right)
 
 
 @dataclass(frozen=True, eq=False)
 class _Matrix:
-    """BW − D on a network with no edges between its components."""
+    """The eigenproblem. Only its edges on cycles count."""
 
     network: Network
     weight: Floats
     beta: Floats
     delta: Floats
+    timed: Mask
 
-    def perron(self, log_right: Floats, mass: Floats) -> tuple[Floats, Floats]:
-        """log u and l·u (unnormalised) in every component."""
-        cold = np.zeros_like(log_right)
-        if self.network.component_count == self.network.node_count:
-            return cold, np.ones_like(mass)
-        if (
-            log_right.any()
-            and not self._eigenvalues(log_right).max() <= self._eigenvalues(cold).max()
-        ):
-            log_right, mass = cold, np.ones_like(mass)
-        if self.network.component_count > 1:
-            return self._factorise(log_right)
-        *pair, converged = self._iterate(log_right, mass, _PASSES_BEFORE_FACTORISING)
-        if converged:
-            return pair[0], pair[1]
-        if can_factorise(self.network):
-            return self._factorise(pair[0])
-        return self._iterate(pair[0], pair[1], _PASSES_OTHERWISE)[:2]
+    @classmethod
+    def of(
+        cls, network: Network, weight: Floats, beta: Floats, delta: Floats, timed: Mask | None
+    ) -> "_Matrix":
+        everywhere = np.ones(network.node_count, bool)
+        return cls(network, weight, beta, delta, everywhere if timed is None else timed > 0)
 
-    def _rates(self, log_right: Floats) -> Floats:
+    def rates(self, log_right: Floats) -> Floats:
         return scaled_rates(self.network, self.weight, self.beta, log_right)
 
-    def _eigenvalues(self, log_right: Floats) -> Floats:
-        rows = self.network.sum_in(self._rates(log_right)) - self.delta
-        return _largest_by_component(self.network, rows)
+    def substituted(self, log_right: Floats) -> tuple[Floats, Floats]:
+        """log u with the untimed rows solved exactly, and the rates that it gives."""
+        rates = self.rates(log_right)
+        for _ in range(0 if self.timed.all() else _LONGEST_UNTIMED_CHAIN):
+            # A larger u than the row needs is safe, so underflow is too.
+            ratio = np.maximum(self.network.sum_in(rates) / self.delta, 1e-200)
+            log_right = log_right + np.where(self.timed, 0.0, np.log(ratio))
+            rates = self.rates(log_right)
+        return log_right, rates
 
-    def _iterate(self, log_right: Floats, mass: Floats, passes: int) -> tuple[Floats, Floats, bool]:
-        """Accelerated Jacobi steps on both vectors: O(edges) each, and few if well mixed."""
-        network, rates = self.network, self._rates(log_right)
-        loops = network.source == network.target
-        diagonal = -self.delta
-        diagonal[network.source[loops]] += rates[loops]
-        rates[loops] = 0.0
-        forward = network.matrix(rates)
+    def largest_rows(self, rates: Floats) -> Floats:
+        rows = self.network.sum_in(rates) - self.delta
+        unsolved = np.where(rows <= 1e-9 * self.delta, -np.inf, np.inf)
+        rows = np.where(self.timed, rows, unsolved)
+        return self._largest(np.where(np.isnan(rows), np.inf, rows))
+
+    def upper_bounds(self, log_right: Floats) -> Floats:
+        return self.largest_rows(self.substituted(log_right)[1])
+
+    def lower_bounds(self, log_right: Floats, mass: Floats) -> Floats:
+        """The certificate's bound with nothing to buy, from the flows made into a circulation."""
+        network = self.network
+        if (pieces := self._pieces) is not None:
+            return self._largest(pieces.lower_bounds(log_right, mass)[pieces.network.component])
+        with np.errstate(all="ignore"):
+            flow = network.at_target(mass) * self.rates(log_right)
+            guess = self._sum(network.sum_in(flow) - mass * self.delta)
+            guess /= self._sum(mass * self.timed)
+            flow = circulation(network, flow, mass)
+            outflow = self.delta + self.timed * guess[network.component]
+            inflow = network.sum_in(flow)
+            mass = np.where(outflow > 0, inflow / outflow, mass)
+            ratio = network.at_target(np.log(mass * self.beta)) + np.log(self.weight / flow)
+            entropy = network.sum_in(np.where(flow > 1e-290, flow * ratio, 0.0))
+            bound = self._sum(entropy + inflow - mass * self.delta) / self._sum(mass * self.timed)
+        return np.fmax(bound, self._largest(np.where(self.timed, self._diagonal, -np.inf)))
+
+    def normalised(self, mass: Floats) -> Floats:
+        total = self._sum(mass * self.timed)[self.network.component]
+        return np.where(total > 0, mass / total, 0.0)
+
+    def perron(
+        self, log_right: Floats, mass: Floats, against: float | None
+    ) -> tuple[Floats, Floats]:
+        """log u and l·u (unnormalised) in every component. It overwrites its arguments."""
+        network = self.network
+        if (pieces := self._pieces) is not None:
+            return self._joined(pieces, *pieces.perron(log_right, mass, against))
+        alone = np.bincount(network.component)[network.component] == 1
+        log_right[alone], mass[alone] = 0.0, 1.0
+        for nodes in split_into_blocks(network):
+            if (nodes := nodes & ~alone).any():
+                part, edges = network.components_only(nodes)
+                weight = self.weight if part is network else self.weight[edges]
+                block = _Matrix(
+                    part, weight, self.beta[nodes], self.delta[nodes], self.timed[nodes]
+                )
+                log_right[nodes], mass[nodes] = block._solve(log_right[nodes], mass[nodes], against)
+        return log_right, mass
+
+    @cached_property
+    def _pieces(self) -> "_Matrix | None":
+        """The same without the edges into immune nodes, which may split components into pieces."""
+        whole = self.network
+        if self.beta.all() or self.beta[whole.target[whole.on_cycle]].all():
+            return None
+        live = whole.on_cycle & whole.at_target(self.beta > 0)
+        network = Network(whole.labels, whole.source[live], whole.target[live], self.weight[live])
+        return replace(self, network=network, weight=network.weight)
+
+    def _joined(self, pieces: "_Matrix", log_right: Floats, mass: Floats) -> tuple[Floats, Floats]:
+        """The pieces' vectors as one, with u so much larger downstream that no piece feeds it."""
+        whole, network = self.network, pieces.network
+        eigenvalues = pieces.upper_bounds(log_right)[network.component]
+        mass = np.where(eigenvalues == self._largest(eigenvalues)[whole.component], mass, 0.0)
+
+        between = ~network.on_cycle
+        source, target = network.source[between], network.target[between]
+        rise = np.log(network.weight[between] * self.beta[target]) + 70.0
+        rise += log_right[source] - log_right[target]
+        source, target = network.component[source], network.component[target]
+        level = np.zeros(network.component_count)
+        while (level[source] + rise > level[target]).any():
+            np.maximum.at(level, target, level[source] + rise)
+        return log_right + level[network.component], pieces.normalised(mass)
+
+    def _solve(
+        self, log_right: Floats, mass: Floats, against: float | None
+    ) -> tuple[Floats, Floats]:
+        """One large component, or any number of small ones."""
+        cold = np.zeros_like(log_right)
+        if log_right.any():
+            worse = ~(self.upper_bounds(log_right) <= self.upper_bounds(cold))
+            log_right = np.where(worse[self.network.component], cold, log_right)
+            mass = np.where(worse[self.network.component], 1.0, mass)
+        if self.network.component_count > 1:
+            return self._factorise(log_right, against)
+        checks = self._iterate(log_right, mass)
+        for passes, log_right, mass, guess, converged in checks:
+            if converged or self._decides(log_right, mass, guess, against):
+                break
+            if passes == _PASSES_BEFORE_FACTORISING and can_factorise(self.network):
+                return self._factorise(log_right, against)
+        return log_right, mass
+
+    def _decides(
+        self, log_right: Floats, mass: Floats, guess: float, against: float | None
+    ) -> bool:
+        if against is None:
+            return False
+        if guess < against:
+            return bool(self.upper_bounds(log_right)[0] < against)
+        return bool(self.lower_bounds(log_right, mass)[0] > against)
+
+    @cached_property
+    def _loops(self) -> Mask:
+        return self.network.source == self.network.target
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        diagonal, nodes = -self.delta, self.network.source[self._loops]
+        diagonal[nodes] += self.beta[nodes] * self.weight[self._loops]
+        return diagonal
+
+    def _iterate(
+        self, log_right: Floats, mass: Floats
+    ) -> Iterator[tuple[int, Floats, Floats, float, bool]]:
+        """Accelerated Jacobi steps on both vectors: O(edges) each, and few if well mixed.
+
+        Now and then it yields the passes so far, the best log u and mass, λ, and if it is done.
+        """
+        log_right, rates = self.substituted(log_right)
+        rates[self._loops] = 0.0
+        # Aiming a little short of each δ leaves room for the rounding of a very fast node's row.
+        room = _TOLERANCE * self.delta
+        diagonal = self._diagonal + room
+        forward = self.network.matrix(rates)
         backward = forward.T
-        logs = np.stack([np.zeros_like(mass), np.log(np.fmax(mass, 1e-30))])
+        logs = np.stack([np.zeros_like(mass), np.log(np.fmax(mass / mass.max(), 1e-30))])
         anderson = Anderson(logs.size, memory=8)
         best_excess, best = np.inf, np.exp(logs)
-        for _ in range(passes):
+        for passes in range(_PASSES_OTHERWISE + 1):
             top = logs.max(axis=1, keepdims=True)
             logs = np.maximum(logs, top + LOG_FLOOR)
             right, left = vectors = np.exp(logs - top)
             inflow = np.stack([forward @ right, backward @ left]) / vectors
-            product = right * left
-            estimate = (product * (inflow[0] + diagonal)).sum() / product.sum()
-            excess = (inflow + diagonal).max() - estimate
+            mass = right * left
+            mass /= mass @ self.timed
+            guess = float(mass @ (inflow[0] + diagonal))
+            outflow = self.timed * guess - diagonal
+            excess = (inflow - outflow - room).max()
             if excess < best_excess:
                 best_excess, best = excess, vectors
-            converged = excess <= _TOLERANCE * (estimate + 2 * self.delta.max())
-            if converged:
-                break
-            step = jacobi_step(inflow, estimate - diagonal)
+            converged = False
+            if excess <= _TOLERANCE * (guess + 2 * self.delta.max()):
+                slack = room + self.timed * (_TOLERANCE * self._scales(mass, np.array([guess])))
+                if converged := bool((inflow - outflow <= slack).all()):
+                    best = vectors
+            if converged or passes in (4, 12, 40) or passes % _PASSES_BEFORE_FACTORISING == 0:
+                yield passes, log_right + np.log(best[0]), best[0] * best[1], guess, converged
+            step = jacobi_step(inflow, outflow)
             logs = anderson.advance(logs.ravel(), step.ravel()).reshape(logs.shape)
-        return log_right + np.log(best[0]), best[0] * best[1], bool(converged)
 
-    def _factorise(self, log_right: Floats) -> tuple[Floats, Floats]:
+    def _factorise(self, log_right: Floats, against: float | None) -> tuple[Floats, Floats]:
         """Noda's inverse iteration, alternating with bisection, in all components at once.
 
-        (σI − M)z = 1 has a positive solution exactly when σ > λ₁, so every solve narrows a bracket.
+        (σ − M)z = b > 0 has a positive solution exactly when σ > λ, so a solve narrows a bracket.
         """
-        component, ones = self.network.component, np.ones_like(log_right)
-        high = self._eigenvalues(log_right)
-        low = _largest_by_component(self.network, -self.delta)
+        component = self.network.component
+        log_right, rates = self.substituted(log_right)
+        high, mass = self.largest_rows(rates), np.ones_like(log_right)
+        low = self._largest(np.where(self.timed, self._diagonal, -np.inf))
         stride, gain = np.full_like(high, 0.5), np.full_like(high, np.inf)
+        tolerance = _TOLERANCE * (high - low)
         for count in range(_FACTORISATIONS):
-            tolerance = _TOLERANCE * (high + 2 * self.delta.max())
             unsettled = high - low > tolerance
+            if against is not None:
+                unsettled &= high >= against
             if not unsettled.any():
                 break
-            shift = high + tolerance / 100
+            shift = high + tolerance / 10
             if count % 2:
                 drop = np.where(gain <= tolerance, 0.9 * tolerance, stride * (high - low))
                 shift = np.where(unsettled, high - drop, shift)
             try:
-                factor = self._shifted(log_right, shift).solve(ones)
+                factors = self._shifted(rates, shift)
             except RuntimeError:  # the shift hit an eigenvalue exactly
                 stride, gain = 0.9 * stride, np.full_like(high, np.inf)
+                tolerance = np.maximum(tolerance, _TOLERANCE * self._scales(mass, high))
                 continue
-            overflowed = _largest_by_component(self.network, ~np.isfinite(factor)) > 0
-            below = ~overflowed & (_largest_by_component(self.network, factor <= 0) > 0)
+            # A right side in proportion to δ leaves room for the rounding of a fast node's row.
+            side = self.timed * (2 * self.delta + high[component])
+            factor = factors.solve(side)
+            overflowed = self._largest(~np.isfinite(factor)) > 0
+            below = ~overflowed & (self._largest(factor <= 0) > 0)
             low = np.where(below & (shift < high), shift, low)
             if count % 2:
                 stride = np.where(overflowed, stride / 4, np.minimum(2 * stride, 0.5))
-            factor[(overflowed | below | ~unsettled)[component]] = 1.0
-            factor /= _largest_by_component(self.network, factor)[component]
-            log_right = log_right + np.log(np.maximum(factor, np.finfo(float).tiny))
-            previous, high = high, self._eigenvalues(log_right)
-            gain = previous - high
-        shift = high + _TOLERANCE * (high + 2 * self.delta.max()) / 100
-        return log_right, np.abs(self._shifted(log_right, shift).solve(ones, trans="T"))
+            kept = (overflowed | below | ~unsettled)[component]
+            factor[kept] = 1.0
+            factor /= self._largest(factor)[component]
+            mass = np.where(kept, mass, factor * factors.solve(self.timed * mass, trans="T"))
+            mass = self.normalised(np.where(np.isfinite(mass), np.abs(mass), 1.0) + _TINY)
+            log_right, rates = self.substituted(log_right + np.log(np.maximum(factor, _TINY)))
+            previous, high = high, self.largest_rows(rates)
+            gain, tolerance = previous - high, _TOLERANCE * self._scales(mass, high)
+        factors = self._shifted(rates, high + _TOLERANCE * self._scales(mass, high) / 10)
+        return log_right, np.abs(factors.solve(self.timed * mass, trans="T"))
 
-    def _shifted(self, log_right: Floats, shift: Floats) -> SuperLU:
-        diagonal = sparse.diags_array(shift[self.network.component] + self.delta, format="csc")
+    def _shifted(self, rates: Floats, shift: Floats) -> SuperLU:
+        diagonal = self.timed * shift[self.network.component] + self.delta
         # Without pivoting, elimination on an M-matrix keeps even the tiniest entries accurate.
         return splu(
-            diagonal - self.network.matrix(self._rates(log_right)),
+            sparse.diags_array(diagonal, format="csc") - self.network.matrix(rates),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )
 
+    def _scales(self, mass: Floats, eigenvalues: Floats) -> Floats:
+        """Each component's typical rate: the geometric mean of 2δ + λ, by mass."""
+        rates = np.maximum(2 * self.delta + eigenvalues[self.network.component], self.delta)
+        mass = mass * self.timed
+        return np.exp(self._sum(mass * np.log(rates + _TINY)) / self._sum(mass))
+
+    def _sum(self, values: Floats) -> Floats:
+        return np.bincount(self.network.component, values)
+
+    def _largest(self, values: Floats | Mask) -> Floats:
+        largest = np.full(self.network.component_count, -np.inf)
+        np.maximum.at(largest, self.network.component, values.astype(float))
+        return largest
+
 
 def jacobi_step(inflow: Floats, outflow: Floats) -> Floats:
     """The change of a log Perron entry that would balance its row, damped against oscillation."""
-    ratio = inflow / np.maximum(outflow, inflow / 20 + np.finfo(float).tiny)
+    ratio = inflow / np.maximum(outflow, inflow / 20 + _TINY)
     return _DAMPING * np.log(np.maximum(ratio, 1e-30))
-
-
-def _largest_by_component(network: Network, values: Floats | Mask) -> Floats:
-    largest = np.full(network.component_count, -np.inf)
-    np.maximum.at(largest, network.component, values.astype(float))
-    return largest

@@ -23,7 +23,8 @@ class Witness:
 
 def scaled_rates(network: Network, weight: Floats, beta: Floats, log_right: Floats) -> Floats:
     """β_i w_e u_j / u_i for each edge on a cycle, and 0 for the others."""
-    exponent = network.at_source(log_right) - network.at_target(log_right - np.log(beta))
+    with np.errstate(divide="ignore"):  # β is 0 at an immune node
+        exponent = network.at_source(log_right) - network.at_target(log_right - np.log(beta))
     if not network.on_cycle.all():
         exponent[~network.on_cycle] = -np.inf
     with np.errstate(over="ignore"):
