@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-import netcordon
+from netcordon.pipeline import PACKAGE, WORKFLOW
 from netcordon.pipeline.project import init_project
 
 # Seats a year, from the row's airport to the column's. TIN is the quietest by far, and the
@@ -90,11 +90,12 @@ class Project:
 
     @classmethod
     def small_clone(cls, directory):
-        """With the library inside, where a test may edit it, and the made-up flights as data."""
+        """With the workflow inside, where a test may edit it, and the made-up flights as data."""
         project = cls.installed(directory)
-        library = Path(netcordon.__file__).parent
         in_flux = shutil.ignore_patterns("*.pyc*", "*.tmp*")  # numba's cache does come along
-        shutil.copytree(library, project / "workflow/src/netcordon", ignore=in_flux)
+        for folder in ("workflow", "envs"):
+            shutil.copytree(WORKFLOW / folder, project / folder, ignore=in_flux)
+        shutil.copy(WORKFLOW / "Snakefile", directory)
         flights = flight_table().to_csv(index=False).encode()
         (project / "flights.csv").write_bytes(flights)
         data = {"file": "flights.csv", "sha256": hashlib.sha256(flights).hexdigest()}
@@ -120,7 +121,7 @@ class Project:
             if not name.startswith(("SNAKEMAKE_", "PIP_", "PYTHON"))
         }
         environment |= {
-            "PYTHONPATH": str(self / "workflow/src"),
+            "PYTHONPATH": os.pathsep.join(map(str, [self / "workflow/src", PACKAGE.parent])),
             "XDG_CACHE_HOME": str(self / ".cache"),
             "MPLCONFIGDIR": matplotlib.get_cachedir(),
             "PIP_NO_INDEX": "1",

@@ -7,12 +7,16 @@ from pathlib import Path
 
 from netcordon.errors import NetcordonError
 from netcordon.io.checksum import checksum
+from netcordon.pipeline import PACKAGE
 from netcordon.pipeline.config import label, load_config
 from netcordon.pipeline.settings import read_schema
-from netcordon.pipeline.sources import PACKAGE, modules_used_by
+from netcordon.pipeline.sources import modules_used_by
 from netcordon.pipeline.workspace import claim
 
-ROOT = Path(workflow.basedir)
+ROOT = Path(str(workflow.current_basedir)).parents[1]  # of the workflow, wherever it is installed
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+# The config/ beside another workflow's Snakefile is that workflow's, not ours.
+PROJECTS = [ROOT] if IS_MODULE else [Path(), Path(workflow.basedir), ROOT]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 SCHEMA = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
 FIGURES = SCHEMA["$defs"]["scenario"]["properties"]["figures"]["items"]["enum"]
@@ -23,22 +27,35 @@ sys.executable = shlex.quote(sys.executable)
 
 
 def project_file(path):
-    """A file of the working directory or, when that has none, of the Snakefile's."""
-    return path if Path(path).exists() else str(ROOT / path)
+    """The working directory's file, else the one beside the Snakefile, else the shipped one."""
+    return next(
+        portable(folder / path) for folder in PROJECTS if folder == ROOT or (folder / path).exists()
+    )
+
+
+def own_file(path):
+    """As `project_file`, for a file to write: never the installed workflow's."""
+    found = project_file(path)
+    return path if Path(found) == ROOT / path else found
+
+
+def portable(path):
+    """Relative if it moves with the project, so that moving the project reruns nothing."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def read_config():
     """In place of `configfile:`, which misreads some YAML and lets a key be given twice."""
-    files = [project_file("config/config.yaml"), *workflow.overwrite_configfiles]
+    files, overrides = workflow.overwrite_configfiles, workflow.config_settings.config
+    if IS_MODULE:
+        files, overrides = [], config
     try:
-        return load_config(files, workflow.config_settings.config, SCHEMA)
+        return load_config([project_file("config/config.yaml"), *files], overrides, SCHEMA)
     except NetcordonError as error:
         sys.exit(f"Error: {error}")
 
 
-effective_config = read_config()
-config.clear()
-config.update(effective_config)
+config = read_config()
 SCENARIOS = config["scenarios"]
 RUN = config["run"]
 
@@ -83,11 +100,6 @@ def uses_air_traffic(name):
 def among(names):
     """A wildcard constraint for these names, which matches nothing if there are none."""
     return "|".join(names) or "(?!)"
-
-
-def portable(path):
-    """Relative if it moves with the project, so that moving the project reruns nothing."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def package_file(path):

@@ -27,5 +27,7 @@ rule verify:
 use rule verify as record_expected with:
     log:
         "logs/record_expected.log",
+    params:
+        expected=own_file("config/expected.csv"),
     message:
         "Storing the results as the expected values"

@@ -51,19 +51,13 @@ def load_config(
         for name, scenario in config["scenarios"].items():
             _check_scenario(name, scenario)
             _settle_budgets(scenario)
-        _check_run(config)
+        _check_run(config, Path(next(iter(layers))).parent.parent)
     return config
 
 
 def label(number: float) -> str:
     """A budget or a decay rate as it stands in a path: 300, 0.021, 1e-06."""
     return repr(float(number)).removesuffix(".0")
-
-
-def user_files(scenario: Settings) -> dict[str, str]:
-    """The user's files that a scenario names, by key."""
-    keys = (("network", "file"), ("model", "nodes"), ("model", "edges"))
-    return {f"{part}.{key}": scenario[part][key] for part, key in keys if key in scenario[part]}
 
 
 def _check_version(layer: Settings) -> None:
@@ -131,19 +125,25 @@ def _settle_budgets(scenario: Settings) -> None:
     scenario["budgets"] = sorted({*budgets, headline})
 
 
-def _check_run(config: Settings) -> None:
+def _check_run(config: Settings, project: Path) -> None:
     scenarios = config["scenarios"]
-    files: dict[str, str] = {}
     for name in config["run"]:
         if name not in scenarios:
             raise InputError(f"run names '{name}'. {suggestion(name, list(scenarios))}")
-        files |= {f"scenarios.{name}.{k}": v for k, v in user_files(scenarios[name]).items()}
-        if "file" in config["air_traffic"] and "file" not in scenarios[name]["network"]:
-            files["air_traffic.file"] = config["air_traffic"]["file"]
-    for key, file in files.items():
-        if not Path(file).is_file():
-            raise InputError(f"{key} is '{file}', but there is no file {Path(file).absolute()}.")
-        if re.search("{.*}", file):
-            raise InputError(
-                f"{key} is '{file}'. Snakemake takes braces for a wildcard; rename it."
-            )
+        for part, key in (("network", "file"), ("model", "nodes"), ("model", "edges")):
+            _locate(scenarios[name][part], key, f"scenarios.{name}.{part}", project)
+        if "file" not in scenarios[name]["network"]:
+            _locate(config["air_traffic"], "file", "air_traffic", project)
+
+
+def _locate(part: Settings, key: str, place: str, project: Path) -> None:
+    """Look for a file from the working directory, then from the project that holds the config."""
+    if (file := part.get(key)) is None:
+        return
+    if not Path(file).is_file() and (project / file).is_file():
+        part[key] = file = str(project / file)
+    place = f"{place}.{key} is '{file}'"
+    if not Path(file).is_file():
+        raise InputError(f"{place}, but there is no file {Path(file).absolute()}.")
+    if re.search("{.*}", file):
+        raise InputError(f"{place}. Snakemake takes braces for a wildcard; rename it.")

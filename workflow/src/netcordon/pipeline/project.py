@@ -1,51 +1,101 @@
-"""Laying out a project in which `snakemake` runs the main job."""
+"""Laying out and upgrading a project: the user's config, beside the installed workflow."""
 
-import shutil
-from collections.abc import Iterator
+import hashlib
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
+from shlex import quote
 
 from netcordon.errors import InputError
 from netcordon.io.files import atomic_path
+from netcordon.pipeline import WORKFLOW
 
-# The wheel carries the same entries in netcordon/template (see pyproject.toml).
-TEMPLATE_ENTRIES = (
-    "Snakefile",
-    "config",
-    "envs",
-    "profiles",
-    "workflow/report",
-    "workflow/rules",
-    "workflow/schemas",
-    "workflow/scripts",
-)
+_SNAKEFILE = b"""\
+# Runs the workflow of the installed netcordon. The settings are in config/config.yaml.
+
+from netcordon.pipeline import SNAKEFILE
 
 
-def init_project(directory: Path) -> list[Path]:
-    """Copy the workflow into `directory`, and list its files. Nothing is ever overwritten."""
-    template = _template()
-    names = list(_files(template))
-    for name in names:
-        path = directory / name
-        if path.exists() and (path.is_dir() or path.read_bytes() != (template / name).read_bytes()):
+include: SNAKEFILE
+
+
+workflow.default_target = "all"
+"""
+
+
+def init_project(directory: Path) -> None:
+    """Write the config, the profiles and a short Snakefile. Nothing is ever overwritten."""
+    files = _project_files()
+    for name, content in files.items():
+        if (directory / name).exists() and _read(directory / name) != content:
+            advice = "Choose a new or empty directory."
+            if (directory / "config/config.yaml").is_file():
+                advice = (
+                    f"To keep this project, run: netcordon init --upgrade {quote(str(directory))}"
+                )
             raise InputError(
-                f"{path}: exists already and differs from netcordon's, so nothing was written. "
-                "Choose a new or empty directory."
+                f"{directory / name}: exists already and differs from netcordon's, so nothing was "
+                f"written. {advice}"
             )
-    for name in names:
+    for name, content in files.items():
         if not (directory / name).exists():
-            with atomic_path(directory / name) as scratch:
-                shutil.copyfile(template / name, scratch)
-    return [directory / name for name in names]
+            _write(content, directory / name)
 
 
-def _template() -> Path:
-    package = Path(__file__).parents[1]
-    installed = package / "template"
-    return installed if installed.is_dir() else package.parents[2]
+def upgrade_project(directory: Path) -> list[str]:
+    """Replace a project's copy of the workflow by the installed one, and return notes for the user.
+
+    Only files that are as an earlier netcordon wrote them are removed or replaced.
+    """
+    if (directory / "workflow/src/netcordon").is_dir():
+        raise InputError(f"{directory}: is netcordon's source, not a project. Update it with git.")
+    if not (directory / "config/config.yaml").is_file():
+        raise InputError(f"{directory}: has no config/config.yaml, so it is no project to upgrade.")
+    current, notes = _project_files(), []
+    for line in Path(__file__).with_name("released.sha256").read_text().splitlines():
+        released, name = line.split()
+        path, new = directory / name, current.get(name)
+        content = _read(path)
+        if content is None or hashlib.sha256(content).hexdigest() == released:
+            _replace(path, new, directory)
+        elif name == "Snakefile" and b"import SNAKEFILE" not in content:
+            copies = (directory / f"Snakefile.edited{number or ''}" for number in count())
+            copy = next(copy for copy in copies if not copy.exists())
+            _write(content, copy)
+            _write(_SNAKEFILE, path)
+            notes.append(
+                f"Your edited Snakefile is now {copy.name}. Copy over what you need of it."
+            )
+        elif content != new:
+            unused = "" if new else " The installed workflow does not use it."
+            notes.append(f"{name} was edited, and is kept.{unused}")
+    return notes
 
 
-def _files(template: Path) -> Iterator[Path]:
-    for entry in TEMPLATE_ENTRIES:
-        for path in [template / entry, *sorted((template / entry).rglob("*"))]:
-            if path.is_file() and "__pycache__" not in path.parts:
-                yield path.relative_to(template)
+def _project_files() -> dict[str, bytes]:
+    paths = [*(WORKFLOW / "config").rglob("*"), *(WORKFLOW / "profiles").rglob("*")]
+    files = {p.relative_to(WORKFLOW).as_posix(): p.read_bytes() for p in paths if p.is_file()}
+    return {"Snakefile": _SNAKEFILE} | files
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from error
+
+
+def _write(content: bytes, path: Path) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _replace(path: Path, content: bytes | None, project: Path) -> None:
+    """With no content, remove the file and the folders that this leaves empty."""
+    if content is not None:
+        _write(content, path)
+        return
+    with suppress(OSError):  # what stays behind is not used
+        path.unlink()
+        for folder in path.relative_to(project).parents[:-1]:
+            (project / folder).rmdir()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parents[1]
+from netcordon.pipeline import PACKAGE
 
 
 def modules_used_by(script: Path, unused: Iterable[str] = ()) -> list[Path]:
