@@ -19,12 +19,11 @@ from netcordon.network.graph import Network
 from netcordon.report.plots.allocation import plot_allocation
 from netcordon.report.plots.centrality import plot_centrality
 from netcordon.report.plots.cost_function import plot_cost_function
-from netcordon.report.plots.globe import great_circles, project
 from netcordon.report.plots.style import AIR_TRAFFIC, number, save_figure
 from netcordon.report.plots.sweep import plot_levelling, plot_resources, plot_sweep
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.report.plots.validation import plot_simulation, plot_validation
-from netcordon.report.plots.world import plot_world_map
+from netcordon.report.plots.world_map import great_circles, plot_world_map, project
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,8 +6,6 @@ import signal
 import subprocess
 import time
 
-import pytest
-
 
 def jobs_of(project, *prefixes):
     return {job for job in project.jobs() if job.startswith(prefixes)}
@@ -75,11 +73,8 @@ def test_an_edit_to_a_solver_builds_no_network(project):
     assert project.pending() == project.jobs() - untouched
 
 
-@pytest.mark.parametrize(
-    "file", ["src/netcordon/report/plots/allocation.py", "scripts/plot_allocation.py"]
-)
-def test_an_edit_to_a_plot_draws_only_that_figure(project, file):
-    edit(project / "workflow" / file)
+def test_an_edit_to_a_plot_draws_only_that_figure(project):
+    edit(project / "workflow/src/netcordon/report/plots/allocation.py")
     assert project.pending() == {"plot_allocation/paper", "review"}
 
 

@@ -19,7 +19,6 @@ IS_MODULE = not workflow.modifier.is_main_snakefile()
 PROJECTS = [ROOT] if IS_MODULE else [Path(), Path(workflow.basedir), ROOT]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 SCHEMA = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
-FIGURES = SCHEMA["$defs"]["scenario"]["properties"]["figures"]["items"]["enum"]
 CASES = ["no-control", "headline", "saturation"]
 
 # Snakemake puts the interpreter's path into shell commands as it is, spaces included.
@@ -177,28 +176,6 @@ def summaries_of(key):
 def validation_files(name):
     tables = ("trajectory.csv", "extinctions.csv", "summary.json")
     return [f"results/{name}/validation/{case}/{table}" for case in CASES for table in tables]
-
-
-def figure_inputs(name):
-    """For every figure there is, the results that it is drawn from."""
-    summary, edges, nodes = headline_files(name)
-    sweep, resources = f"results/{name}/sweep.csv", f"results/{name}/resources.csv"
-    return {
-        "cost_function": [f"results/{name}/problem/summary.json"],
-        "allocation": [edges],
-        "centrality": [summary, edges, sweep, *network_files(name)],
-        "top_targets": [edges, nodes],
-        "resources": [resources],
-        "levelling": [resources],
-        "world_map": [edges, nodes, f"results/{name}/network/nodes.csv"],
-        "validation": [summary, *validation_files(name)],
-    }
-
-
-def figure_data(name):
-    """As `figure_inputs`, for the figures that the scenario asks for."""
-    inputs = figure_inputs(name)
-    return {figure: inputs[figure] for figure in SCENARIOS[name]["figures"]}
 
 
 def scenario_targets(name):

@@ -1,20 +1,47 @@
-# One rule for each figure, `plot_NAME`, which runs scripts/plot_NAME.py.
+# One rule, `plot_NAME`, for each figure of the registry in netcordon.pipeline.figures.
 
-for figure in FIGURES:
+from netcordon.pipeline.figures import FIGURES, SCENARIO_FIGURES
+
+
+def figure_inputs(name, figure):
+    """The results of a scenario that a figure is drawn from."""
+    headline = label(SCENARIOS[name]["headline_budget"])
+    return [f"results/{name}/{file.format(headline=headline)}" for file in FIGURES[figure].needs]
+
+
+def figure_data(name):
+    """Each figure that a scenario asks for, with its inputs."""
+    figures = SCENARIOS[name]["figures"] + ["heuristics"] * SCENARIOS[name]["heuristics"]
+    return {figure: figure_inputs(name, figure) for figure in figures}
+
+
+def figure_code(figure):
+    """The script, the registry, and the modules of this figure but of no other."""
+    modules = ["netcordon.io.files", *FIGURES[figure].modules]
+    files = [PACKAGE.parent / f"{module.replace('.', '/')}.py" for module in modules]
+    used = {PACKAGE / "pipeline/figures.py", *files}.union(*map(modules_used_by, files))
+    return [*code("plot.py", ["pipeline/figures.py"]), *map(portable, sorted(used))]
+
+
+def caption_of(figure):
+    return f"{FIGURES[figure].title}\n\n{FIGURES[figure].caption}"
+
+
+for figure in SCENARIO_FIGURES:
 
     rule:
         name:
             f"plot_{figure}"
         input:
-            data=lambda wildcards: figure_inputs(wildcards.scenario)[wildcards.figure],
-            code=code(f"plot_{figure}.py"),
+            data=lambda wildcards: figure_inputs(wildcards.scenario, wildcards.figure),
+            code=figure_code(figure),
         output:
             "figures/{scenario}/{figure}.pdf",
             report(
                 "figures/{scenario}/{figure}.png",
-                caption=f"../report/{figure}.rst",
+                caption="../report/figure.rst",
                 category="{scenario}",
-                subcategory="Validation" if figure == "validation" else "Allocation",
+                subcategory="Figures",
                 labels={"figure": figure},
             ),
         log:
@@ -28,8 +55,12 @@ for figure in FIGURES:
             mem_mb=memory,
             runtime=minutes,
         params:
-            settings=lambda wildcards: {"air_traffic": uses_air_traffic(wildcards.scenario)},
+            settings=lambda wildcards: {
+                "name": wildcards.figure,
+                "air_traffic": uses_air_traffic(wildcards.scenario),
+            },
+            caption=caption_of(figure),
         message:
             "{wildcards.scenario}: drawing {wildcards.figure}"
         script:
-            "../scripts/plot_{wildcards.figure}.py"
+            "../scripts/plot.py"

@@ -29,33 +29,6 @@ rule heuristics:
         "../scripts/heuristics.py"
 
 
-rule plot_heuristics:
-    input:
-        tables=heuristics_files("{scenario}"),
-        code=code("plot_heuristics.py"),
-    output:
-        "figures/{scenario}/heuristics.pdf",
-        report(
-            "figures/{scenario}/heuristics.png",
-            caption="../report/heuristics.rst",
-            category="{scenario}",
-            subcategory="Review",
-            labels={"figure": "heuristics"},
-        ),
-    log:
-        "logs/plot_heuristics/{scenario}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory,
-        runtime=minutes,
-    message:
-        "{wildcards.scenario}: drawing the heuristics"
-    script:
-        "../scripts/plot_heuristics.py"
-
-
 rule sensitivity:
     input:
         routes="results/air-traffic/routes.csv",
@@ -87,13 +60,13 @@ rule sensitivity:
 
 rule plot_sensitivity:
     input:
-        table="results/sensitivity.csv",
-        code=code("plot_sensitivity.py"),
+        data=["results/sensitivity.csv"],
+        code=figure_code("sensitivity"),
     output:
         "figures/sensitivity.pdf",
         report(
             "figures/sensitivity.png",
-            caption="../report/sensitivity.rst",
+            caption="../report/figure.rst",
             category="Review",
             labels={"result": "sensitivity"},
         ),
@@ -107,15 +80,18 @@ rule plot_sensitivity:
         runtime=minutes,
     params:
         settings={
+            "name": "sensitivity",
+            "air_traffic": True,
             "paper_decay_rate": next(
                 (claim["paper"] for claim in CLAIMS["claims"] if claim["measure"] == "decay_rate"),
                 None,
-            )
+            ),
         },
+        caption=caption_of("sensitivity"),
     message:
         "Drawing the sensitivity"
     script:
-        "../scripts/plot_sensitivity.py"
+        "../scripts/plot.py"
 
 
 rule printed_theorem:
@@ -179,9 +155,8 @@ rule review:
         [[f"{figure}.png", f"{figure}.pdf", data] for figure, data in page_figures().items()],
         "results/claims.csv" if CLAIMED else [],
         "results/air-traffic/summary.json" if any(map(uses_air_traffic, RUN)) else [],
-        captions=[caption_of(figure) for figure in page_figures()],
         templates=[package_file(f"report/templates/page.{kind}") for kind in ("html", "css")],
-        code=code("review.py"),
+        code=[*code("review.py", ["pipeline/figures.py"]), package_file("pipeline/figures.py")],
     output:
         "review.html",
     log:
@@ -212,7 +187,6 @@ rule readme:
         needing(["paper", "paper-calibrated", "three-resources", "world"], results_of(RUN)),
         "results/claims.csv",
         figures=README_FIGURES + FINDINGS_FIGURES,
-        captions=[caption_of(figure) for figure in README_FIGURES + FINDINGS_FIGURES],
     log:
         "logs/readme.log",
     localrule: True

@@ -2,7 +2,7 @@
 
 import json
 
-from netcordon.study.claims_file import claimed_scenarios, read_claims
+from netcordon.study.claims import claimed_scenarios, read_claims
 
 
 def checked_claims():
@@ -60,8 +60,6 @@ def page_figures():
     figures = {}
     for name in RUN:
         figures |= {f"figures/{name}/{stem}": data for stem, data in figure_data(name).items()}
-        if SCENARIOS[name]["heuristics"]:
-            figures[f"figures/{name}/heuristics"] = heuristics_files(name)
     return figures | ({"figures/sensitivity": ["results/sensitivity.csv"]} if CLAIMED else {})
 
 
@@ -70,10 +68,6 @@ def config_flags():
     files = [os.path.relpath(file) for file in workflow.overwrite_configfiles]
     values = [f"{k}={json.dumps(v)}" for k, v in workflow.config_settings.config.items()]
     return ["--configfile"] * bool(files) + files + ["--config"] * bool(values) + values
-
-
-def caption_of(figure):
-    return project_file(f"workflow/report/{Path(figure).stem}.rst")
 
 
 def needing(names, files):

@@ -5,8 +5,8 @@ from typing import Any
 
 from netcordon.io.files import write_csv
 from netcordon.pipeline.jobs import run_job
-from netcordon.study.claims import claims_table
 from netcordon.study.results import scenario_results
+from netcordon.study.verdicts import claims_table
 
 
 def main(job: Any) -> None:

@@ -11,10 +11,8 @@ from netcordon.study.results import scenario_results
 def main(job: Any) -> None:
     settings = job.params.settings
     pictures = {
-        figure: Illustration(
-            Path(figure), Path(caption), settings["in_paper"].get(Path(figure).stem)
-        )
-        for figure, caption in zip(job.input.figures, job.input.captions, strict=True)
+        figure: Illustration(Path(figure), settings["in_paper"].get(Path(figure).stem))
+        for figure in job.input.figures
     }
     blocks = result_blocks(
         scenario_results(Path("results"), settings["scenarios"]),

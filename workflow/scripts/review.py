@@ -12,10 +12,8 @@ from netcordon.study.review_page import FigureFiles, review_page
 def main(job: Any) -> None:
     settings = job.params.settings
     figures = [
-        FigureFiles(Path(f"{figure}.png"), Path(caption), list(map(Path, data)), settings["flags"])
-        for (figure, data), caption in zip(
-            settings["figures"].items(), job.input.captions, strict=True
-        )
+        FigureFiles(Path(f"{figure}.png"), list(map(Path, data)), settings["flags"])
+        for figure, data in settings["figures"].items()
     ]
     results = scenario_results(Path("results"), settings["scenarios"])
     write_page(review_page(results, figures, settings["claims"]), job.output[0])

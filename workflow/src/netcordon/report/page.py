@@ -130,12 +130,6 @@ def write_page(page: Page, path: PathLike) -> None:
     write_text(html, path)
 
 
-def read_caption(path: Path) -> tuple[str, str]:
-    """A title and a caption, from plain text with an empty line between them."""
-    title, _, caption = path.read_text(encoding="utf-8").partition("\n\n")
-    return title, " ".join(caption.split())
-
-
 def existing_files(label: str, paths: Iterable[Path]) -> list[Files]:
     """Links to those of the paths that exist; no block at all if none does."""
     found = [path for path in paths if path.is_file()]

@@ -1,14 +1,15 @@
-"""From the paper's claims and a run's results to a verdict on each."""
+"""The paper's claims: reading their file, and the verdict that a measured value earns.
 
+The Snakefile imports this module, so it stays light.
+"""
+
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
-import pandas as pd
-
-from netcordon.io.files import read_csv
+from netcordon.errors import InputError
 from netcordon.pipeline.aliases import Settings
-from netcordon.study.measures import MEASURES
-from netcordon.study.results import ScenarioResults
+from netcordon.pipeline.settings import read_checked
 from netcordon.wording import shown
 
 VERDICTS = {
@@ -19,13 +20,8 @@ VERDICTS = {
     "not reproduced": "it fails on the stand-in data",
     "contradicted": "it fails by a proof or a counterexample, for any realistic data",
 }
-COLUMNS = (
-    *("claim", "scenario", "paper", "reproduced", "verdict"),
-    *("statement", "where", "quantity", "relation", "tolerance", "reason", "evidence", "finding"),
-)
-
 # For each basis of a comparison: the verdict when the claim holds, and when it fails.
-_VERDICT_BY_BASIS = {
+VERDICT_BY_BASIS = {
     "stand-in": ("reproduced", "not reproduced"),
     "calibration": ("reproduced after calibration", "not reproduced"),
     "input": ("calibrated input", "not reproduced"),
@@ -33,28 +29,28 @@ _VERDICT_BY_BASIS = {
 }
 
 
-def claims_table(claims: Settings, results: Mapping[str, ScenarioResults]) -> pd.DataFrame:
-    """One row for each claim that the run can measure."""
-    rows = []
-    for claim in claims["claims"]:
-        if claim["scenario"] not in results:
-            continue
-        measure = MEASURES[claim["measure"]]
-        evidence = measure(results[claim["scenario"]], claims["paper"], claim)
-        if evidence is None:
-            continue
-        held = holds(claim, evidence.value)
-        rows.append(
-            claim
-            | {
-                "statement": claim["statement"].replace("{paper}", shown(claim["paper"])),
-                "reproduced": evidence.value,
-                "verdict": _VERDICT_BY_BASIS[claim["basis"]][not held],
-                "evidence": evidence.text,
-                "finding": claim.get("finding", {}).get("holds" if held else "fails", ""),
-            }
-        )
-    return pd.DataFrame(rows, columns=list(COLUMNS))
+def read_claims(path: str | Path, schema_path: Path) -> Settings:
+    claims = read_checked(path, schema_path)
+    counts = Counter((claim["claim"], claim["scenario"]) for claim in claims["claims"])
+    for (name, scenario), count in counts.items():
+        if count > 1:
+            raise InputError(f"{path}: claim '{name}' is given twice for scenario '{scenario}'.")
+    return claims
+
+
+def claimed_scenarios(claims: Settings, run: Mapping[str, Settings]) -> list[str]:
+    """The scenarios of a run that claims are about.
+
+    One that has been given a user's own network or rates by node is no longer the paper's.
+    """
+    named = {claim["scenario"] for claim in claims["claims"]}
+    return [name for name, scenario in run.items() if name in named and _is_stand_in(scenario)]
+
+
+def _is_stand_in(scenario: Settings) -> bool:
+    model = scenario["model"]
+    by_node = any(isinstance(model.get(rate), dict) for rate in ("beta", "delta"))
+    return not ("file" in scenario["network"] or "nodes" in model or "edges" in model or by_node)
 
 
 def holds(claim: Settings, value: float) -> bool:
@@ -71,12 +67,3 @@ def holds(claim: Settings, value: float) -> bool:
 def claimed_value(relation: str, paper: float) -> str:
     """What the paper says of a quantity: "0.021", or "below 1"."""
     return shown(paper) if relation == "equal" else f"{relation} {shown(paper)}"
-
-
-def read_claims_table(root: Path) -> pd.DataFrame:
-    text = tuple(name for name in COLUMNS if name not in ("paper", "reproduced", "tolerance"))
-    return read_csv(root / "claims.csv", text=text)
-
-
-def verdict_counts(table: pd.DataFrame) -> dict[str, int]:
-    return {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS}

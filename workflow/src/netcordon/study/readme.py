@@ -9,8 +9,8 @@ import pandas as pd
 
 from netcordon.errors import InputError
 from netcordon.io.files import atomic_path, write_text
-from netcordon.report.page import read_caption
-from netcordon.study.claims import claimed_value, read_claims_table, verdict_counts
+from netcordon.pipeline.figures import FIGURES
+from netcordon.study.claims import claimed_value
 from netcordon.study.findings import (
     cut_off_spread,
     findings,
@@ -19,6 +19,7 @@ from netcordon.study.findings import (
     outcome,
 )
 from netcordon.study.results import ScenarioResults
+from netcordon.study.verdicts import read_claims_table, verdict_counts
 from netcordon.wording import listed, shown
 
 BEGIN, END = "<!-- results:begin -->", "<!-- results:end -->"
@@ -32,7 +33,6 @@ class Illustration:
     """A figure of the run as the docs show it. `in_paper` is the paper's name for it."""
 
     png: Path
-    caption: Path
     in_paper: str | None = None
 
     @property
@@ -41,7 +41,7 @@ class Illustration:
 
     def markdown(self, folder: str) -> str:
         """The picture under a line that says what it is, for a page in `folder`."""
-        title = read_caption(self.caption)[0]
+        title = FIGURES[self.png.stem].title
         prefix = f"The paper's {self.in_paper}. " if self.in_paper else ""
         scenario = "".join(f" Scenario `{name}`." for name in self.png.parts[1:-1])
         link = self.copy.relative_to(folder).as_posix()

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.figures import FIGURES
 from netcordon.report.page import (
     Block,
     Cell,
@@ -22,17 +23,17 @@ from netcordon.report.page import (
     Table,
     Text,
     Tone,
-    read_caption,
 )
-from netcordon.report.provenance import provenance
-from netcordon.study.claims import VERDICTS, claimed_value, read_claims_table, verdict_counts
+from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     findings,
     heuristics_account,
     noise_account,
     simulation_account,
 )
+from netcordon.study.provenance import provenance
 from netcordon.study.results import ScenarioResults
+from netcordon.study.verdicts import read_claims_table, verdict_counts
 from netcordon.wording import percent, shown
 
 _TONES: dict[str, Tone] = dict(
@@ -43,23 +44,22 @@ _SIGN = "The decay rate ε is positive when the outbreak is contained."
 
 @dataclass(frozen=True)
 class FigureFiles:
-    """A figure's PNG (its PDF lies beside it), its caption file and the data it is drawn from.
+    """A figure's PNG (its PDF lies beside it) and the data it is drawn from.
 
     `flags` are those that gave the run its config.
     """
 
     png: Path
-    caption: Path
     data: Sequence[Path]
     flags: Sequence[str] = ()
 
     def picture(self, in_paper: str | None = None) -> Picture:
         """`in_paper` is the paper's name for this figure, such as Fig. 1."""
         pdf = self.png.with_suffix(".pdf")
-        title, caption = read_caption(self.caption)
+        figure = FIGURES[self.png.stem]
         return Picture(
-            f"The paper's {in_paper}. {title}" if in_paper else title,
-            caption,
+            f"The paper's {in_paper}. {figure.title}" if in_paper else figure.title,
+            figure.caption,
             self.png.read_bytes(),
             command=shlex.join(["snakemake", "--force", pdf.as_posix(), *self.flags]),
             files=[Files("Figure", [pdf, self.png]), Files("Data", self.data)],

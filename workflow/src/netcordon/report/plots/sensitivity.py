@@ -6,7 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from netcordon.report.plots import style
-from netcordon.report.plots.style import Look, new_figure, number, styled, title
+from netcordon.report.plots.style import (
+    AIR_TRAFFIC,
+    Look,
+    Wording,
+    new_figure,
+    number,
+    styled,
+    title,
+)
 
 _PANELS = {
     ("min_route",): "Route cut-off\n(million passengers a year)",
@@ -18,7 +26,9 @@ _BASELINE: Look = {"color": style.GREY, "lw": 0.8, "label": "Baseline"}
 
 
 @styled
-def plot_sensitivity(table: pd.DataFrame, paper_decay_rate: float | None = None) -> Figure:
+def plot_sensitivity(
+    table: pd.DataFrame, paper_decay_rate: float | None = None, *, wording: Wording = AIR_TRAFFIC
+) -> Figure:
     """Draw `sensitivity_table`: a row of panels for each scenario."""
     scenarios = table.groupby("scenario", sort=False)
     figure = new_figure(height=0.5 + 2.1 * scenarios.ngroups)
@@ -37,7 +47,7 @@ def plot_sensitivity(table: pd.DataFrame, paper_decay_rate: float | None = None)
             axes.sharey(panels[0])
             axes.tick_params(labelleft=False)
         panels[0].margins(y=0.15)
-        panels[0].set_ylabel(style.AIR_TRAFFIC.rate_label())
+        panels[0].set_ylabel(wording.rate_label())
         noise.axhline(baseline["decay_rate"], **_BASELINE)
         _noise(noise, rows[rows["factor"] == "noise"])
         title(

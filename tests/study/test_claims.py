@@ -15,10 +15,9 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.settings import read_schema
 from netcordon.problem.build import build_problem
 from netcordon.solvers.chain import solve_problem
-from netcordon.study.claims import claims_table, holds
-from netcordon.study.claims_file import claimed_scenarios, read_claims
-from netcordon.study.measures import MEASURES, least_saturation_cost, monotone_fit
+from netcordon.study.claims import claimed_scenarios, holds, read_claims
 from netcordon.study.printed_theorem import counterexample, solve_printed
+from netcordon.study.verdicts import MEASURES, claims_table, least_saturation_cost, monotone_fit
 
 ROOT = Path(__file__).parents[2]
 CLAIMS, SCHEMA = ROOT / "config/claims.yaml", ROOT / "workflow/schemas/claims.schema.yaml"

@@ -10,9 +10,8 @@ from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.report.plots.heuristics import plot_heuristics
 from netcordon.solvers.chain import solve_problem
-from netcordon.study import heuristic_rules as heuristics
-from netcordon.study.heuristic_rules import build_heuristics, edge_betweenness
-from netcordon.study.heuristics import compare_heuristics
+from netcordon.study import heuristics
+from netcordon.study.heuristics import build_heuristics, compare_heuristics, edge_betweenness
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
+from netcordon.pipeline.figures import FIGURES
 from netcordon.report import page as parts
-from netcordon.report.provenance import commit
 from netcordon.study.findings import heuristics_account, outcome, simulation_account
+from netcordon.study.provenance import commit
 from netcordon.study.readme import (
     BEGIN,
     END,
@@ -65,9 +66,9 @@ def test_a_users_page_has_no_airport_no_paper_and_no_directory(run, finished_run
 
 
 def test_no_caption_of_a_users_figures_speaks_of_airports():
-    for caption in (ROOT / "workflow/report").glob("*.rst"):
-        if caption.stem not in ("world_map", "sensitivity"):
-            assert not re.search("airport|route|passenger", caption.read_text(encoding="utf-8"))
+    for name in FIGURES.keys() - {"world_map", "sensitivity"}:
+        assert FIGURES[name].title.endswith(".") and FIGURES[name].caption
+        assert not re.search("airport|route|passenger", FIGURES[name].caption)
 
 
 def test_text_stays_text_in_every_kind_of_block(finished_run, tmp_path):
@@ -141,8 +142,7 @@ def docs(run, monkeypatch):
     Path("docs").mkdir()
     for name in ("README.md", "docs/findings.md"):
         Path(name).write_text(f"before\n{BEGIN}\nstale\n{END}\nafter\n")
-    caption = ROOT / "workflow/report/heuristics.rst"
-    pictures = [Illustration(Path("figures/paper/heuristics.png"), caption, "Fig. 9")]
+    pictures = [Illustration(Path("figures/paper/heuristics.png"), "Fig. 9")]
     names = "paper", "paper-calibrated", "world"
     return lambda: (result_blocks(run.results(*names), pictures, pictures), pictures)
 

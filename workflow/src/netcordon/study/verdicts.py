@@ -1,11 +1,12 @@
-"""What is measured for each claim: a number, and a computed account of it.
+"""The table of verdicts, and the measures behind it: each gives a number and its evidence.
 
 A measure gives None when the run lacks what it needs, such as the paper's budget on its grid.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,15 +18,54 @@ from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
 from netcordon.pipeline.aliases import Settings
 from netcordon.pipeline.config import label
+from netcordon.study.claims import VERDICT_BY_BASIS, VERDICTS, holds
 from netcordon.study.findings import bounds_account, cut_off_spread
 from netcordon.study.results import ScenarioResults
 from netcordon.wording import listed, percent, shown
+
+COLUMNS = (
+    *("claim", "scenario", "paper", "reproduced", "verdict"),
+    *("statement", "where", "quantity", "relation", "tolerance", "reason", "evidence", "finding"),
+)
 
 
 @dataclass(frozen=True)
 class Evidence:
     value: float
     text: str
+
+
+def claims_table(claims: Settings, results: Mapping[str, ScenarioResults]) -> pd.DataFrame:
+    """One row for each claim that the run can measure."""
+    rows = []
+    for claim in claims["claims"]:
+        if claim["scenario"] not in results:
+            continue
+        measure = MEASURES[claim["measure"]]
+        evidence = measure(results[claim["scenario"]], claims["paper"], claim)
+        if evidence is None:
+            continue
+        held = holds(claim, evidence.value)
+        rows.append(
+            claim
+            | {
+                "statement": claim["statement"].replace("{paper}", shown(claim["paper"])),
+                "reproduced": evidence.value,
+                "verdict": VERDICT_BY_BASIS[claim["basis"]][not held],
+                "evidence": evidence.text,
+                "finding": claim.get("finding", {}).get("holds" if held else "fails", ""),
+            }
+        )
+    return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def read_claims_table(root: Path) -> pd.DataFrame:
+    text = tuple(name for name in COLUMNS if name not in ("paper", "reproduced", "tolerance"))
+    return read_csv(root / "claims.csv", text=text)
+
+
+def verdict_counts(table: pd.DataFrame) -> dict[str, int]:
+    return {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS}
 
 
 def airports(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
@@ -177,7 +217,7 @@ def centrality_law(results: ScenarioResults, paper: Settings, claim: Settings) -
 def shortfall(
     results: ScenarioResults, paper: Settings, claim: Settings, *, greedy: bool
 ) -> Evidence | None:
-    """The closest rule's largest shortfall on the grid: the reading kindest to the paper."""
+    """The closest rule's largest shortfall on the grid, which favours the paper's claim."""
     if not results.settings["heuristics"]:
         return None
     table = results.heuristics

@@ -23,13 +23,13 @@ from netcordon.report.page import write_page
 from netcordon.report.plots.heuristics import plot_heuristics
 from netcordon.report.plots.style import save_figure
 from netcordon.solvers.solution import sweep_table
-from netcordon.study.claims import claims_table
-from netcordon.study.claims_file import read_claims
+from netcordon.study.claims import read_claims
 from netcordon.study.heuristics import compare_heuristics
 from netcordon.study.printed_theorem import compare_with_printed, counterexample
 from netcordon.study.results import scenario_results
 from netcordon.study.review_page import FigureFiles, review_page
 from netcordon.study.sensitivity import sensitivity_table
+from netcordon.study.verdicts import claims_table
 
 ROOT = Path(__file__).parents[2]
 OWN_EDGES = "source,target,weight\n=1+1,<b>,4\n<b>,$x$,3\n$x$,=1+1,5\n<b>,=1+1,1\n"
@@ -55,7 +55,6 @@ class Run:
         figures = [
             FigureFiles(
                 Path("figures", name, "heuristics.png"),
-                ROOT / "workflow/report/heuristics.rst",
                 [Path("results", name, "heuristics.csv")],
             )
             for name in names

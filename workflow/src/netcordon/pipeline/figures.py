@@ -1,0 +1,215 @@
+"""The registry of the pipeline's figures: what draws each, from which results, and its caption.
+
+The Snakefile imports this module, so each entry imports its plot only when it draws.
+"""
+
+import dis
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import pandas as pd
+
+    from netcordon.report.plots.style import Wording
+
+Drawing: TypeAlias = "matplotlib.figure.Figure"
+Table: TypeAlias = "pd.DataFrame"
+Summary: TypeAlias = dict[str, Any]
+
+_PLAN = "budgets/{headline}"
+_CASES = ("no-control", "headline", "saturation")
+_SIMULATION = ("trajectory.csv", "extinctions.csv", "summary.json")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`draw` takes the contents of the files in `needs`, in order, and the keyword `wording`.
+
+    `needs` are paths in a scenario's folder of results; {headline} is its headline budget.
+    """
+
+    draw: Callable[..., Drawing]
+    needs: Sequence[str]
+    title: str
+    caption: str
+
+    @property
+    def modules(self) -> list[str]:
+        """The modules that `draw` imports, so that an edit to one redraws this figure alone."""
+        steps = dis.get_instructions(self.draw)
+        return [step.argval for step in steps if step.opname == "IMPORT_NAME"]
+
+
+FIGURES: dict[str, Figure] = {}
+
+
+def plot(
+    name: str, data: Sequence[str], outputs: Sequence[str], *, air_traffic: bool, **options: Any
+) -> None:
+    """Draw a registered figure from its files of `data`, and write it to each of `outputs`."""
+    from netcordon.io.files import read_csv, read_json
+    from netcordon.report.plots.style import AIR_TRAFFIC, GENERIC, save_figure
+
+    contents = [
+        read_json(file) if Path(file).suffix == ".json" else read_csv(file) for file in data
+    ]
+    wording = AIR_TRAFFIC if air_traffic else GENERIC
+    save_figure(FIGURES[name].draw(*contents, wording=wording, **options), *outputs)
+
+
+def _figure(*needs: str) -> Callable[[Callable[..., Drawing]], None]:
+    """Register a function under its name. Its docstring is the figure's title and caption."""
+
+    def register(draw: Callable[..., Drawing]) -> None:
+        title, _, caption = (inspect.getdoc(draw) or "").partition("\n\n")
+        FIGURES[draw.__name__] = Figure(draw, needs, title, " ".join(caption.split()))
+
+    return register
+
+
+@_figure("problem/summary.json")
+def cost_function(problem: Summary, wording: "Wording") -> Drawing:
+    """What an investment buys on one edge.
+
+    The traffic that remains on an edge of unit weight, from no investment to saturation, where the
+    edge is cut to its lower limit.
+    """
+    from netcordon.pipeline.problems import unit_cost_curve
+    from netcordon.report.plots.cost_function import plot_cost_function
+
+    return plot_cost_function(unit_cost_curve(problem["model"]), wording=wording)
+
+
+@_figure(f"{_PLAN}/edges.csv")
+def allocation(edges: Table, wording: "Wording") -> Drawing:
+    """The network and its optimal allocation.
+
+    The traffic matrix with nodes ranked by incoming traffic, the optimal investment on each edge
+    at the headline budget as a share of what saturates that edge, and each node's incoming and
+    outgoing traffic. Traffic is that within the network, after any scaling.
+    """
+    from netcordon.report.plots.allocation import plot_allocation
+
+    return plot_allocation(edges, wording=wording)
+
+
+@_figure(f"{_PLAN}/summary.json", f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv", "sweep.csv")
+def centrality(
+    plan: Summary, edges: Table, nodes: Table, sweep: Table, wording: "Wording"
+) -> Drawing:
+    """Investment against centrality, and λ₁ against budget.
+
+    Each point is an edge at the headline budget. An edge's centrality is the product of the
+    eigenvector or PageRank centralities of its two ends. The bars give the largest eigenvalue
+    λ₁ = −ε at each budget; below zero, decay is guaranteed.
+    """
+    from netcordon.network.centrality import centrality_table
+    from netcordon.network.graph import Network
+    from netcordon.report.plots.centrality import plot_centrality
+
+    scores = centrality_table(Network.from_table(edges, nodes["node"]))
+    return plot_centrality(edges, scores, sweep, budget=plan["budget"], wording=wording)
+
+
+@_figure(f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv")
+def top_targets(edges: Table, nodes: Table, wording: "Wording") -> Drawing:
+    """Where the most is spent.
+
+    The edges and nodes that get the largest investments in the optimal allocation. Beside each
+    edge is the cut in its traffic. Two opposite edges that are cut alike share a row.
+    """
+    from netcordon.report.plots.top_targets import plot_top_targets
+
+    return plot_top_targets(edges, nodes, wording=wording)
+
+
+@_figure("resources.csv")
+def resources(sweeps: Table, wording: "Wording") -> Drawing:
+    """The resources, together and alone.
+
+    How the optimal allocation divides the budget as it grows, and the decay rate that each
+    resource guarantees alone against all of them together. The ranges and costs of vaccines and
+    antidotes are assumptions of the scenario.
+    """
+    from netcordon.report.plots.sweep import plot_resources
+
+    return plot_resources(dict(list(sweeps.groupby("resources", sort=False))), wording=wording)
+
+
+@_figure("resources.csv")
+def levelling(sweeps: Table, wording: "Wording") -> Drawing:
+    """Where more budget stops helping.
+
+    The best guaranteed decay rate at each budget, with single resources and with all of them. A
+    curve that levels off below zero guarantees no decay at any price, though the exact process may
+    still die out.
+    """
+    from netcordon.report.plots.sweep import plot_levelling
+
+    return plot_levelling(dict(list(sweeps.groupby("resources", sort=False))), wording=wording)
+
+
+@_figure(f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv", "network/nodes.csv")
+def world_map(edges: Table, nodes: Table, places: Table, wording: "Wording") -> Drawing:
+    """Where the budget goes.
+
+    The optimal investment on routes and at airports at the headline budget. The airports' own
+    coordinates outline the continents. An arc sums both directions, and only the best-funded arcs
+    are drawn.
+    """
+    from netcordon.report.plots.world_map import plot_world_map
+
+    return plot_world_map(edges, nodes, places, wording=wording)
+
+
+@_figure(f"{_PLAN}/summary.json", *(f"validation/{c}/{f}" for c in _CASES for f in _SIMULATION))
+def validation(plan: Summary, *files: Any, wording: "Wording") -> Drawing:
+    """The exact stochastic process against its bounds.
+
+    Monte Carlo runs with no control, at the headline budget and at saturation. The mean number
+    infected, with its confidence band, is drawn beside its bounds, and the measured decay rate,
+    with its 95% interval, beside ε. ε is a lower bound on the long-run rate only.
+    """
+    from netcordon.report.plots.validation import plot_validation
+
+    titles = ["No control", f"Budget {plan['budget']:,g}", "Saturation"]
+    cases = zip(files[::3], files[1::3], files[2::3], strict=True)
+    return plot_validation(dict(zip(titles, cases, strict=True)), wording=wording)
+
+
+@_figure("heuristics.csv", "heuristics_containment.csv")
+def heuristics(comparison: Table, containment: Table, wording: "Wording") -> Drawing:
+    """Heuristics against the optimum, at equal cost.
+
+    All limit traffic only and spend the whole budget. One pass cuts each edge until its traffic,
+    weighted by that of its two ends, no longer pays the marginal cost. Greedy cuts in small steps
+    where λ₁ falls most for the cost, and recomputes as it goes. The others ignore cost. Those with
+    a score get the better of cutting edges fully in order of score and investing in proportion to
+    it. Uniform gets the better of the same cut and the same investment everywhere, and random is
+    the median of several seeded orders.
+    """
+    from netcordon.report.plots.heuristics import plot_heuristics
+
+    return plot_heuristics(comparison, containment, wording=wording)
+
+
+@_figure("sensitivity.csv")
+def sensitivity(table: Table, wording: "Wording", paper_decay_rate: float | None) -> Drawing:
+    """How the headline moves with the stand-in data and the reading of the cost.
+
+    The best decay rate at the headline budget when one choice changes, with the scenario's scaling
+    and cost calibration applied afresh. Noise multiplies each route's traffic by a lognormal factor
+    of mean one, after both. The nominal plan keeps the investments that were optimal without noise.
+    Marks for noise are medians, and lines span all draws, on a closer scale.
+    """
+    from netcordon.report.plots.sensitivity import plot_sensitivity
+
+    return plot_sensitivity(table, paper_decay_rate, wording=wording)
+
+
+# The sensitivity is drawn once for the whole run, from results/ itself.
+SCENARIO_FIGURES = [name for name in FIGURES if name != "sensitivity"]
