@@ -96,12 +96,12 @@ def test_a_rate_out_of_reach_gets_the_best_one(netcordon):
 @pytest.mark.parametrize(
     ("flags", "table", "cause"),
     [
-        ("--budget -1", "", "--budget: -1 must be"),
-        ("--budget nan", "", "--budget: nan must be"),
+        ("--budget -1", "", "--budget is -1; it must be"),
+        ("--budget nan", "", "--budget is nan"),
         ("--budget 1,000", "", "no commas"),
-        ("--budget 1 --beta inf", "", "--beta: inf must be"),
-        ("--budget 1 --min-traffic 2", "", "--min-traffic: 2 must be"),
-        ("--budget 1 --decay-rate 0", "", "not allowed with"),
+        ("--budget 1 --beta inf", "", "--beta is inf"),
+        ("--budget 1 --min-traffic 2", "", "--min-traffic is 2"),
+        ("--budget 1 --decay-rate 0", "", "exactly one of"),
         ("--budget 1 --solver simplex", "", "Unknown solver 'simplex'"),
         ("--budget 1 --set gamma=1", "", "'gamma' is not a column"),
         ("--budget 1 --nodes t.csv", "node,beta\nNA,-1\n", "t.csv, line 2, node 'NA': beta is -1"),

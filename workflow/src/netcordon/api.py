@@ -1,79 +1,89 @@
 """The two functions that make up the library."""
 
+import inspect
 import logging
+import textwrap
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
 
 import pandas as pd
+from pydantic.fields import FieldInfo
 
+from netcordon import spec
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.epidemics.simulation import Simulation
-from netcordon.errors import InputError
-from netcordon.io.attributes import read_edge_table, read_node_table
+from netcordon.errors import InputError, NetcordonError
 from netcordon.io.files import PathLike
-from netcordon.io.load import read_network
-from netcordon.io.report import ReadReport
-from netcordon.network.graph import ByNode, Network
-from netcordon.problem.build import build_problem
-from netcordon.problem.problem import RESOURCES
+from netcordon.problem.inputs import Inputs, read_inputs
 from netcordon.solvers.chain import DEFAULT_ORDER, solve_problem
 from netcordon.solvers.solution import Solution
-from netcordon.spec import ReadOptions
+from netcordon.spec import ProblemSpec, SimulationSpec, SolveSpec
 
 if TYPE_CHECKING:
     import networkx as nx
     from scipy import sparse
 
-Table: TypeAlias = PathLike | pd.DataFrame
-NetworkLike: TypeAlias = "Table | nx.Graph | sparse.sparray | sparse.spmatrix"
+NetworkLike: TypeAlias = "PathLike | pd.DataFrame | nx.Graph | sparse.sparray | sparse.spmatrix"
+_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
 _log = logging.getLogger("netcordon")
 
 
-def solve(
-    network: NetworkLike,
-    *,
-    beta: ByNode | None = None,
-    delta: ByNode | None = None,
-    budget: float | None = None,
-    decay_rate: float | None = None,
-    nodes: Table | None = None,
-    edges: Table | None = None,
-    defaults: Mapping[str, float] | None = None,
-    resources: Iterable[str] = RESOURCES,
-    min_traffic: float = 0.2,
-    traffic_cost: str = "paper",
-    p: float = 2.0,
-    cost_unit: float = 1.0,
-    solver: str | Sequence[str] | None = None,
-    time_limit: float | None = None,
-    **reading: Any,
-) -> Solution:
-    """Find the allocation that makes an SIS epidemic die out fastest, and prove it optimal.
+def _keywords(
+    fields: Mapping[str, FieldInfo],
+) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Put `fields` in a function's signature and docstring, and word its errors in keywords."""
+
+    def decorate(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        known = [*fields, *(parameter.name for parameter in own)]
+
+        @wraps(function)
+        def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            try:
+                spec.refuse_unknown(kwargs, known, "keyword")
+                return function(*args, **kwargs)
+            except NetcordonError as error:
+                if isinstance(error.args[0], str):
+                    error.args = (spec.as_keywords(error.args[0]), *error.args[1:])
+                raise
+
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=_default(field))
+            for name, field in fields.items()
+        ]
+        vars(checked)["__signature__"] = signature.replace(parameters=[*own, *added, rest])
+        lines = (f"{name}: {spec.as_keywords(spec.meaning(f))}." for name, f in fields.items())
+        listing = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
+        listing = textwrap.indent(listing, "    ").lstrip()
+        checked.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listing)
+        return checked
+
+    return decorate
+
+
+def _default(field: FieldInfo) -> Any:
+    return None if field.default == {} else field.default
+
+
+@_keywords(spec.SOLVE_OPTIONS)
+def solve(network: NetworkLike, **options: Any) -> Solution:
+    """Find the best plan for a budget, or the least budget for a target, and prove it optimal.
+
+    Each keyword is a flag of the command. `beta` and `delta` may be mappings by node, `nodes` and
+    `edges` are paths or DataFrames, `defaults` and `cap` are dicts, and `initial` is a list of
+    labels or a dict of counts.
 
     Args:
-        network: A file, a NetworkX graph, a DataFrame of source, target and weight, or a SciPy
+        network: a file, a NetworkX graph, a DataFrame of source, target and weight, or a SciPy
             sparse matrix with the sources in its rows.
-        beta: The infection rate, as one number or a mapping by node.
-        delta: The recovery rate, likewise.
-        budget: The most to spend. Give this or `decay_rate`.
-        decay_rate: The rate to reach at least cost. Zero is "just contained".
-        nodes: A table of rates, and of ranges and costs for vaccines and antidotes, by node.
-        edges: A table of traffic limits and costs by edge.
-        defaults: One value of a column of either table for all, such as {"delta_max": 0.3}.
-        resources: Which of "traffic", "vaccines" and "antidotes" may be used.
-        min_traffic: The share of each edge's weight that must remain.
-        traffic_cost: "paper", or "passengers" for a cost in proportion to the edge's weight.
-        p: The traffic cost grows as w^(−1/p).
-        cost_unit: A factor on the traffic cost.
-        solver: "perron", "mosek", "ecos" or "clarabel", or a list to try in turn (default: all).
-        time_limit: Seconds allowed to each conic solver.
-        **reading: How to read the network, as the command's flags: `scale`, `undirected`,
-            `source`, `target`, `weight`, `where` and so on.
+        {options}
 
     Raises:
         InputError: The input cannot be used. The message says where and why.
-        UnreachableError: No budget reaches `decay_rate`.
+        UnreachableError: No budget reaches the target.
         SolveError: No solver's answer could be certified.
 
     Cutting both edges of a loop to a quarter costs 4, and leaves ε = δ − β/4:
@@ -85,63 +95,28 @@ def solve(
     >>> round(solution.decay_rate, 6), solution.certified
     (0.05, True)
     """
-    graph, report = _read(network, reading)
-    both_ways = ReadOptions(undirected=report.undirected)
-    node_table = None if nodes is None else read_node_table(nodes)
-    edge_table = None if edges is None else read_edge_table(edges, both_ways)
-    for table in (node_table, edge_table):
-        for doubt in () if table is None else table.attrs["warnings"]:
-            warnings.warn(doubt, stacklevel=2)
-    problem = build_problem(
-        graph,
-        beta=beta,
-        delta=delta,
-        nodes=node_table,
-        edges=edge_table,
-        defaults=defaults,
-        min_traffic=min_traffic,
-        traffic_cost=traffic_cost,
-        p=p,
-        cost_unit=cost_unit,
-    )
-    order = DEFAULT_ORDER if solver is None else [solver] if isinstance(solver, str) else solver
+    settings, goal = ProblemSpec.among(options), SolveSpec.among(options)
+    goal.check_goal(settings.objective)
+    problem = _read(network, options).problem(settings)
     return solve_problem(
-        problem.only(resources),
-        budget=budget,
-        decay_rate=decay_rate,
-        order=order,
-        time_limit=time_limit,
+        problem,
+        budget=goal.budget,
+        decay_rate=goal.decay_rate,
+        order=goal.solver or DEFAULT_ORDER,
+        time_limit=goal.time_limit,
     )
 
 
+@_keywords(spec.SIMULATE_OPTIONS)
 def simulate(
-    network: "NetworkLike | Solution",
-    *,
-    beta: ByNode | None = None,
-    delta: ByNode | None = None,
-    runs: int = 1000,
-    t_max: float | None = None,
-    seed: int = 0,
-    initial: Iterable[Hashable] | None = None,
-    threads: int | None = None,
-    points: int = 201,
-    progress: bool = False,
-    **reading: Any,
+    network: "NetworkLike | Solution", *, progress: bool = False, **options: Any
 ) -> Simulation:
-    """Simulate the SIS process exactly, in continuous time.
+    """Simulate outbreaks exactly, in continuous time.
 
     Args:
-        network: As for `solve`, or a `Solution`, which brings its own weights and rates.
-        beta: The infection rate, as one number or a mapping by node.
-        delta: The recovery rate, likewise.
-        runs: The number of independent outbreaks.
-        t_max: When to stop (default: ten typical infectious periods).
-        seed: The same seed gives the same result, on any number of threads.
-        initial: The labels of the nodes infected at the start (default: all).
-        threads: The number of threads (default: all cores).
-        points: The number of times at which the state is recorded.
-        progress: Show a progress bar on long runs even when there is no terminal.
-        **reading: How to read the network, as for `solve`.
+        network: as for `solve`, or a `Solution`, which brings its own weights and rates.
+        progress: show a progress bar on long runs even when there is no terminal.
+        {options}
 
     With no infection, each of ten nodes is still infected at t = 1 with probability 1/e:
 
@@ -151,9 +126,9 @@ def simulate(
     >>> round(float(outbreaks.mean_infected[-1]), 1)
     3.7
     """
+    runs = SimulationSpec.among(options)
+    beta, delta = options.get("beta"), options.get("delta")
     if isinstance(network, Solution):
-        if reading:
-            raise InputError(f"{', '.join(reading)} cannot be applied to a Solution.")
         allocation = network.allocation
         graph = allocation.problem.network.with_weights(allocation.weight)
         beta = allocation.beta if beta is None else beta
@@ -161,24 +136,23 @@ def simulate(
     elif beta is None or delta is None:
         raise InputError("Give both beta and delta.")
     else:
-        graph = _read(network, reading)[0]
-    return simulate_sis(
-        graph,
-        beta,
-        delta,
-        runs=runs,
-        t_max=t_max,
-        seed=seed,
-        initial=initial,
-        threads=threads,
-        points=points,
-        progress=progress,
-    )
+        graph = _read(network, options).network
+    return simulate_sis(graph, beta, delta, progress=progress, **dict(runs))
 
 
-def _read(network: NetworkLike, reading: Mapping[str, Any]) -> tuple[Network, ReadReport]:
-    graph, report = read_network(network, ReadOptions(**reading))
-    _log.info("\n".join(report.lines()))
-    for doubt in report.warnings:
-        warnings.warn(f"{report.origin}: {doubt}", stacklevel=3)
-    return graph, report
+def _read(network: NetworkLike, options: Mapping[str, Any]) -> Inputs:
+    doubts: list[str] = []
+
+    def listen(lines: list[str], new_doubts: list[str]) -> None:
+        _log.info(spec.as_keywords("\n".join(lines)))
+        doubts.extend(new_doubts)
+
+    inputs = read_inputs(network, options, listen)
+    _warn(doubts, depth=1)
+    return inputs
+
+
+def _warn(doubts: list[str], depth: int = 0) -> None:
+    """Warn at the user's own line, which is `depth` calls above a public function."""
+    for doubt in doubts:
+        warnings.warn(spec.as_keywords(doubt), stacklevel=4 + depth)

@@ -11,7 +11,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -26,6 +26,7 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from netcordon.errors import InputError
 from netcordon.wording import listed
@@ -38,6 +39,13 @@ FormatName = Literal["edges", "matrix", "graphml", "gml", "pajek", "mtx"]
 RESOURCES: tuple[str, ...] = get_args(ResourceName)
 SOLVERS: tuple[str, ...] = get_args(SolverName)
 FORMATS: tuple[str, ...] = get_args(FormatName)
+BUILT_IN_GROUPS = ("edge", "pair", "source", "target")
+GOALS = ("budget", "decay_rate", "target_r0")
+# The options of `ProblemSpec` that a simulation takes too.
+EPIDEMIC_OPTIONS = (
+    *("model", "beta", "delta", "r0", "infectious_period", "away", "latent_period"),
+    *("self_loops", "extra_nodes", "defaults"),
+)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -46,13 +54,18 @@ def flag(keyword: str) -> str:
     return "--set" if keyword == "defaults" else f"--{keyword.replace('_', '-')}"
 
 
+def nearest(name: object, known: Iterable[str]) -> str | None:
+    """The known name that `name` is likeliest a misspelling of."""
+    return next(iter(difflib.get_close_matches(str(name), known, n=1)), None)
+
+
 def refuse_unknown(names: Iterable[Any], known: Iterable[str], kind: str = "option") -> None:
     """Raise for the first name that is not known, with the nearest one that is."""
     known = list(known)
     for name in names:
         if name not in known:
-            near = difflib.get_close_matches(str(name), known, n=1)
-            advice = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(known)}."
+            near = nearest(name, known)
+            advice = f"did you mean '{near}'?" if near else f"choose from {', '.join(known)}."
             raise InputError(f"Unknown {kind} '{name}'; {advice}")
 
 
@@ -173,6 +186,26 @@ def _option(default: Any, placeholder: str, meaning: str, several: Any = "") -> 
     field = Field(default, description=meaning)
     field.metadata.append(Usage(placeholder, several))
     return field
+
+
+def usage(field: FieldInfo) -> Usage:
+    return next(item for item in field.metadata if isinstance(item, Usage))
+
+
+def meaning(field: FieldInfo) -> str:
+    """An option's help, with its default where that is a number or a word."""
+    default = f"{field.default:g}" if isinstance(field.default, float) else field.default
+    return f"{field.description}" + f" (default: {default})" * (type(default) in (str, int))
+
+
+def parts(annotation: Any) -> list[Any]:
+    """The plain types and literal values that make up a type."""
+    inner = get_args(annotation)[: 1 if get_origin(annotation) is Annotated else None]
+    return [part for each in inner for part in parts(each)] or [annotation]
+
+
+def choices(field: FieldInfo) -> list[str]:
+    return [part for part in parts(field.annotation) if isinstance(part, str)]
 
 
 class Spec(BaseModel):
@@ -352,7 +385,7 @@ class SolveSpec(Spec):
     def check_goal(self, objective: str | None) -> None:
         """Raise unless there is exactly one goal, and it suits the objective."""
         targets = {"decay_rate": "decay-rate", "target_r0": "r0"}
-        goals = [name for name in self.changed() if name in ("budget", *targets)]
+        goals = [name for name in self.changed() if name in GOALS]
         if len(goals) != 1:
             raise InputError(
                 "Give either a budget or a decay rate or an R₀ to reach: exactly one of "
@@ -363,6 +396,22 @@ class SolveSpec(Spec):
                 f"{flag(goals[0])} cannot be used with --objective {objective}, which says what "
                 "a budget optimises. Give --budget, or leave out --objective."
             )
+
+
+class SweepSpec(Spec):
+    """The budgets of a sweep."""
+
+    budgets: tuple[Budget, ...] | None = _option(
+        None, "C", "the budgets to solve, as numbers or shares such as 5%", "words"
+    )
+    steps: Annotated[Count, Field(le=10_000)] | None = _option(
+        None, "N", "or: N steps from 0 to the saturation cost (default: 12)"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._exclusive("budgets", "steps")
+        return self
 
 
 class SimulationSpec(Spec):
@@ -385,9 +434,20 @@ class SimulationSpec(Spec):
 
 DEFAULT_OPTIONS = ReadOptions.model_construct()
 
-SPECS = (ReadOptions, TableOptions, ProblemSpec, SolveSpec, SimulationSpec)
+SOLVE_OPTIONS = (
+    SolveSpec.model_fields
+    | ProblemSpec.model_fields
+    | TableOptions.model_fields
+    | ReadOptions.model_fields
+)
+SIMULATE_OPTIONS = (
+    SimulationSpec.model_fields
+    | {name: ProblemSpec.model_fields[name] for name in EPIDEMIC_OPTIONS}
+    | {name: field for name, field in TableOptions.model_fields.items() if name != "edges"}
+    | ReadOptions.model_fields
+)
 
-_FIELDS = {flag(name): (name, field) for spec in SPECS for name, field in spec.model_fields.items()}
+_FIELDS = {flag(name): (name, field) for name, field in (SIMULATE_OPTIONS | SOLVE_OPTIONS).items()}
 # A flag, and after it whatever cannot be the sentence's next word: quoted text, a decimal mark,
 # or a word with a capital, a digit or a sign in it.
 _FLAG = r"(?<![\w'-])(?P<flag>--[a-z][a-z0-9-]*)"
@@ -396,7 +456,7 @@ _VALUE = r"'[^']*'|[.,](?=\s|$)|(?!--)[^\s)]*[A-Z0-9=<>_][^\s)]*(?<![.,;:])|\w+(
 
 def as_keywords(message: str) -> str:
     """The message with its flags as keywords: `--scale 0.1` becomes `scale=0.1`."""
-    choices = "|".join({word for _, field in _FIELDS.values() for word in _words(field.annotation)})
+    words = "|".join({w for _, field in _FIELDS.values() for w in choices(field) if w[0].isalpha()})
 
     def keyword(found: re.Match[str]) -> str:
         word, value, rest = found["flag"], found["value"], found["rest"] or ""
@@ -415,12 +475,5 @@ def as_keywords(message: str) -> str:
             text = f"{name}={value if bare else repr(value)}"
         return text + (", " if rest == " " else rest)
 
-    pattern = rf"{_FLAG}(?: (?P<value>{_VALUE}|(?:{choices})\b))?(?P<rest> is | (?=--))?"
+    pattern = rf"{_FLAG}(?: (?P<value>{_VALUE}|(?:{words})\b))?(?P<rest> is | (?=--))?"
     return re.sub(pattern, keyword, message)
-
-
-def _words(annotation: Any) -> list[str]:
-    """The named choices anywhere in a type."""
-    if isinstance(annotation, str):
-        return [annotation] * annotation[0].isalpha()
-    return [word for inner in get_args(annotation) for word in _words(inner)]

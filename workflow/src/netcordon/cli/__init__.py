@@ -1,6 +1,5 @@
-"""The `netcordon` command. Each subcommand is a module, imported only when it runs."""
+"""The `netcordon` command. The heavy libraries are imported only once the flags are understood."""
 
-import importlib
 import os
 import shlex
 import sys
@@ -20,7 +19,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(words)
     arguments.command_line = shlex.join(["netcordon", *words])
     try:
-        importlib.import_module(f"netcordon.cli.{arguments.command}").run(arguments)
+        if arguments.command == "init":
+            from netcordon.cli import init
+
+            init.run(arguments)
+        else:
+            from netcordon.cli import commands
+
+            getattr(commands, arguments.command)(arguments)
     except NetcordonError as error:
         return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:

@@ -5,7 +5,7 @@ import io
 import re
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -35,15 +35,6 @@ def spell_out_missing_symbols() -> None:
 def say(*lines: str, file: TextIO | None = None) -> None:
     for line in lines:
         print(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], line), file=file, flush=True)
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The rows of an indented table, with the first column set left and the others right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in rows
-    ]
 
 
 @contextmanager

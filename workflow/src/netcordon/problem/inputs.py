@@ -13,7 +13,7 @@ from netcordon.io.report import ReadReport
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
-from netcordon.spec import ProblemSpec, ReadOptions, TableOptions
+from netcordon.spec import BUILT_IN_GROUPS, ProblemSpec, ReadOptions, TableOptions
 
 # Receives the lines that say what was understood of one input, and the doubts among them.
 Listener = Callable[[list[str], list[str]], None]
@@ -50,16 +50,25 @@ def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> 
     shared = ReadOptions(
         encoding=reading.encoding, decimal=reading.decimal, undirected=report.undirected
     )
-    return Inputs(network, report, read_tables(options, shared, listener))
+    return Inputs(network, report, read_tables(network, options, shared, listener))
 
 
 def read_tables(
-    options: Mapping[str, Any], reading: ReadOptions, listener: Listener
+    network: Network, options: Mapping[str, Any], reading: ReadOptions, listener: Listener
 ) -> dict[str, pd.DataFrame]:
     """The `nodes` and `edges` tables that `options` name, as keywords of `build_problem`."""
     given, tables = TableOptions.among(options), {}
+    decide_by = options.get("decide_by") or "edge"
     if given.nodes is not None:
-        tables["nodes"] = read_node_table(given.nodes, reading)
+        tables["nodes"] = read_node_table(
+            given.nodes,
+            reading,
+            labels=[] if decide_by in BUILT_IN_GROUPS else [decide_by],
+            node_column=given.node_column,
+            population_column=given.population_column,
+            needs_population=options.get("model") == "people",
+            known_nodes=network.labels,
+        )
     if given.edges is not None:
         tables["edges"] = read_edge_table(given.edges, reading)
     for table in tables.values():

@@ -1,11 +1,12 @@
 """Results as a few lines of text."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
-from netcordon.cli.terminal import aligned
-from netcordon.io.report import fact
+from netcordon.io.report import counted, fact
 from netcordon.solvers.solution import Solution
 from netcordon.wording import listed, percent, shown
 
@@ -97,3 +98,56 @@ def _largest(investment: pd.Series, solution: Solution) -> pd.Index:
 
 def _table(title: str, header: list[str], rows: list[list[str]]) -> list[str]:
     return ["", title, *aligned([header, *rows])] if rows else []
+
+
+def simulation_lines(summary: dict[str, Any]) -> list[str]:
+    median, rate = summary["median_extinction_time"], summary["measured_decay_rate"]
+    extinct = f"{percent(summary['extinct_share'])} of the runs died out"
+    if rate is None:
+        measured = f"not measured. {summary['measured_decay_note']}"
+    else:
+        low, high = (shown(summary[f"measured_decay_rate_{end}"], 3) for end in ("low", "high"))
+        measured = f"{shown(rate, 3)} (95% interval {low} to {high})"
+    facts = [
+        (
+            "Infected",
+            f"{summary['initial_infected']:,} of {counted(summary['node_count'], 'node')} at the "
+            f"start, and a mean of {shown(summary['final_mean_infected'])} at the end",
+        ),
+        ("Extinction", extinct + ("" if median is None else f", half by time {shown(median)}")),
+        ("Decay rate", measured),
+        ("Guarantee", f"ε = {shown(summary['decay_rate'], 6)}, a lower bound in the long run"),
+        ("Bounds", "the mean stays within them" if summary["passed"] else "exceeded"),
+    ]
+    heading = f"Simulated {counted(summary['runs'], 'outbreak')} to time {shown(summary['t_max'])}"
+    return [heading, *(fact(name, text) for name, text in facts)]
+
+
+def sweep_headline(sweep: pd.DataFrame, saturation_cost: float) -> str:
+    contained = sweep["budget"][sweep["decay_rate"] > 0]
+    if contained.empty:
+        saturated = sweep["budget"].max() >= saturation_cost
+        return f"{'No budget' if saturated else 'None of these budgets'} contains the outbreak."
+    if contained.min() == 0:
+        return "The outbreak is contained with no investment."
+    return (
+        f"Of these budgets, {shown(contained.min(), 6)} is the first to contain the outbreak. "
+        "solve --decay-rate 0 finds the least."
+    )
+
+
+def sweep_lines(sweep: pd.DataFrame) -> list[str]:
+    rows = [
+        [shown(row.budget, 6), shown(row.spent, 6), shown(row.decay_rate, 6), row.solver]
+        for row in sweep.itertuples()
+    ]
+    return aligned([["budget", "spent", "decay rate ε", "solver"], *rows])
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The rows of an indented table, with the first column set left and the others right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for first, *rest in rows
+    ]

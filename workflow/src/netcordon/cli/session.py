@@ -1,0 +1,97 @@
+"""One run of a command: its inputs, what it says about them, and its output folder."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from netcordon.cli.terminal import say, working
+from netcordon.errors import InputError
+from netcordon.problem.inputs import Inputs, read_inputs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Session:
+    """The command's options, and in `understood` all that it has printed about its inputs."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments, self.options = arguments, vars(arguments)
+        self.understood: list[str] = []
+
+    def tell(self, *lines: str) -> None:
+        """Warnings go to standard error, where they are seen even if the rest is redirected."""
+        self.understood += lines
+        for line in lines:
+            say(line, file=sys.stderr if line.lstrip().startswith("Warning") else None)
+
+    def warn(self, *doubts: str) -> None:
+        self.tell(*(f"Warning: {doubt}" for doubt in doubts))
+
+    def read(self) -> Inputs:
+        with working("Reading"):
+            return read_inputs(
+                self.arguments.network, self.options, lambda lines, _: self.tell(*lines)
+            )
+
+
+class Outputs:
+    """The folder named by --out: checked before the work starts, and listed when it is done.
+
+    The command always writes `tables`. It may draw `plots`, and the page is named after the first.
+    """
+
+    def __init__(self, arguments: Namespace, tables: Sequence[str], *plots: str) -> None:
+        self.folder: Path = arguments.out
+        self.page = self.folder / f"{plots[0]}.html"
+        self._pictures = [f"{plot}.{suffix}" for plot in plots for suffix in ("png", "pdf")]
+        self._written = [*tables, *[self.page.name] * getattr(arguments, "page", False)]
+        self._check_writable()
+        for name in ("network", "nodes", "edges"):
+            if source := getattr(arguments, name, None):
+                self._protect(source, self._written + self._pictures * arguments.plot)
+
+    def save(self, name: str, figure: "Figure") -> None:
+        from netcordon.report.plots.style import save_figure
+
+        self._written += [f"{name}.png", f"{name}.pdf"]
+        save_figure(figure, *(self.folder / file for file in self._written[-2:]))
+
+    def announce(self) -> None:
+        say("", f"Wrote {', '.join(self._written)} to {self.folder}")
+        others = (name for name in (*self._pictures, self.page.name) if name not in self._written)
+        if stale := [name for name in others if (self.folder / name).exists()]:
+            say(f"Left from an earlier run, and not redrawn: {', '.join(stale)}")
+
+    def refuse_folder_with(self, name: str, content: str) -> None:
+        """Both solve and simulate write a summary.json, and neither may replace the other's."""
+        if all(os.path.lexists(self.folder / file) for file in (name, "summary.json")):
+            raise InputError(
+                f"{self.folder} holds {content}, whose summary.json would be overwritten. "
+                "Choose another folder with --out."
+            )
+
+    def _check_writable(self) -> None:
+        folder = self.folder.absolute()
+        nearest = next(filter(os.path.lexists, (folder, *folder.parents)))
+        if not nearest.is_dir():
+            raise InputError(f"--out {self.folder}: {nearest} is a file, not a folder.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"--out {self.folder}: there is no permission to write in {nearest}.")
+
+    def _protect(self, source: Path, names: Sequence[str]) -> None:
+        if any(_same(source, self.folder / name) for name in names):
+            raise InputError(
+                f"The results would overwrite your input {source}. "
+                "Choose another folder with --out."
+            )
+
+
+def _same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return False
