@@ -10,19 +10,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netcordon.io.files import read_csv, read_json, write_csv, write_json
-from netcordon.pipeline.config import label, load_config
+from netcordon.io.files import read_csv, write_csv, write_json
+from netcordon.pipeline.config import load_config
 from netcordon.pipeline.monte_carlo import validate_cases
-from netcordon.pipeline.networks import write_air_network
 from netcordon.pipeline.problems import write_problem
-from netcordon.pipeline.settings import read_schema
-from netcordon.pipeline.solves import solve_budget, solve_decay_rate
-from netcordon.pipeline.sweeps import least_budget_table, resources_table
+from netcordon.pipeline.scenario import label
+from netcordon.pipeline.solves import least_budget, solve, sweep
 from netcordon.pipeline.user_files import write_file_network
 from netcordon.report.page import write_page
 from netcordon.report.plots.heuristics import plot_heuristics
 from netcordon.report.plots.style import save_figure
-from netcordon.solvers.solution import sweep_table
+from netcordon.study.airtraffic import write_air_network
 from netcordon.study.claims import read_claims
 from netcordon.study.heuristics import compare_heuristics
 from netcordon.study.printed_theorem import compare_with_printed, counterexample
@@ -76,7 +74,7 @@ def finished_run(tmp_path_factory):
     for name, settings in scenarios.items():
         _run_scenario(root / name, settings, routes)
 
-    claims = read_claims(ROOT / "config/claims.yaml", ROOT / "workflow/schemas/claims.schema.yaml")
+    claims = read_claims(ROOT / "config/claims.yaml")
     claims["sensitivity"] = {
         "min_route": [0, 0.2, 1000],
         "top_airports": [10, 20, 500],
@@ -130,8 +128,7 @@ def _scenarios(own_file):
         "world": QUICK | {"budgets": [0, 5000], "headline_budget": 5000},
         "own": own,
     }
-    schema = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
-    config = load_config([ROOT / "config/config.yaml"], {"scenarios": changes}, schema)
+    config = load_config([ROOT / "config/config.yaml"], {"scenarios": changes})
     return {name: config["scenarios"][name] for name in changes}
 
 
@@ -143,16 +140,12 @@ def _run_scenario(folder, settings, routes):
         write_air_network(routes, airports, settings["network"], folder / "network")
     problem = write_problem(folder, settings["model"])
 
-    def solve_each(solve, key):
+    def solve_each(job, key):
         for number in settings[key]:
-            solve(problem, number, settings, folder / key / label(number))
-            yield read_json(folder / key / label(number) / "summary.json")
+            job(problem, number, settings, folder / key / label(number))
+        return [folder / key / label(number) / "summary.json" for number in settings[key]]
 
-    budgets = list(solve_each(solve_budget, "budgets"))
-    write_csv(sweep_table(budgets), folder / "sweep.csv")
-    write_csv(resources_table(budgets), folder / "resources.csv")
-    least = least_budget_table(list(solve_each(solve_decay_rate, "decay_rates")))
-    write_csv(least, folder / "least_budgets.csv")
+    sweep(solve_each(solve, "budgets"), solve_each(least_budget, "decay_rates"), folder)
     headline = folder / "budgets" / label(settings["headline_budget"])
     for case, validation in validate_cases(problem, headline, settings["simulation"]):
         validation.write(folder / "validation" / case)

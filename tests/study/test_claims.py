@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,14 @@ from hypothesis import strategies as st
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.network.graph import Network
-from netcordon.pipeline.settings import read_schema
 from netcordon.problem.build import build_problem
 from netcordon.solvers.chain import solve_problem
-from netcordon.study.claims import claimed_scenarios, holds, read_claims
+from netcordon.study.claims import MeasureName, claimed_scenarios, holds, read_claims
 from netcordon.study.printed_theorem import counterexample, solve_printed
 from netcordon.study.verdicts import MEASURES, claims_table, least_saturation_cost, monotone_fit
 
 ROOT = Path(__file__).parents[2]
-CLAIMS, SCHEMA = ROOT / "config/claims.yaml", ROOT / "workflow/schemas/claims.schema.yaml"
+CLAIMS = ROOT / "config/claims.yaml"
 
 
 def claim_of(run, name, scenario="paper"):
@@ -168,12 +168,11 @@ def test_a_faulty_claims_file_is_refused(tmp_path, old, new, message):
     path = tmp_path / "claims.yaml"
     path.write_text(CLAIMS.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=f"claims.yaml: .*{message}"):
-        read_claims(path, SCHEMA)
+        read_claims(path)
 
 
 def test_the_schema_offers_exactly_the_measures_there_are():
-    claim = read_schema(SCHEMA)["properties"]["claims"]["items"]["properties"]
-    assert set(claim["measure"]["enum"]) == set(MEASURES)
+    assert set(get_args(MeasureName)) == set(MEASURES)
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)
@@ -208,7 +207,7 @@ def test_the_theorem_as_printed_overspends_where_ours_keeps_to_the_budget():
     assert ours.decay_rate == pytest.approx(-0.18, abs=2e-6)
     assert ours.certified and ours.spent <= 0.4
 
-    claimed = counterexample(read_claims(CLAIMS, SCHEMA)["counterexample"]["rates"])
+    claimed = counterexample(read_claims(CLAIMS)["counterexample"]["rates"])
     assert solve_problem(claimed, budget=0.4).decay_rate == pytest.approx(ours.decay_rate)
 
 

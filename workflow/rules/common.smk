@@ -8,17 +8,16 @@ from pathlib import Path
 from netcordon.errors import NetcordonError
 from netcordon.io.checksum import checksum
 from netcordon.pipeline import PACKAGE
-from netcordon.pipeline.config import label, load_config
-from netcordon.pipeline.settings import read_schema
+from netcordon.pipeline.config import load_config
+from netcordon.pipeline.jobs import lock_directory
+from netcordon.pipeline.scenario import label
 from netcordon.pipeline.sources import modules_used_by
-from netcordon.pipeline.workspace import claim
 
 ROOT = Path(str(workflow.current_basedir)).parents[1]  # of the workflow, wherever it is installed
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 # The config/ beside another workflow's Snakefile is that workflow's, not ours.
 PROJECTS = [ROOT] if IS_MODULE else [Path(), Path(workflow.basedir), ROOT]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
-SCHEMA = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
 CASES = ["no-control", "headline", "saturation"]
 
 # Snakemake puts the interpreter's path into shell commands as it is, spaces included.
@@ -49,7 +48,7 @@ def read_config():
     if IS_MODULE:
         files, overrides = [], config
     try:
-        return load_config([project_file("config/config.yaml"), *files], overrides, SCHEMA)
+        return load_config([project_file("config/config.yaml"), *files], overrides)
     except NetcordonError as error:
         sys.exit(f"Error: {error}")
 
@@ -67,7 +66,7 @@ wildcard_constraints:
 
 onstart:
     try:
-        claim(Path(".snakemake/netcordon.lock"), [Path("results"), Path("figures")])
+        lock_directory(Path(".snakemake/netcordon.lock"), [Path("results"), Path("figures")])
     except NetcordonError as error:
         sys.exit(f"Error: {error}")
     mention_mosek()
@@ -76,7 +75,7 @@ onstart:
 def mention_mosek():
     """Say once, rather than in every job, that MOSEK will be passed over."""
     jobs = [job for job in workflow.dag.needrun_jobs() if job.name in ("solve", "least_budget")]
-    if any(scenario_of(job.wildcards)["solvers"][0] == "mosek" for job in jobs):
+    if any(scenario_of(job.wildcards).get("solvers", [])[:1] == ["mosek"] for job in jobs):
         from netcordon.solvers.conic import mosek_obstacle
 
         if obstacle := mosek_obstacle():
@@ -124,11 +123,6 @@ def network_file(wildcards):
 def model_tables(wildcards):
     model = scenario_of(wildcards)["model"]
     return [model[key] for key in ("nodes", "edges") if key in model]
-
-
-def problem_code(wildcards):
-    """Without tables, an edit to the file readers is no reason to solve again."""
-    return code("problem.py", () if model_tables(wildcards) else ("pipeline/user_files.py",))
 
 
 def megabytes(files):

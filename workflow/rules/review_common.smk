@@ -6,9 +6,8 @@ from netcordon.study.claims import claimed_scenarios, read_claims
 
 
 def checked_claims():
-    schema = ROOT / "workflow/schemas/claims.schema.yaml"
     try:
-        return read_claims(project_file("config/claims.yaml"), schema)
+        return read_claims(project_file("config/claims.yaml"))
     except NetcordonError as error:
         sys.exit(f"Error: {error}")
 

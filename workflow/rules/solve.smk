@@ -6,7 +6,7 @@ rule problem:
         network=network_files("{scenario}"),
         summary="results/{scenario}/network/summary.json",
         tables=model_tables,
-        code=problem_code,
+        code=code("problem.py"),
     output:
         tables_in("results/{scenario}/problem"),
     log:
@@ -73,7 +73,7 @@ rule least_budget:
 rule sweep:
     input:
         budgets=summaries_of("budgets"),
-        decay_rates=summaries_of("decay_rates"),
+        targets=summaries_of("decay_rates"),
         code=code("sweep.py"),
     output:
         sweep=report(

@@ -5,7 +5,6 @@ rule verify:
     input:
         results=compared_results(),
         tolerances=project_file("config/tolerances.yaml"),
-        schema=ROOT / "workflow/schemas/tolerances.schema.yaml",
     log:
         "logs/verify.log",
     localrule: True

@@ -5,7 +5,7 @@ from typing import Any
 
 from netcordon.io.files import read_csv
 from netcordon.pipeline.jobs import run_job
-from netcordon.pipeline.networks import write_air_network
+from netcordon.study.airtraffic import write_air_network
 
 
 def main(job: Any) -> None:

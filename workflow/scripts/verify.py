@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from netcordon.pipeline.config import read_checked
 from netcordon.pipeline.jobs import run_job
-from netcordon.pipeline.settings import read_checked
-from netcordon.pipeline.verification import record_expected, verify
+from netcordon.pipeline.verification import Tolerances, record_expected, verify
 
 
 def main(job: Any) -> None:
-    checks = read_checked(job.input.tolerances, job.input.schema)["checks"]
+    checks = read_checked(job.input.tolerances, Tolerances).checks
     action = record_expected if job.rule == "record_expected" else verify
     action(list(job.input.results), checks, job.params.expected)
 

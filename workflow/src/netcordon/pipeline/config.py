@@ -1,63 +1,133 @@
-"""From the config files to one complete, checked dict for each scenario."""
+"""Reading the config: YAML without its guesses, layer over layer, and scenarios that extend others.
 
+YAML would read the label NO as false, 01000 as 512, and the number 1e-6 as text. So every value
+is read as text, and its type in `scenario` decides what becomes a number.
+"""
+
+import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import yaml
 
 from netcordon.errors import InputError
-from netcordon.pipeline.aliases import Settings
-from netcordon.pipeline.settings import (
-    blaming,
-    check,
-    complete,
-    convert,
-    merge,
-    read_yaml,
+from netcordon.io.tables.text import read_text
+from netcordon.pipeline.figures import SCENARIO_FIGURES
+from netcordon.pipeline.scenario import (
+    Config,
+    ModelSection,
+    NetworkSection,
+    Section,
+    Settings,
     suggestion,
 )
+from netcordon.spec import ProblemSpec
 
 FORMAT_VERSION = 1
-AIR_TRAFFIC_DIRECTORY = "air-traffic"
-_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]*"
-
-# Keys on the left and on the right exclude each other. Setting one side unsets what a scenario
-# inherits of the other.
-_ALTERNATIVES = [
-    ("network", {"file", "options"}, {"top_airports", "min_arrivals", "min_route", "load_factor"}),
-    ("network", {"top_airports"}, {"min_arrivals"}),
-    ("network", {"scale"}, {"scale_to"}),
-    ("model", {"cost_unit"}, {"saturation_cost"}),
-]
+Checked = TypeVar("Checked", bound=Section)
+_SECTIONS: dict[str, type[Section]] = {"network": NetworkSection, "model": ModelSection}
 
 
-def load_config(
-    files: Iterable[str | Path], overrides: Mapping[str, Any], schema: Settings
-) -> Settings:
+def load_config(files: Iterable[str | Path], overrides: Mapping[str, Any]) -> Settings:
     """Merge the files in order, then the overrides from the command line, and check the result."""
     layers = {str(file): read_yaml(file) for file in files}
     if overrides:
         layers["--config"] = dict(overrides)
-    config: Settings = {}
+    merged: Settings = {"scenarios": {}}
     for origin, layer in layers.items():
-        with blaming(origin):
+        with _blaming(origin):
             _check_version(layer)
-            config = _overlay(config, convert(layer, schema))
-    with blaming(" + ".join(layers)):
-        written = _scenarios(config)
-        config["scenarios"] = {name: _inherit(name, written) for name in written}
-        config = complete(config, schema)
-        check(config, schema)
-        for name, scenario in config["scenarios"].items():
-            _check_scenario(name, scenario)
-            _settle_budgets(scenario)
-        _check_run(config, Path(next(iter(layers))).parent.parent)
+            merged = _overlay(merged, layer)
+    with _blaming(" + ".join(layers)):
+        written = merged["scenarios"]
+        merged["scenarios"] = {name: _inherit(name, written) for name in written}
+        config = Config.of(merged).settings()
+        _check_names(config)
+        _locate_files(config, project=Path(next(iter(layers))).parent.parent)
     return config
 
 
-def label(number: float) -> str:
-    """A budget or a decay rate as it stands in a path: 300, 0.021, 1e-06."""
-    return repr(float(number)).removesuffix(".0")
+def read_checked(path: str | os.PathLike[str], section: type[Checked]) -> Checked:
+    """Read one YAML file, and hold it to a model."""
+    content = read_yaml(path)
+    with _blaming(str(path)):
+        _check_version(content)
+        return section.of(content)
+
+
+def read_yaml(path: str | os.PathLike[str]) -> Settings:
+    """Read a mapping whose values are all text or None, from a file in any common encoding."""
+    text = read_text(path)
+    try:
+        content = yaml.load(text, _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = " Use plain spaces, not tabs or no-break spaces." * bool({"\t", "\xa0"} & set(text))
+        raise InputError(f"{path}{line}: is not valid YAML: {error.problem}.{hint}") from error
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}.") from error
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: must hold a mapping of keys to values.")
+    return content
+
+
+class _TextLoader(yaml.SafeLoader):
+    """Resolves only nulls and merges (`<<`), and refuses a key that is given twice."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012 - PyYAML's own attribute
+        first: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        _refuse_commas_in_numbers([item for pair in node.value for item in pair])
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"the key '{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+            if key.tag.endswith(":null"):
+                key.tag = self.DEFAULT_SCALAR_TAG
+        return node
+
+    def compose_sequence_node(self, anchor: Any) -> yaml.SequenceNode:
+        node = super().compose_sequence_node(anchor)
+        if not all(_touch(*pair) for pair in pairwise(node.value)):  # [0,300,900] is a plain list
+            _refuse_commas_in_numbers(node.value)
+        return node
+
+
+def _touch(left: yaml.Node, right: yaml.Node) -> bool:
+    """Whether nothing but a comma parts two items."""
+    return left.end_mark.index + 1 == right.start_mark.index
+
+
+def _refuse_commas_in_numbers(items: list[yaml.Node]) -> None:
+    """In brackets and braces, YAML splits 1,500 and 0,5 in two without a word."""
+    for left, right in pairwise(items):
+        text = f"{left.value},{right.value}"
+        plain = all(isinstance(item, yaml.ScalarNode) and not item.style for item in (left, right))
+        if plain and _touch(left, right) and re.fullmatch(r"[+-]?[0-9.]+,[0-9.]+", text):
+            problem = (
+                f"'{text}' may be one number or two. Write a number as 1500 or 0.5, "
+                f"and put a space after a comma that parts two"
+            )
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=left.start_mark)
+
+
+@contextmanager
+def _blaming(origin: str) -> Iterator[None]:
+    """Start the message of any InputError with where the settings came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
 
 
 def _check_version(layer: Settings) -> None:
@@ -67,72 +137,92 @@ def _check_version(layer: Settings) -> None:
         raise InputError(f"format_version is {version}; this netcordon reads {FORMAT_VERSION}.")
 
 
-def _scenarios(config: Settings) -> Settings:
-    return {name: given for name, given in (config.get("scenarios") or {}).items() if given}
+def _mapping(value: Any, place: str) -> Settings:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f"{place} is {value!r}; it must be a mapping of keys to values.")
+    return {str(key): item for key, item in (value or {}).items()}
 
 
-def _overlay(config: Settings, layer: Settings) -> Settings:
-    merged, before = merge(config, layer), _scenarios(config)
-    for name, changes in _scenarios(layer).items():
-        merged["scenarios"][name] = _merge_scenario(before.get(name, {}), changes)
+def _merge(base: Settings, changes: Mapping[str, Any]) -> Settings:
+    """Mappings merge key by key; anything else, a list included, is replaced."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), dict)
+        merged[key] = _merge(base[key], value) if both else value
     return merged
 
 
+def _overlay(config: Settings, layer: Settings) -> Settings:
+    scenarios = dict(config["scenarios"])
+    for name, changes in _mapping(layer.get("scenarios"), "scenarios").items():
+        if changes is None:
+            scenarios.pop(name, None)
+        elif changes := _sectioned(changes, f"scenarios.{name}"):
+            scenarios[name] = _merge_scenario(scenarios.get(name, {}), changes)
+    return _merge(config, layer | {"scenarios": None}) | {"scenarios": scenarios}
+
+
+def _sectioned(given: Any, place: str) -> Settings:
+    """Move under `model` the options that stand beside it, as in `model: people` or `r0: 2`."""
+    scenario = _mapping(given, place)
+    if isinstance(scenario.get("model"), str):
+        scenario["model"] = {"model": scenario["model"]}
+    for key in [key for key in scenario if key in ProblemSpec.model_fields and key != "model"]:
+        model = _mapping(scenario.get("model"), f"{place}.model")
+        if key in model:
+            raise InputError(f"{place} has {key} both under model and beside it; give it once.")
+        scenario["model"] = model | {key: scenario.pop(key)}
+    return scenario
+
+
 def _merge_scenario(base: Settings, changes: Settings) -> Settings:
-    for part, left, right in _ALTERNATIVES:
-        given = {key for key, value in (changes.get(part) or {}).items() if value is not None}
-        for chosen, other in ((left, right), (right, left)):
-            if given & chosen:
-                base = merge(base, {part: dict.fromkeys(other)})
-    return merge(base, changes)
+    for part, section in _SECTIONS.items():
+        keys = changes[part] if isinstance(changes.get(part), Mapping) else {}
+        given = {key for key, value in keys.items() if value is not None}
+        for left, right in section.alternatives:
+            for chosen, other in ((left, right), (right, left)):
+                if given & chosen:
+                    base = _merge(base, {part: dict.fromkeys(other)})
+    return _merge(base, changes)
 
 
 def _inherit(name: str, scenarios: Settings, heirs: tuple[str, ...] = ()) -> Settings:
     scenario = dict(scenarios[name])
-    parent = scenario.pop("extends", None)
-    if parent is None:
+    if (parent := scenario.pop("extends", None)) is None:
         return scenario
+    parent = str(parent)
     place = f"scenarios.{name}.extends is '{parent}'"
     if parent not in scenarios:
-        raise InputError(f"{place}, which is no scenario. {suggestion(parent, list(scenarios))}")
+        raise InputError(f"{place}, which is no scenario. {suggestion(parent, scenarios)}")
     if parent in (*heirs, name):
         raise InputError(f"{place}, so that '{parent}' extends itself.")
     inherited = _inherit(parent, scenarios, (*heirs, name))
     return _merge_scenario(inherited | {"description": None}, scenario)
 
 
-def _check_scenario(name: str, scenario: Settings) -> None:
-    place = f"scenarios.{name}"
-    if not re.fullmatch(_NAME, name) or name == AIR_TRAFFIC_DIRECTORY:
-        raise InputError(
-            f"{place}: a scenario's name is made of letters, digits, - and _, "
-            f"and is not '{AIR_TRAFFIC_DIRECTORY}'."
-        )
-    for part, left, right in _ALTERNATIVES:
-        given = scenario[part].keys()
-        if given & left and given & right:
-            both = f"{min(given & left)} and {min(given & right)}"
-            raise InputError(f"{place}.{part} has both {both}; give one or the other.")
-    if not scenario["network"].keys() & {"file", "load_factor"}:
-        raise InputError(f"{place}.network needs a file, or a load_factor for the air traffic.")
-    if "file" in scenario["network"] and "world_map" in scenario["figures"]:
-        raise InputError(f"{place}.figures has world_map, which needs the air traffic's places.")
+def _check_names(config: Settings) -> None:
+    for name, scenario in config["scenarios"].items():
+        if not re.fullmatch("[A-Za-z0-9][A-Za-z0-9_-]*", name) or name == "air-traffic":
+            raise InputError(
+                f"scenarios.{name}: a scenario's name is made of letters, digits, - and _, "
+                "and is not 'air-traffic'."
+            )
+        _refuse_unknown(scenario["figures"], SCENARIO_FIGURES, f"scenarios.{name}.figures")
+    _refuse_unknown(config["run"], config["scenarios"], "run")
 
 
-def _settle_budgets(scenario: Settings) -> None:
-    budgets = sorted(scenario["budgets"])
-    headline = scenario.setdefault("headline_budget", budgets[len(budgets) // 2])
-    scenario["budgets"] = sorted({*budgets, headline})
+def _refuse_unknown(names: list[str], known: Iterable[str], place: str) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"{place} names '{name}'. {suggestion(name, known)}")
 
 
-def _check_run(config: Settings, project: Path) -> None:
-    scenarios = config["scenarios"]
+def _locate_files(config: Settings, project: Path) -> None:
     for name in config["run"]:
-        if name not in scenarios:
-            raise InputError(f"run names '{name}'. {suggestion(name, list(scenarios))}")
+        scenario = config["scenarios"][name]
         for part, key in (("network", "file"), ("model", "nodes"), ("model", "edges")):
-            _locate(scenarios[name][part], key, f"scenarios.{name}.{part}", project)
-        if "file" not in scenarios[name]["network"]:
+            _locate(scenario[part], key, f"scenarios.{name}.{part}", project)
+        if "file" not in scenario["network"]:
             _locate(config["air_traffic"], "file", "air_traffic", project)
 
 

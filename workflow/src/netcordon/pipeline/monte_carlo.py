@@ -12,7 +12,7 @@ from netcordon.epidemics.validation import (
 )
 from netcordon.io.files import PathLike, read_csv, read_json
 from netcordon.numerics.spectrum import perron_pair
-from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.scenario import Settings
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.problem import Problem
 

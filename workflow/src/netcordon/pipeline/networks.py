@@ -1,4 +1,4 @@
-"""A scenario's network: building it from the air traffic, scaling it, storing and loading it."""
+"""A scenario's network: scaling it, storing it and loading it."""
 
 from pathlib import Path
 
@@ -6,28 +6,11 @@ import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError
-from netcordon.io.files import PathLike, read_csv, write_csv, write_json
+from netcordon.io.files import PathLike, read_csv
+from netcordon.io.results import write_folder
 from netcordon.network.graph import Network
 from netcordon.numerics.spectrum import perron_pair
-from netcordon.pipeline.aliases import Settings
-from netcordon.study.selection import Selection, select_airports
-
-_SCALING_KEYS = ("scale", "scale_to")
-
-
-def air_network(routes: pd.DataFrame, settings: Settings) -> Network:
-    """The network that a scenario's `network` settings make of the world's routes."""
-    network = _select(routes, settings).network
-    return network.with_weights(network.weight * scale_factor(network, settings))
-
-
-def write_air_network(
-    routes: pd.DataFrame, airports: pd.DataFrame, settings: Settings, directory: PathLike
-) -> None:
-    selection = _select(routes, settings)
-    places = airports.set_index("node").loc[selection.network.labels]
-    about_nodes = pd.concat([selection.arrivals.rename("arrivals"), places], axis="columns")
-    write_network(selection.network, settings, {"steps": selection.steps}, directory, about_nodes)
+from netcordon.pipeline.scenario import NetworkSection, Settings
 
 
 def write_network(
@@ -47,8 +30,7 @@ def write_network(
         for name, ends in (("incoming", network.target), ("outgoing", network.source))
     }
     nodes = pd.concat([pd.DataFrame(traffic, network.labels), about_nodes], axis="columns")
-    write_csv(network.edge_table(), Path(directory, "edges.csv"))
-    write_csv(nodes.reset_index(names="node"), Path(directory, "nodes.csv"))
+    nodes = nodes.reset_index(names="node")
     summary = {
         "nodes": network.node_count,
         "edges": network.edge_count,
@@ -56,7 +38,7 @@ def write_network(
         "scale": factor,
         "settings": settings,
     }
-    write_json(summary | history, Path(directory, "summary.json"))
+    write_folder(directory, summary | history, edges=network.edge_table(), nodes=nodes)
 
 
 def load_network(results: PathLike) -> Network:
@@ -68,17 +50,13 @@ def load_network(results: PathLike) -> Network:
 
 def scale_factor(network: Network, settings: Settings) -> float:
     """What the weights are multiplied by: `scale`, or whatever gives the λ₁ of `scale_to`."""
-    if "scale_to" not in settings:
-        return float(settings.get("scale", 1.0))
-    growth_rate, beta, delta = (settings["scale_to"][k] for k in ("growth_rate", "beta", "delta"))
-    if growth_rate <= -delta:
-        raise InputError(f"network.scale_to.growth_rate must be above −delta, {-delta:g}.")
+    section = NetworkSection.of(settings)
+    if (target := section.scale_to) is None:
+        return section.scale or 1.0
+    if target.growth_rate <= -target.delta:
+        raise InputError(f"network.scale_to.growth_rate must be above −delta, {-target.delta:g}.")
     ones = np.ones(network.node_count)
     radius = perron_pair(network, network.weight, ones, 0 * ones).eigenvalue
     if radius <= 0:
         raise InputError("network.scale_to needs a network with a cycle: without one, λ₁ is −δ.")
-    return float((growth_rate + delta) / (beta * radius))
-
-
-def _select(routes: pd.DataFrame, settings: Settings) -> Selection:
-    return select_airports(routes, **{k: v for k, v in settings.items() if k not in _SCALING_KEYS})
+    return float((target.growth_rate + target.delta) / (target.beta * radius))

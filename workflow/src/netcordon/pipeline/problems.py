@@ -1,4 +1,4 @@
-"""A scenario's allocation problem: stating it once, and loading it in every job that needs it."""
+"""A scenario's problem: stating it once, and loading it in every job that needs it."""
 
 from pathlib import Path
 
@@ -6,83 +6,75 @@ import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError
-from netcordon.io.files import PathLike, read_csv, read_json, write_csv, write_json
+from netcordon.io.files import PathLike, read_csv, read_json
+from netcordon.io.results import write_folder
 from netcordon.network.graph import Network
-from netcordon.pipeline.aliases import Settings
 from netcordon.pipeline.networks import load_network
+from netcordon.pipeline.scenario import ModelSection, Settings
+from netcordon.pipeline.user_files import read_model_tables, warn_of_scale
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
 from netcordon.problem.columns import EDGE_COLUMN
 from netcordon.problem.problem import Problem
 
-_TABLE_KEYS = {"nodes": ["node"], "edges": ["source", "target"]}
-_NOT_KEYWORDS = ("nodes", "edges", "table_options", "saturation_cost")
+_NO_ROWS = {"nodes": ["node"], "edges": ["source", "target"]}
+_COST_KEYS = ("min_traffic", "traffic_cost", "p", "cost_unit")
 
 
-def make_problem(
-    network: Network,
-    model: Settings,
-    nodes: pd.DataFrame | None = None,
-    edges: pd.DataFrame | None = None,
-) -> Problem:
+def make_problem(network: Network, settings: Settings, **tables: pd.DataFrame) -> Problem:
     """The problem that a scenario's `model` settings and tables pose on a network."""
-    return build_problem(
-        network, nodes=nodes, edges=edges, **_keywords(network, model, nodes, edges)
-    )
+    return build_problem(network, **tables, **_options(network, ModelSection.of(settings), tables))
 
 
-def write_problem(
-    results: PathLike,
-    model: Settings,
-    nodes: pd.DataFrame | None = None,
-    edges: pd.DataFrame | None = None,
-) -> Problem:
+def write_problem(results: PathLike, settings: Settings) -> Problem:
     """Check the problem, and store all that `load_problem` needs, with the problem's extremes."""
-    network, directory = load_network(results), Path(results, "problem")
-    keywords = _keywords(network, model, nodes, edges)
-    problem = make_problem(network, keywords, nodes, edges)
-    for name, table in (("nodes", nodes), ("edges", edges)):
-        empty = pd.DataFrame(columns=_TABLE_KEYS[name])
-        write_csv(empty if table is None else table, directory / f"{name}.csv")
+    network, model = load_network(results), ModelSection.of(settings)
+    tables = read_model_tables(results, network, model)
+    options = _options(network, model, tables)
+    problem = make_problem(network, options, **tables)
     summary = {
-        "model": keywords,
-        "calibrated": "saturation_cost" in model,
+        "model": options,
+        "calibrated": model.saturation_cost is not None,
         "resources": list(problem.resources),
         "saturation_cost": problem.saturation_cost,
         "uncontrolled_decay_rate": problem.uncontrolled_decay_rate,
         "saturated_decay_rate": Allocation.saturated(problem).decay_rate(),
     }
-    write_json(summary, directory / "summary.json")
+    empty = {name: pd.DataFrame(columns=columns) for name, columns in _NO_ROWS.items()}
+    write_folder(Path(results, "problem"), summary, **empty | tables)
+    warn_of_scale(results, problem)
     return problem
 
 
 def load_problem(results: PathLike) -> Problem:
     """The problem under a scenario's directory of results."""
     directory = Path(results, "problem")
-    tables = {name: read_csv(directory / f"{name}.csv") for name in _TABLE_KEYS}
+    options = read_json(directory / "summary.json")["model"]
+    text = ("name", options.get("decide_by", "name"))
+    tables = {name: read_csv(directory / f"{name}.csv", text) for name in _NO_ROWS}
     given = {name: table for name, table in tables.items() if len(table)}
-    model = read_json(directory / "summary.json")["model"]
-    return make_problem(load_network(results), model, **given)
+    return make_problem(load_network(results), options, **given)
 
 
 def unit_cost_curve(model: Settings, points: int = 201) -> pd.DataFrame:
     """The traffic that each investment leaves on an edge whose weight is 1."""
+    cost = {key: model[key] for key in _COST_KEYS if key in model}
+    if model.get("model") == "people":
+        cost.setdefault("traffic_cost", "passengers")
     defaults = {k: v for k, v in model.get("defaults", {}).items() if EDGE_COLUMN.fullmatch(k)}
     loop = Network.from_edges(["node"], [0], [0], [1.0])
-    traffic = make_problem(loop, model | {"beta": 1, "delta": 1, "defaults": defaults}).traffic
+    traffic = build_problem(loop, beta=1, delta=1, defaults=defaults, **cost).traffic
     efforts = np.linspace(0.0, traffic.span, points)
     curve = [(traffic.cost(effort)[0], traffic.value(effort)[0]) for effort in efforts]
     return pd.DataFrame(curve, columns=["investment", "controlled_weight"])
 
 
-def _keywords(
-    network: Network, model: Settings, nodes: pd.DataFrame | None, edges: pd.DataFrame | None
-) -> Settings:
+def _options(network: Network, model: ModelSection, tables: dict[str, pd.DataFrame]) -> Settings:
     """The keywords of `build_problem`, with the unit that gives traffic its `saturation_cost`."""
-    keywords = {key: value for key, value in model.items() if key not in _NOT_KEYWORDS}
-    if "saturation_cost" not in model:
-        return {"cost_unit": 1.0} | keywords
-    full_cost = build_problem(network, nodes=nodes, edges=edges, **keywords).traffic.full_cost.sum()
+    options = model.problem_options()
+    if model.saturation_cost is None:
+        return options | {"cost_unit": model.cost_unit}
+    full_cost = build_problem(network, **tables, **options).traffic.full_cost.sum()
     if full_cost == 0:
         raise InputError("model.saturation_cost cannot be met, as no edge's traffic can be cut.")
-    return {"cost_unit": float(model["saturation_cost"] / full_cost)} | keywords
+    return options | {"cost_unit": float(model.saturation_cost / full_cost)}

@@ -3,63 +3,63 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 
 from netcordon.errors import InputError
-from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.checksum import checksum
-from netcordon.io.files import PathLike
-from netcordon.io.load import read_network
+from netcordon.io.files import PathLike, read_json
 from netcordon.io.report import scale_hint
-from netcordon.pipeline.aliases import Settings
+from netcordon.network.graph import Network
 from netcordon.pipeline.networks import write_network
+from netcordon.pipeline.scenario import ModelSection, NetworkSection, Settings
+from netcordon.problem.inputs import Listener, read_inputs, read_tables
 from netcordon.problem.problem import Problem
-from netcordon.spec import ReadOptions
+from netcordon.spec import ReadOptions, as_keywords
 
 logger = logging.getLogger("netcordon")
 
-_AS_KEYS = "In the config, a flag is a key under {}, with _ for - and no leading dashes."
-
 
 def write_file_network(settings: Settings, directory: PathLike) -> None:
-    """Read `settings["file"]`, say what was understood of it, and store the network."""
-    with _flags_as_keys("network.options"):
-        network, report = read_network(settings["file"], ReadOptions(**settings.get("options", {})))
-    logger.warning("%s", "\n".join(report.lines()))
-    if any("--" in warning for warning in report.warnings):
-        logger.warning(_AS_KEYS.format("network.options"))
+    """Read a scenario's file, say what was understood of it, and store the network."""
+    file = str(NetworkSection.of(settings).file)
+    with _options_under("network.options") as say:
+        inputs = read_inputs(file, settings.get("options", {}), say)
     history = {
-        "understood": report.lines(),
-        "undirected": report.undirected,
-        "sha256": checksum(settings["file"]),
+        "understood": inputs.report.lines(),
+        "undirected": inputs.report.undirected,
+        "sha256": checksum(file),
     }
-    write_network(network, settings, history, directory)
+    write_network(inputs.network, settings, history, directory)
 
 
-def read_tables(model: Settings, *, undirected: bool) -> dict[str, pd.DataFrame]:
+def read_model_tables(
+    results: PathLike, network: Network, model: ModelSection
+) -> dict[str, pd.DataFrame]:
     """The `nodes` and `edges` tables, as far as the model names them."""
-    readers = {"nodes": read_node_table, "edges": read_edge_table}
-    with _flags_as_keys("model.table_options"):
-        options = ReadOptions(undirected=undirected, **model.get("table_options", {}))
-        tables = {key: read(model[key], options) for key, read in readers.items() if key in model}
-    for table in tables.values():
-        logger.warning("%s", "\n".join(table.attrs["understood"]))
-    return tables
+    undirected = read_json(Path(results, "network/summary.json")).get("undirected", False)
+    reading = {"undirected": undirected} | model.settings().get("table_options", {})
+    with _options_under("model, or model.table_options for how a table is written") as say:
+        return read_tables(network, model.settings(), ReadOptions.of(reading), say)
 
 
-def warn_of_scale(problem: Problem, scale: float) -> None:
+def warn_of_scale(results: PathLike, problem: Problem) -> None:
     """Point to `network.scale` if the weights look like raw counts."""
+    scale = read_json(Path(results, "network/summary.json"))["scale"]
     if hint := scale_hint(problem.uncontrolled_decay_rate, problem.antidotes.base, scale):
-        logger.warning("%s In the config, that is network.scale.", hint)
+        logger.warning("%s In the config, that is network.scale.", as_keywords(hint))
 
 
 @contextmanager
-def _flags_as_keys(parent: str) -> Iterator[None]:
-    """The readers' messages name the command's flags; say where those are in the config."""
+def _options_under(parent: str) -> Iterator[Listener]:
+    """Yield a listener. Where a reader's message names a flag, name the config's key instead."""
+
+    def with_keys(message: str) -> str:
+        keys = as_keywords(message)
+        return keys if keys == message else f"{keys} In the config, these keys go under {parent}."
+
     try:
-        yield
+        yield lambda lines, _doubts: logger.warning("%s", with_keys("\n".join(lines)))
     except InputError as error:
-        if "--" not in str(error):
-            raise
-        raise InputError(f"{error} {_AS_KEYS.format(parent)}") from error
+        raise InputError(with_keys(str(error))) from error

@@ -10,13 +10,31 @@ import pandas as pd
 
 from netcordon.errors import InputError, NetcordonError
 from netcordon.io.files import PathLike, read_csv, read_json, write_csv
-from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.scenario import Amount, Section, Text
 
 logger = logging.getLogger("netcordon")
 
 
 class VerificationError(NetcordonError):
     """Results differ from the expected values."""
+
+
+class Tolerance(Section):
+    absolute: Amount = 0.0
+    relative: Amount = 0.0
+
+
+class Check(Section):
+    """Which `fields` of which `files` to compare. The columns in `rows` identify a row."""
+
+    files: Text
+    rows: list[str] = []
+    fields: dict[str, Tolerance]
+
+
+class Tolerances(Section):
+    format_version: int
+    checks: list[Check]
 
 
 class Place(NamedTuple):
@@ -34,8 +52,7 @@ _COLUMNS = (*Place._fields, "value")
 @dataclass(frozen=True)
 class Observed:
     value: str
-    absolute: float
-    relative: float
+    tolerance: Tolerance
 
     def difference_from(self, expected: str) -> str | None:
         """In words, or None if it is within the tolerance."""
@@ -46,11 +63,11 @@ class Observed:
             gap = abs(float(self.value) - float(expected))
         except ValueError:
             return found
-        allowed = self.absolute + self.relative * abs(float(expected))
+        allowed = self.tolerance.absolute + self.tolerance.relative * abs(float(expected))
         return None if gap <= allowed else f"{found} (off by {gap:.2g}; allowed {allowed:.2g})"
 
 
-def verify(files: Sequence[str], checks: list[Settings], expected_file: PathLike) -> None:
+def verify(files: Sequence[str], checks: list[Check], expected_file: PathLike) -> None:
     """Fail with a line for each difference between the result `files` and the expected values.
 
     Expected values of other files belong to scenarios that are not in this run.
@@ -65,7 +82,7 @@ def verify(files: Sequence[str], checks: list[Settings], expected_file: PathLike
     logger.warning("All %d values agree with %s.", len(expected), expected_file)
 
 
-def record_expected(files: Sequence[str], checks: list[Settings], expected_file: PathLike) -> None:
+def record_expected(files: Sequence[str], checks: list[Check], expected_file: PathLike) -> None:
     """Store the values of the result `files` as the expected ones, and keep all others."""
     kept = {p: value for p, value in _read_expected(expected_file).items() if p.file not in files}
     observed = {place: found.value for place, found in _observe(files, checks).items()}
@@ -89,17 +106,17 @@ def _differences(observed: dict[Place, Observed], expected: dict[Place, str]) ->
         yield f"{file}: has no expected values"
 
 
-def _observe(files: Sequence[str], checks: list[Settings]) -> dict[Place, Observed]:
+def _observe(files: Sequence[str], checks: list[Check]) -> dict[Place, Observed]:
     """Where two checks name one value, the later sets its tolerance."""
     observed = {}
     for check in checks:
-        for file in (file for file in files if PurePosixPath(file).match(check["files"])):
+        for file in (file for file in files if PurePosixPath(file).match(check.files)):
             for record in _records(file):
-                keys = {key: _text(record.get(key)) for key in check["rows"]}
+                keys = {key: _text(record.get(key)) for key in check.rows}
                 row = " ".join(f"{key}={text}" for key, text in keys.items() if text)
-                for field in filter(record.__contains__, check["fields"]):
+                for field in filter(record.__contains__, check.fields):
                     value = _text(record[field])
-                    observed[Place(file, row, field)] = Observed(value, **check["fields"][field])
+                    observed[Place(file, row, field)] = Observed(value, check.fields[field])
     return observed
 
 

@@ -6,10 +6,14 @@ The Snakefile imports this module, so it stays light.
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from netcordon.errors import InputError
-from netcordon.pipeline.aliases import Settings
-from netcordon.pipeline.settings import read_checked
+from netcordon.pipeline.config import read_checked
+from netcordon.pipeline.scenario import Amount, Distinct, Section, Settings, Text
+from netcordon.spec import Count, Finite, Positive, Whole
 from netcordon.wording import shown
 
 VERDICTS = {
@@ -28,9 +32,97 @@ VERDICT_BY_BASIS = {
     "proof": ("reproduced", "contradicted"),
 }
 
+MeasureName = Literal[
+    "airports",
+    "airports_above_threshold",
+    "routes",
+    "growth_rate",
+    "unscaled_growth_rate",
+    "decay_rate",
+    "saturation_cost",
+    "saturation_bound",
+    "diminishing_returns",
+    "decay_bound",
+    "centrality_law",
+    "fixed_rule_shortfall",
+    "greedy_shortfall",
+    "printed_theorem",
+]
 
-def read_claims(path: str | Path, schema_path: Path) -> Settings:
-    claims = read_checked(path, schema_path)
+
+class Paper(Section):
+    title: Text
+    authors: Text
+    airports: Count
+    min_arrivals: Amount
+    routes: Count
+    beta: Positive
+    delta: Positive
+    growth_rate: Positive
+    p: Positive
+    min_traffic: Annotated[Amount, Field(gt=0, lt=1)]
+    budget: Positive
+    figures: dict[str, Text] = {}
+
+
+class Finding(Section):
+    holds: Text
+    fails: Text
+
+
+class Claim(Section):
+    claim: Text
+    scenario: Text
+    statement: Text
+    where: Text
+    measure: MeasureName
+    quantity: Text
+    paper: Finite
+    relation: Literal["equal", "at most", "above", "below"]
+    tolerance: Amount
+    reason: Text
+    basis: Literal["stand-in", "calibration", "input", "proof"]
+    finding: Finding | None = None
+
+
+class Rates(Section):
+    beta: Positive
+    delta: Positive
+    delta_max: Positive
+    delta_cost: Positive
+    delta_power: Positive
+
+
+class Counterexample(Section):
+    budget: Positive
+    rates: Rates
+
+
+class Noise(Section):
+    sigma: Annotated[Distinct[Positive], Field(min_length=1)]
+    draws: Count
+    seed: Whole
+
+
+class Sensitivity(Section):
+    min_route: Annotated[Distinct[Amount], Field(min_length=1)]
+    top_airports: Annotated[Distinct[Annotated[Count, Field(ge=2)]], Field(min_length=1)]
+    noise: Noise
+
+
+class ClaimsFile(Section):
+    """The keys are explained at the top of config/claims.yaml."""
+
+    format_version: int
+    paper: Paper
+    stand_in: Text
+    claims: list[Claim]
+    counterexample: Counterexample
+    sensitivity: Sensitivity
+
+
+def read_claims(path: str | Path) -> Settings:
+    claims = read_checked(path, ClaimsFile).settings()
     counts = Counter((claim["claim"], claim["scenario"]) for claim in claims["claims"])
     for (name, scenario), count in counts.items():
         if count > 1:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from netcordon.errors import SolveError
 from netcordon.network.graph import Network
-from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.scenario import Settings
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
 from netcordon.problem.levers import Control

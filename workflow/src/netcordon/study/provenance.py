@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from netcordon.io.files import read_json
-from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.scenario import Settings
 from netcordon.report.page import Block, Listing, Table
 from netcordon.study.results import ScenarioResults
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from netcordon.io.files import read_csv, read_json
-from netcordon.pipeline.aliases import Settings
+from netcordon.pipeline.scenario import Settings
 
 CASES = {"no-control": "no control", "headline": "the headline budget", "saturation": "saturation"}
 

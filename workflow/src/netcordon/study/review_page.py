@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from netcordon.pipeline.aliases import Settings
 from netcordon.pipeline.figures import FIGURES
+from netcordon.pipeline.scenario import Settings
 from netcordon.report.page import (
     Block,
     Cell,

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError
-from netcordon.pipeline.aliases import Settings
-from netcordon.pipeline.networks import air_network
 from netcordon.pipeline.problems import make_problem
+from netcordon.pipeline.scenario import Settings
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
+from netcordon.study.airtraffic import air_network
 from netcordon.study.results import ScenarioResults
 
 logger = logging.getLogger("netcordon")

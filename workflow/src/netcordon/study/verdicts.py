@@ -16,8 +16,7 @@ from netcordon.arrays import Floats
 from netcordon.io.files import read_csv, read_json
 from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
-from netcordon.pipeline.aliases import Settings
-from netcordon.pipeline.config import label
+from netcordon.pipeline.scenario import Settings, label
 from netcordon.study.claims import VERDICT_BY_BASIS, VERDICTS, holds
 from netcordon.study.findings import bounds_account, cut_off_spread
 from netcordon.study.results import ScenarioResults

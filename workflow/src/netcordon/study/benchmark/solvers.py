@@ -23,8 +23,8 @@ from netcordon.solvers.attempts import LARGE_NETWORK_EDGES
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.isolated import solve_within
 from netcordon.solvers.solution import Solution
+from netcordon.study.airtraffic import select_airports
 from netcordon.study.benchmark.measuring import median_seconds, seconds_of
-from netcordon.study.selection import select_airports
 
 PEERS = ("ecos", "clarabel")
 # The paper's budget is 2% of saturation with its cost as printed, and a third as it reports.

@@ -1,20 +1,20 @@
 """Reading the config: inheritance, text that stays text, and messages that name the fault."""
 
 from pathlib import Path
+from typing import get_args
 
 import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from netcordon import spec
 from netcordon.errors import InputError
-from netcordon.pipeline.config import label, load_config
-from netcordon.pipeline.settings import read_schema
-from netcordon.spec import ReadOptions
+from netcordon.pipeline.config import load_config
+from netcordon.pipeline.scenario import Config, Scenario, Section, label
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ROOT / "config/config.yaml"
-SCHEMA = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def load(tmp_path):
     def load(content, **overrides):
         file = tmp_path / "mine.yaml"
         file.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_config([SHIPPED, file], overrides, SCHEMA)
+        return load_config([SHIPPED, file], overrides)
 
     return load
 
@@ -32,13 +32,13 @@ def in_paper(text):
 
 
 def test_the_shipped_scenarios_inherit_from_the_paper():
-    scenarios = load_config([SHIPPED], {}, SCHEMA)["scenarios"]
+    scenarios = load_config([SHIPPED], {})["scenarios"]
     paper, calibrated = scenarios["paper"], scenarios["paper-calibrated"]
     assert calibrated["network"] == paper["network"]
     assert calibrated["model"] == paper["model"] | {"saturation_cost": 900}
     assert calibrated["solvers"] == paper["solvers"] == ["mosek", "ecos", "clarabel"]
     assert "cross_check" not in scenarios["three-resources"]
-    assert scenarios["world"]["solvers"][0] == "perron"
+    assert "solvers" not in scenarios["world"]
 
 
 def test_a_later_file_and_then_the_command_line_win(load):
@@ -58,6 +58,20 @@ def test_one_alternative_unsets_the_inherited_other(load):
 @pytest.mark.parametrize("budgets", ["[20,10]", "[20, 10]", "\n    - 20\n    - 10"])
 def test_the_headline_budget_joins_the_sorted_grid(load, budgets):
     assert load(in_paper(f"budgets: {budgets}"))["scenarios"]["paper"]["budgets"] == [10, 20, 300]
+
+
+def test_shares_follow_the_amounts_in_the_grid(load):
+    paper = load(in_paper("budgets: [50%, 7.5%, 1000]"))["scenarios"]["paper"]
+    assert list(map(label, paper["budgets"])) == ["300", "1000", "7.5%", "50%"]
+
+
+def test_the_problems_options_may_stand_beside_the_model(load):
+    keys = ["model: people", "r0: 2", "objective: cases", "initial: {01: 5}", "horizon: 30"]
+    paper = load(in_paper("\n    ".join(keys)))["scenarios"]["paper"]
+    expected = {"model": "people", "r0": 2, "delta": 0.1, "initial": {"01": 5}, "horizon": 30}
+    assert expected.items() <= paper["model"].items()
+    assert "beta" not in paper["model"]  # r0 unsets it
+    assert not paper["heuristics"]
 
 
 def test_labels_stay_as_written(load):
@@ -81,29 +95,39 @@ def test_any_common_encoding_gives_the_same_config(load, encoding, newline):
     [
         ("budget: [1]", "scenarios.paper.budget is not a known key. Did you mean 'budgets'?"),
         ("Budgets: [1]", "Did you mean 'budgets'?"),
-        ("budgets: 300", "scenarios.paper.budgets is '300'; it must be a list"),
-        ("budgets: [1, -2]", "budgets[1] is -2.0; it must be at least 0"),
-        ("budgets: [1, .nan]", "budgets[1] is '.nan'; it must be a number"),
-        ("budgets: [1, 1e999]", "budgets[1] is '1e999'; it must be a number"),
-        ("budgets: [1, 1.0]", "it must not repeat an item"),
+        ("budgets: 300", "scenarios.paper.budgets is 300; it must be a list"),
+        ("budgets: [1, -2]", "budgets[1] is -2; it must be a finite number of zero or more"),
+        ("budgets: [1, .nan]", "budgets[1] is '.nan'; it must be a finite number"),
+        ("budgets: [1, 1e999]", "budgets[1] is inf; it must be a finite number"),
+        ("budgets: [1, 1.0]", "a list that repeats no item"),
         ("budgets: [1, null]", "budgets[1] is empty"),
-        ("budgets: []", "it must have at least 1 item"),
+        ("budgets: []", "a list of at least one item"),
         ("budgets: [0, 1,500]", "line 3: is not valid YAML: '1,500' may be one number or two"),
         ("budgets: [1,000]", "budgets[1] is '000'"),
         ("budgets: [0; 300]", "budgets[0] is '0; 300'"),
         ("model: {beta: 0,033}", "'0,033' may be one number or two"),
         ("model: {beta: {A: 1,5}}", "'1,5' may be one number or two"),
-        ("headline_budget: 1,500", "headline_budget is '1,500'; it must be a number"),
-        ("model: {beta: 0}", "model.beta is 0.0; it must be above 0"),
+        ("headline_budget: 1,500", "headline_budget is '1,500'; it must be a finite number"),
+        ("model: {delta: 0}", "model.delta is 0; it must be finite and above zero"),
         ("model: {beta: 1, beta: 2}", "line 3: is not valid YAML: the key 'beta' is given twice"),
         ("model: {cost_unit: 1, saturation_cost: 2}", "has both cost_unit and saturation_cost"),
         ("model: {nodes: nowhere.csv}", "model.nodes is 'nowhere.csv', but there is no file"),
         ("network: {top_airports: 2.5}", "it must be a whole number"),
-        ("network: {load_factor: 82.4}", "load_factor is 82.4; it must be at most 1"),
+        ("network: {load_factor: 82.4}", "load_factor is 82.4; it must be above 0 and at most 1"),
         ("network: {load_factor: null}", "needs a file, or a load_factor"),
         ("network: {scale_to: {beta: null}}", "scale_to.beta is missing"),
         ("solvers: [ecoss]", "solvers[0] is 'ecoss'. Did you mean 'ecos'?"),
         ("heuristics: maybe", "it must be true or false"),
+        ("cap: {masks: 1}", "paper.cap: Unknown resource 'masks'"),
+        ("cap: {traffic: -1}", "paper.cap is {'traffic': -1.0}; it must be"),
+        ("model: {away: 0.5}", "paper.model: `away` needs model='people'"),
+        ("model: persons", "paper.model.model is 'persons'"),
+        ("model: people", "simulation.initial is missing"),
+        ("objective: cases", "needs `initial` and `horizon`"),
+        ("r0: 2\n    model: {r0: 3}", "has r0 both under model and beside it"),
+        ("decide_by: pair\n    heuristics: true", "heuristics is true, but"),
+        ("figures: [alocation]", "Did you mean 'allocation'?"),
+        ("network: {options: {scale: 2}}", "options.scale is not a known key"),
         ("extends: three-resources", "extends itself"),
         ("extends: wrld", "which is no scenario. Did you mean 'world'?"),
         ("\tbudgets: [1]", "Use plain spaces"),
@@ -145,39 +169,42 @@ def test_a_file_name_that_snakemake_would_take_for_a_pattern_is_refused(load, tm
         load(in_paper(f"model:\n      nodes: {tmp_path}/nodes {{old}}.csv"))
 
 
-def test_every_option_of_the_readers_is_a_key():
-    network = SCHEMA["$defs"]["network"]["properties"]
-    assert {*network["options"]["properties"], "scale"} == ReadOptions.model_fields.keys()
-
-
-def keys_of(schema):
-    for key, inner in schema.get("properties", {}).items():
-        yield from (key, *keys_of(inner))
-    if isinstance(inner := schema.get("additionalProperties"), dict):
+def keys_of(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        for key in annotation.keys_allowed():
+            yield from (key, *keys_of(annotation.model_fields[key].annotation))
+    for inner in get_args(annotation):
         yield from keys_of(inner)
+
+
+def test_every_option_of_the_library_is_a_key():
+    groups = spec.ReadOptions, spec.TableOptions, spec.ProblemSpec, spec.SolveSpec
+    options = {name for group in groups for name in group.model_fields}
+    in_plural = {"budget", "decay_rate", "solver"}
+    assert options - in_plural | {f"{name}s" for name in in_plural} <= set(keys_of(Config))
 
 
 def test_every_key_is_documented():
     manual = (ROOT / "config/README.md").read_text(encoding="utf-8")
-    assert [key for key in keys_of(SCHEMA) if f"{key}`" not in manual] == []
+    assert [key for key in keys_of(Config) if f"{key}`" not in manual] == []
 
 
 VALUES = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.sampled_from(["paper", "", "x"]),
     lambda inner: (
         st.lists(inner, max_size=2)
-        | st.dictionaries(st.sampled_from(sorted(set(keys_of(SCHEMA)))), inner, max_size=2)
+        | st.dictionaries(st.sampled_from(sorted(set(keys_of(Config)))), inner, max_size=2)
     ),
     max_leaves=4,
 )
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.sampled_from(sorted(SCHEMA["$defs"]["scenario"]["properties"])), VALUES)
+@given(st.sampled_from([*Scenario.keys_allowed(), "extends", "r0"]), VALUES)
 def test_any_value_is_taken_or_gets_a_message(key, value):
     overrides = yaml.safe_load(yaml.safe_dump({"scenarios": {"paper": {key: value}}}))
     try:
-        assert load_config([SHIPPED], overrides, SCHEMA)["scenarios"]["paper"]["budgets"]
+        assert load_config([SHIPPED], overrides)["scenarios"]["paper"]["budgets"]
     except InputError as error:
         assert "scenarios.paper" in str(error)
 

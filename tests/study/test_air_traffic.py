@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.pipeline.networks import load_network, scale_factor, write_network
-from netcordon.study.airtraffic import read_air_traffic
-from netcordon.study.selection import select_airports
+from netcordon.study.airtraffic import read_air_traffic, select_airports
 from workflow.projects import AIRPORTS, SEATS, flight_table
 
 

@@ -2,18 +2,17 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 
 from netcordon.epidemics.validation import ValidationError
 from netcordon.errors import InputError, SolveError
-from netcordon.io.files import read_csv, read_json, write_csv
+from netcordon.io.files import read_csv, write_csv
 from netcordon.network.graph import Network
 from netcordon.pipeline.monte_carlo import validate_cases
 from netcordon.pipeline.networks import write_network
 from netcordon.pipeline.problems import load_problem, make_problem, unit_cost_curve, write_problem
-from netcordon.pipeline.solves import cross_check, solve_budget
-from netcordon.pipeline.user_files import read_tables, write_file_network
+from netcordon.pipeline.solves import cross_check, solve
+from netcordon.pipeline.user_files import write_file_network
 from netcordon.solvers.chain import solve_problem
 
 PAIR = Network.from_edges(["01", "NA"], [0, 1], [1, 0], [1.0, 4.0])
@@ -23,9 +22,10 @@ SOLVING = {"solvers": ["perron"], "alone": []}
 
 def test_a_stored_problem_keeps_its_tables_and_its_calibration(tmp_path):
     write_network(PAIR, {}, {}, tmp_path / "network")
-    nodes = pd.DataFrame({"node": ["NA", "01"], "beta": [0.3, None]})
-    edges = pd.DataFrame({"source": ["01"], "target": ["NA"], "min_traffic": [0.5]})
-    write_problem(tmp_path, MODEL | {"saturation_cost": 900}, nodes, edges)
+    (tmp_path / "nodes").write_text("node,beta\nNA,0.3\n01,\n")
+    (tmp_path / "edges").write_text("source,target,min_traffic\n01,NA,0.5\n")
+    tables = {name: str(tmp_path / name) for name in ("nodes", "edges")}
+    write_problem(tmp_path, MODEL | tables | {"saturation_cost": 900})
     problem = load_problem(tmp_path)
     assert problem.saturation_cost == pytest.approx(900)
     saturated = solve_problem(problem, budget=1000)
@@ -48,12 +48,12 @@ def test_the_cross_check_fails_when_a_rate_passes_the_other_bound():
 
 def test_a_resource_with_no_range_cannot_be_solved_alone(tmp_path):
     with pytest.raises(InputError, match="alone names vaccines"):
-        solve_budget(make_problem(PAIR, MODEL), 1, SOLVING | {"alone": ["vaccines"]}, tmp_path)
+        solve(make_problem(PAIR, MODEL), 1, SOLVING | {"alone": ["vaccines"]}, tmp_path)
 
 
 def test_the_validation_fails_on_tables_that_are_not_the_allocation_claimed(tmp_path):
     problem, options = make_problem(PAIR, MODEL | {"beta": 0.3}), {"runs": 2000, "t_max": 30}
-    solve_budget(problem, 3.5, SOLVING, tmp_path)
+    solve(problem, 3.5, SOLVING, tmp_path)
     assert dict(validate_cases(problem, tmp_path, options))["headline"].passed
     edges = read_csv(tmp_path / "edges.csv")
     write_csv(edges.assign(controlled_weight=edges["weight"]), tmp_path / "edges.csv")
@@ -62,16 +62,15 @@ def test_the_validation_fails_on_tables_that_are_not_the_allocation_claimed(tmp_
 
 
 def test_a_readers_flag_is_given_as_a_config_key(tmp_path):
-    with pytest.raises(InputError, match=r"--decimal.*under network\.options"):
-        write_file_network({"file": "edges.csv", "options": {"decimal": ";"}}, tmp_path)
+    (tmp_path / "edges.csv").write_text("source,target,weight\na,b,1\nb,a,\n")
+    with pytest.raises(InputError, match=r"drop_missing=True.*under network\.options"):
+        write_file_network({"file": str(tmp_path / "edges.csv")}, tmp_path)
 
 
 def test_an_edge_table_holds_both_ways_on_a_file_that_says_it_is_undirected(tmp_path):
     (tmp_path / "pair.net").write_text('*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2 4\n')
     (tmp_path / "limits.csv").write_text("source,target,min_traffic\na,b,0.5\n")
     write_file_network({"file": str(tmp_path / "pair.net")}, tmp_path / "network")
-    undirected = read_json(tmp_path / "network/summary.json")["undirected"]
-    tables = read_tables({"edges": tmp_path / "limits.csv"}, undirected=undirected)
-    write_problem(tmp_path, MODEL, **tables)
+    write_problem(tmp_path, MODEL | {"edges": str(tmp_path / "limits.csv")})
     saturated = solve_problem(load_problem(tmp_path), budget=1000)
     assert list(saturated.edges["controlled_weight"]) == pytest.approx([2, 2])

@@ -5,12 +5,18 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 import pytest
 
-from netcordon.pipeline.settings import read_checked
-from netcordon.pipeline.verification import VerificationError, record_expected, verify
+from netcordon.pipeline.config import read_checked
+from netcordon.pipeline.verification import (
+    Check,
+    Tolerances,
+    VerificationError,
+    record_expected,
+    verify,
+)
 
 ROOT = Path(__file__).parents[2]
 FIELDS = {"rate": {"absolute": 0.01, "relative": 0.1}, "ok": {"absolute": 0, "relative": 0}}
-CHECKS = [{"files": "*.csv", "rows": ["budget"], "fields": FIELDS}]
+CHECKS = [Check(files="*.csv", rows=["budget"], fields=FIELDS)]
 
 
 @pytest.fixture(autouse=True)
@@ -56,11 +62,10 @@ def test_comparing_nothing_is_no_pass():
 
 
 def test_every_shipped_tolerance_has_expected_values():
-    schema = ROOT / "workflow/schemas/tolerances.schema.yaml"
     expected = pd.read_csv(ROOT / "config/expected.csv")
-    for check in read_checked(ROOT / "config/tolerances.yaml", schema)["checks"]:
-        named = [PurePosixPath(file).match(check["files"]) for file in expected["file"]]
-        assert check["fields"].keys() <= set(expected.loc[named, "field"])
+    for check in read_checked(ROOT / "config/tolerances.yaml", Tolerances).checks:
+        named = [PurePosixPath(file).match(check.files) for file in expected["file"]]
+        assert check.fields.keys() <= set(expected.loc[named, "field"])
 
 
 def test_the_shipped_values_are_the_independently_computed_ones():

@@ -1,0 +1,309 @@
+"""The config as typed models, over the options of `spec`. config/README.md explains each key.
+
+Snakemake notices a change only in plain params, so rules pass `Section.settings()` and each job
+checks its part again.
+"""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from netcordon import spec
+from netcordon.errors import InputError
+from netcordon.spec import Budget, Finite, Positive, Share
+
+Settings: TypeAlias = dict[str, Any]
+
+# No leading zeros: in `[1,000]` they are what is left of a thousands separator.
+_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_DEMANDS = {
+    "list_type": "a list, such as [a, b]",
+    "dict_type": "a mapping of keys to values",
+    "model_type": "a mapping of keys to values",
+    "string_type": "text",
+    "string_too_short": "some text",
+    "too_short": "a list of at least one item",
+    "bool_parsing": "true or false",
+}
+
+
+def _distinct(items: list[Any]) -> list[Any]:
+    if len(set(items)) < len(items):
+        raise PydanticCustomError("repeat", "a list that repeats no item")
+    return items
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _digest(text: str) -> str:
+    if not re.fullmatch("[0-9a-fA-F]{64}", text):
+        raise PydanticCustomError("digest", "64 hexadecimal digits")
+    return text
+
+
+Item = TypeVar("Item")
+Distinct = Annotated[list[Item], AfterValidator(_distinct)]
+Text = Annotated[str, Field(min_length=1)]
+File = Annotated[Text, AfterValidator(os.path.expanduser)]
+Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0)]
+
+
+class Section(spec.Spec):
+    """A mapping in a YAML file. Values come as text, and become numbers where the type has them."""
+
+    # Keys on the left exclude those on the right. Setting one side unsets what was inherited.
+    alternatives: ClassVar[list[tuple[set[str], set[str]]]] = []
+    without: ClassVar[set[str]] = set()  # options of `spec` that are no keys here
+
+    __init__ = BaseModel.__init__  # so that a fault keeps its whole place, for `of`
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        """The checked section. Raises InputError, which names the first faulty key."""
+        try:
+            return cls.model_validate(options)
+        except ValidationError as error:
+            raise InputError(_describe(error.errors()[0])) from None
+
+    @classmethod
+    def keys_allowed(cls) -> list[str]:
+        return [key for key in cls.model_fields if key not in cls.without]
+
+    def settings(self) -> Settings:
+        """The section as plain data, without the keys that have no value."""
+        return {
+            key: _plain(value)
+            for key, value in self
+            if value is not None and key not in self.without
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        values = {}
+        for key, value in given.items():
+            if key not in cls.keys_allowed():
+                advice = suggestion(str(key), cls.keys_allowed())
+                raise fault(key, f"is not a known key. {advice}")
+            labels = key == "initial" and not isinstance(value, Mapping)
+            if value is not None:
+                numeric = _has_numbers(cls.model_fields[key].annotation) and not labels
+                values[key] = _numbers(value) if numeric else value
+        for left, right in cls.alternatives:
+            if left & values.keys() and right & values.keys():
+                both = " and ".join(min(side & values.keys()) for side in (left, right))
+                raise fault(None, f"has both {both}; give one or the other.")
+        return values
+
+
+class ScaleTo(Section):
+    growth_rate: Finite
+    beta: Positive
+    delta: Positive
+
+
+class Reading(Section, spec.ReadOptions):
+    without = {"scale"}
+
+
+class NetworkSection(Section):
+    alternatives = [
+        ({"file", "options"}, {"top_airports", "min_arrivals", "min_route", "load_factor"}),
+        ({"top_airports"}, {"min_arrivals"}),
+        ({"scale"}, {"scale_to"}),
+    ]
+
+    load_factor: Share | None = None
+    top_airports: Annotated[spec.Count, Field(ge=2)] | None = None
+    min_arrivals: Amount | None = None
+    min_route: Amount | None = None
+    file: File | None = None
+    options: Reading | None = None
+    scale: Positive | None = None
+    scale_to: ScaleTo | None = None
+
+
+class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
+    alternatives = [
+        ({"cost_unit"}, {"saturation_cost"}),
+        ({"beta"}, {"r0"}),
+        ({"delta"}, {"infectious_period"}),
+    ]
+
+    nodes: File | None = None
+    edges: File | None = None
+    table_options: Reading | None = None
+    saturation_cost: Positive | None = None
+
+    def settings(self) -> Settings:
+        """Only the keys that were given, as a default must not exclude its alternative."""
+        return {k: v for k, v in super().settings().items() if k in self.model_fields_set}
+
+    def problem_options(self) -> Settings:
+        """The keywords of `build_problem`."""
+        return {k: v for k, v in self.settings().items() if k in spec.ProblemSpec.model_fields}
+
+
+class SimulationSection(Section, spec.SimulationSpec):
+    without = {"threads"}  # the rule's
+
+    runs: Annotated[spec.Count, Field(ge=2)] = 10_000
+
+
+class Solving(Section):
+    """The keys of a scenario that bear on one solve."""
+
+    solvers: Annotated[Distinct[spec.SolverName], Field(min_length=1)] | None = None
+    time_limit: Positive | None = None
+    cross_check: spec.SolverName | None = None
+    cap: spec.Caps | None = None
+    alone: Distinct[spec.ResourceName] = []
+
+
+class Scenario(Solving):
+    description: str = ""
+    network: NetworkSection
+    model: ModelSection
+    budgets: Annotated[Distinct[Budget], Field(min_length=1)]
+    headline_budget: Budget | None = None
+    decay_rates: Distinct[Finite] = []
+    target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
+    also_decide_by: Distinct[Text] = []
+    heuristics: bool | None = None
+    simulation: SimulationSection = Field(default_factory=SimulationSection)
+    figures: Distinct[Text] = [
+        "cost_function",
+        "allocation",
+        "centrality",
+        "top_targets",
+        "validation",
+    ]
+
+    @model_validator(mode="after")
+    def _check_scenario(self) -> Self:
+        if self.network.file is None and self.network.load_factor is None:
+            raise fault("network", "needs a file, or a load_factor for the air traffic.")
+        if self.network.file and "world_map" in self.figures:
+            raise fault("figures", "has world_map, which needs the air traffic's places.")
+        if self.heuristics and not self._is_the_papers_problem:
+            raise fault(
+                "heuristics",
+                "is true, but the heuristics cut each edge by itself, with no cap, for the decay "
+                "rate of the contact model. Set it to false.",
+            )
+        if self.model.model == "people" and not (self.model.initial or self.simulation.initial):
+            raise fault("simulation.initial", "is missing: say where the outbreak starts.")
+        return self
+
+    def settings(self) -> Settings:
+        """With the budgets in order, the headline among them, and `heuristics` decided."""
+        budgets = sorted(self.budgets, key=_size)
+        headline = (
+            budgets[len(budgets) // 2] if self.headline_budget is None else self.headline_budget
+        )
+        return super().settings() | {
+            "budgets": sorted({*budgets, headline}, key=_size),
+            "headline_budget": headline,
+            "heuristics": self._is_the_papers_problem and self.heuristics is not False,
+        }
+
+    @property
+    def _is_the_papers_problem(self) -> bool:
+        model = self.model
+        plain = (model.model, model.decide_by, model.objective or "decay-rate")
+        return plain == ("contact", "edge", "decay-rate") and not self.cap
+
+
+class AirTraffic(Section):
+    file: File | None = None
+    sha256: Annotated[str, AfterValidator(_digest)] | None = None
+
+
+class Config(Section):
+    format_version: int
+    run: Annotated[Distinct[Text], Field(min_length=1)]
+    air_traffic: AirTraffic = Field(default_factory=AirTraffic)
+    scenarios: dict[str, Scenario]
+
+
+def label(number: float | str) -> str:
+    """A budget or a target as it stands in a path: 300, 0.021, 1e-06, 5%."""
+    if isinstance(number, str):
+        return f"{label(float(number.removesuffix('%')))}%"
+    return repr(float(number)).removesuffix(".0")
+
+
+def fault(key: str | None, problem: str) -> PydanticCustomError:
+    """An error for a section's validator to raise, about one of its keys or about all of it."""
+    return PydanticCustomError("key", "{problem}", {"key": key, "problem": problem})
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    known = list(known)
+    close = difflib.get_close_matches(name.lower(), known, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."
+
+
+def _size(budget: float | str) -> tuple[bool, float]:
+    """Amounts come before shares, as the saturation cost is not known yet."""
+    return isinstance(budget, str), float(str(budget).removesuffix("%"))
+
+
+def _has_numbers(annotation: Any) -> bool:
+    return annotation in (int, float, Any) or any(map(_has_numbers, get_args(annotation)))
+
+
+def _numbers(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _number(item) for key, item in value.items() if item is not None}
+    return [_number(item) for item in value] if isinstance(value, list) else _number(value)
+
+
+def _number(value: Any) -> Any:
+    if not (isinstance(value, str) and _NUMBER.fullmatch(value)):
+        return value
+    return int(value) if value.isdecimal() and len(value) < 40 else float(value) + 0.0  # -0 is 0
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Section):
+        return value.settings()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _describe(error: ErrorDetails) -> str:
+    context, value = error.get("ctx", {}), error["input"]
+    parts = [*error["loc"], *filter(None, [context.get("key")])]
+    place = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).removeprefix(".")
+    if error["type"] == "key":
+        return f"{place} {error['msg']}".lstrip()
+    if error["type"] == "missing":
+        return f"{place} is missing."
+    if value is None:
+        return f"{place} is empty; it needs a value."
+    if error["type"] == "literal_error":
+        choices = re.findall("'(.*?)'", context["expected"])
+        return f"{place} is {value!r}. {suggestion(str(value), choices)}"
+    if "error" in context:  # worded by `spec`, which calls the option by its flag
+        message, renamed = re.subn(r"^--\S+ is ", "is ", str(context["error"]))
+        return f"{place} {message}" if renamed else f"{place}: {spec.as_keywords(message)}"
+    demand = _DEMANDS.get(error["type"]) or re.sub("^Input should be |valid ", "", error["msg"])
+    return f"{place} is {value!r}; it must be {demand}."
