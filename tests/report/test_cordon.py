@@ -1,0 +1,95 @@
+"""The map of a cordon: what is in view, what is named, and awkward tables."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.patches import FancyArrowPatch
+
+from netcordon.errors import InputError
+from netcordon.report.plots.cordon import can_map, plot_cordon
+from netcordon.report.plots.style import save_figure
+
+
+def grid(side=12, west=10.0):
+    """Places a tenth of a degree apart, labelled by row and column."""
+    row, column = np.divmod(np.arange(side**2), side)
+    return pd.DataFrame(
+        {
+            "node": [f"{r}-{c}" for r, c in zip(row, column, strict=True)],
+            "latitude": row / 10,
+            "longitude": (west + column / 10 + 180) % 360 - 180,
+            "population": 1000.0 * (1 + column),
+        }
+    )
+
+
+def cuts(*rows):
+    edges = pd.DataFrame(rows, columns=["source", "target", "controlled_weight", "investment"])
+    return edges.assign(weight=100.0)
+
+
+CORDON = cuts(("5-5", "5-5", 60, 50.0), ("5-5", "5-6", 20, 30.0), ("6-5", "5-5", 50, 19.0))
+
+
+def names(figure):
+    return {text.get_text(): text for text in figure.axes[1].texts}
+
+
+def key(figure):
+    return " ".join(text.get_text() for text in figure.axes[0].texts)
+
+
+@pytest.mark.parametrize("west", [10, 179.45], ids=["plain", "across the 180th meridian"])
+def test_the_view_closes_in_on_the_plan_and_says_what_it_leaves_out(west):
+    edges = pd.concat([CORDON, cuts(("11-11", "11-10", 99, 1.0))], ignore_index=True)
+    figure = plot_cordon(edges, grid(west=west), origins=["5-5"], away=0.5)
+    found = names(figure)
+    assert {"5-5", "5-6", "6-5", "40% stay home"} <= set(found)
+    assert "11-11" not in found
+    assert found["5-6"].get_position()[0] > found["5-4"].get_position()[0]
+    assert found["6-5"].get_position()[1] > found["4-5"].get_position()[1]
+    assert sum(isinstance(patch, FancyArrowPatch) for patch in figure.axes[1].patches) == 2
+    assert "99% of the 100 spent" in key(figure)
+    assert "Outbreak starts here" in key(figure)
+
+
+def test_names_stay_text_and_apart():
+    nodes = grid().assign(name=lambda table: "$x^2$ county of " + table["node"])
+    everywhere = cuts(*((node, node, 50, 1.0) for node in nodes["node"]))
+    figure = plot_cordon(everywhere, nodes, away=0.5)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for name, text in names(figure).items() if "$x^2$" in name]
+    assert len(boxes) > 15
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(
+    ("edges", "nodes", "said"),
+    [
+        (cuts(("0-0", "0-1", 100, 0.0)), grid(), "Nothing is spent"),
+        (cuts(("0-0", "0-0", 50, 1.0)), grid(1), "Self-loops"),
+        (CORDON, grid().assign(latitude=3.0, longitude=4.0), "Travel limits"),
+        (CORDON, grid().drop(columns="population").assign(name=None), "of weight cut"),
+        (CORDON, grid().assign(vaccine_investment=1.0, antidote_investment=0.0), "Vaccines"),
+        (
+            CORDON,
+            grid().assign(latitude=lambda table: table["latitude"].mask(table["node"] == "5-5")),
+            "No coordinates for 1",
+        ),
+    ],
+    ids=["no plan", "one place", "one spot", "bare", "vaccines", "origin unplaced"],
+)
+def test_awkward_tables_are_drawn(tmp_path, edges, nodes, said):
+    figure = plot_cordon(edges, nodes, origins=["5-5"])
+    save_figure(figure, tmp_path / "map.svg")
+    assert said in key(figure)
+
+
+def test_a_map_needs_coordinates():
+    nodes = grid().assign(latitude=np.nan)
+    assert can_map(grid())
+    assert not can_map(nodes)
+    with pytest.raises(InputError, match="latitude and longitude"):
+        plot_cordon(CORDON, nodes.drop(columns="longitude"))

@@ -1,0 +1,368 @@
+"""A map of a plan's cordon: travel limits, staying at home, and where the outbreak starts.
+
+The places' own coordinates are the only geography. Everything is laid out in points on the page.
+"""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import PercentFormatter
+from scipy.spatial import KDTree
+
+from netcordon.arrays import Floats, Ints, Mask
+from netcordon.errors import InputError
+from netcordon.network.graph import label_index
+from netcordon.report.plots import style
+from netcordon.report.plots.style import Look, colour_range, number, short_label, styled
+
+_MAP = np.array([385.0, 330.0])  # the key stands to its right, and the title above
+_PAGE = np.array([72 * style.DOUBLE_COLUMN, _MAP[1] + 34])
+_KEY = _MAP[0] + 12
+_KM_A_DEGREE = 111.2
+_IN_VIEW = 0.95  # of what is spent
+_FEW_PLACES = 25  # are all shown
+_NEIGHBOURS = 8  # of the best-funded place, are always in view
+_MAX_ARROWS, _MAX_NAMES = 30, 25
+_LEAST_CUT = 0.005  # any less would read as 0%
+_BEND = 0.13  # parts the two directions of a route
+_WIDEST = 4.5
+_HOME_COLOURS, _ROUTE_COLOURS = ("YlOrRd", 0.12, 0.85), ("Blues", 0.35, 1)
+_NODE_COLUMNS = {"vaccine_investment": "Vaccines", "antidote_investment": "Antidotes"}
+_RINGS = (style.GREEN, style.PURPLE)
+_HALO: Look = {"path_effects": [withStroke(linewidth=1.8, foreground="white")]}
+# Where a name may stand: in sixteen directions from its place, at each of a few distances.
+_TURNS, _GAPS = (grid.ravel() for grid in np.meshgrid(np.arange(16), [2.0, 9, 18, 30, 45, 62]))
+_WAYS = np.c_[np.cos(_TURNS * np.pi / 8), np.sin(_TURNS * np.pi / 8)]
+
+
+def can_map(nodes: pd.DataFrame) -> bool:
+    """Whether any node has coordinates."""
+    located = nodes.reindex(columns=["longitude", "latitude"]).notna()
+    return bool(located.all(axis=1).any())
+
+
+@styled
+def plot_cordon(
+    edges: pd.DataFrame,
+    nodes: pd.DataFrame,
+    *,
+    origins: Iterable[Hashable] = (),
+    away: float | None = None,
+) -> Figure:
+    """Map a plan's tables, zoomed to where it spends.
+
+    `origins` are the labels of the nodes where the outbreak starts. `away` is the people model's
+    share of time away, with which routes are counted in travellers; None for the contact model.
+    """
+    if not can_map(nodes):
+        raise InputError("A map needs the columns latitude and longitude in the node table.")
+    places, routes = _places_and_routes(edges, nodes, origins, away or 1)
+    degrees = places[["longitude", "latitude"]].to_numpy(float)
+    view = _View.around(degrees[_focus(places, routes, degrees)], _MAP, margin=45)
+    spots = view.project(degrees)
+    seen = _overlaps(spots, np.zeros(2), np.r_[_MAP, _MAP][np.newaxis] / 2)[:, 0]
+    inside = routes[seen[routes["source"]] & seen[routes["target"]]]
+    drawn = inside[inside["cut"] >= _LEAST_CUT].nlargest(_MAX_ARROWS, "stopped")
+    on_route = places.index.isin(drawn[["source", "target"]].to_numpy().ravel())
+    places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route)[seen]
+    places["radius"] = _radii(places["population"], spots[seen])
+
+    figure = Figure(figsize=tuple(_PAGE / 72))
+    page, axes = _canvas(figure, (0, 0), _PAGE), _canvas(figure, (1, 1), _MAP)
+    axes.add_patch(Rectangle((0, 0), *_MAP, fc="0.985", ec="0.7", lw=0.6, zorder=0, clip_on=False))
+    paths = _draw_routes(axes, drawn, places)
+    _draw_places(axes, places)
+    _draw_names(axes, places, paths, "stay home" if away else "cut within")
+    _draw_key(page, places, drawn, people=away is not None)
+    if view.km_a_point * _MAP[0] < 5000:  # beyond this the scale varies too much across the map
+        _draw_scale(page, view, 3 if seen.all() else 102)
+    if not seen.all():
+        _draw_locator(figure, degrees, view)
+    spent = edges["investment"].sum() + nodes.filter(list(_NODE_COLUMNS)).to_numpy().sum()
+    shown = places["spent"].sum() + inside["spent"].sum()
+    page.text(1, _MAP[1] + 21, "Where the plan acts", size=9, weight="bold")
+    page.text(1, _MAP[1] + 8, _coverage(shown, spent, drawn, routes, len(nodes) - len(seen)))
+    return figure
+
+
+def _places_and_routes(
+    edges: pd.DataFrame, nodes: pd.DataFrame, origins: Iterable[Hashable], away: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The places that have coordinates, and the routes cut between them, by position."""
+    columns = ["node", "name", "longitude", "latitude", "population", *_NODE_COLUMNS]
+    places = nodes.reindex(columns=columns).dropna(subset=["longitude", "latitude"])
+    places = places.reset_index(drop=True).fillna(dict.fromkeys(_NODE_COLUMNS, 0))
+    labels = label_index(places["node"])
+    stopped = edges["weight"] - edges["controlled_weight"]
+    routes = pd.DataFrame({end: labels.get_indexer(edges[end]) for end in ("source", "target")})
+    routes = routes.set_axis(edges.index).assign(
+        cut=stopped / edges["weight"], stopped=stopped / away, spent=edges["investment"]
+    )
+    routes = routes[(routes["source"] >= 0) & (routes["target"] >= 0) & (routes["cut"] > 0)]
+    loops = routes["source"] == routes["target"]
+    home = routes[loops].set_index("source").reindex(places.index, fill_value=0)
+    names = places["name"].astype(object)
+    return places.assign(
+        name=names.where(names.notna() & (names != ""), places["node"]).map(short_label),
+        origin=labels.map(str).isin([str(origin) for origin in origins]),
+        cut=home["cut"],
+        spent=home["spent"] + places[list(_NODE_COLUMNS)].sum(axis=1),
+    ), routes[~loops]
+
+
+@dataclass(frozen=True)
+class _View:
+    """A flat projection, true to scale at its centre, onto a panel of the page."""
+
+    centre: Floats  # longitude and latitude
+    km_a_point: float
+    size: Floats
+
+    @classmethod
+    def around(cls, degrees: Floats, size: Floats, margin: float) -> "_View":
+        """The closest view that holds these places, even across the 180th meridian."""
+        longitude = np.sort(degrees[:, 0] % 360)
+        gaps = np.diff(longitude, append=longitude[0] + 360)
+        east = longitude[gaps.argmax()] - (360 - gaps.max()) / 2
+        centre = np.array([east, (degrees[:, 1].min() + degrees[:, 1].max()) / 2])
+        extent = np.ptp(cls(centre, 1, size).project(degrees), axis=0)
+        return cls(centre, float((extent / (size - 2 * margin)).max()) or 0.01, size)
+
+    @property
+    def _points_a_degree(self) -> Floats:
+        return np.array([np.cos(np.radians(self.centre[1])), 1]) * _KM_A_DEGREE / self.km_a_point
+
+    def project(self, degrees: Floats) -> Floats:
+        return ((degrees - self.centre + 180) % 360 - 180) * self._points_a_degree + self.size / 2
+
+    def corners(self) -> Floats:
+        return self.centre + np.outer([-0.5, 0.5], self.size / self._points_a_degree)
+
+
+def _focus(places: pd.DataFrame, routes: pd.DataFrame, degrees: Floats) -> Ints:
+    """The places to keep in view: the origins, and those of the measures that take most money."""
+    everywhere = np.arange(len(places))
+    ends = np.concatenate([routes[["source", "target"]], np.c_[everywhere, everywhere]])
+    spent = np.r_[routes["spent"], places["spent"]]
+    if len(places) <= _FEW_PLACES or not (spent.any() or places["origin"].any()):
+        return everywhere
+    busiest = np.bincount(ends.ravel(), np.repeat(spent, 2)) if spent.any() else places["origin"]
+    spots = _View(degrees[busiest.argmax()], 1, np.zeros(2)).project(degrees)
+    distance = np.hypot(*spots.T)
+    chosen = np.flatnonzero(spent > 0)
+    # First leave out the farthest measures, and then the smallest.
+    for rank in (distance[ends].max(axis=1), -spent):
+        chosen = chosen[np.argsort(rank[chosen], kind="stable")]
+        before = np.cumsum(spent[chosen]) - spent[chosen]
+        chosen = chosen[before < np.sqrt(_IN_VIEW) * spent[chosen].sum()]
+    nearest = np.argsort(distance, kind="stable")[:_NEIGHBOURS]
+    return np.unique(np.r_[ends[chosen].ravel(), nearest, np.flatnonzero(places["origin"])])
+
+
+def _radii(population: pd.Series, spots: Floats) -> Floats:
+    """Areas in proportion to population, as large as the places' spacing allows."""
+    spacing = np.median(KDTree(spots).query(spots, [2])[0])
+    largest = float(np.clip(0.33 * spacing, 4, 16))
+    share = (population / population.max()).fillna(0.3).to_numpy(float)
+    return np.maximum(largest * np.sqrt(share), 0.16 * largest)
+
+
+def _canvas(figure: Figure, corner: tuple[float, float], size: Floats) -> Axes:
+    axes = figure.add_axes((*(corner / _PAGE), *(size / _PAGE)))
+    axes.set(xlim=(0, size[0]), ylim=(0, size[1]))
+    axes.set_axis_off()
+    return axes
+
+
+def _dots(axes: Axes, spots: Floats, area: Floats | float, **look: Any) -> None:
+    axes.scatter(spots[:, 0], spots[:, 1], area, **look)
+
+
+def _arrow(start: Floats, end: Floats, width: float, **look: object) -> FancyArrowPatch:
+    shape = f"simple,tail_width={width},head_width={2.2 + 1.6 * width},head_length={3 + width}"
+    plain: Look = {"arrowstyle": shape, "linewidth": 0, "shrinkA": 0, "shrinkB": 0, **look}
+    return FancyArrowPatch(tuple(start), tuple(end), **plain)
+
+
+def _widths(stopped: Floats, most: float) -> Floats:
+    return np.maximum(_WIDEST * np.sqrt(stopped / most), 0.4)
+
+
+def _draw_routes(axes: Axes, routes: pd.DataFrame, places: pd.DataFrame) -> Floats:
+    """Draw an arrow for each route, the widest on top. Returns points along them."""
+    start, end = (places.loc[routes[side], ["x", "y"]].to_numpy() for side in ("source", "target"))
+    short_by = places["radius"][routes["target"]].to_numpy() + 0.5
+    widths = _widths(routes["stopped"].to_numpy(), routes["stopped"].max())
+    colours = colour_range(*_ROUTE_COLOURS)(routes["cut"].to_numpy())
+    for row in np.flatnonzero(np.hypot(*(end - start).T) > short_by)[::-1]:
+        look = {"connectionstyle": f"arc3,rad={_BEND}", "shrinkB": short_by[row], "zorder": 2}
+        look |= {"fc": colours[row], "ec": "white", "linewidth": 0.3 * (widths[row] > 1.5)}
+        axes.add_patch(_arrow(start[row], end[row], widths[row], **look))
+    along = np.linspace(0, 1, 30)[:, np.newaxis, np.newaxis]
+    bulge = 2 * along * (1 - along) * _BEND * (end - start)[:, ::-1] * [1, -1]
+    return (start + along * (end - start) + bulge).reshape(-1, 2)
+
+
+def _draw_places(axes: Axes, places: pd.DataFrame) -> None:
+    spots, radius = places[["x", "y"]].to_numpy(), places["radius"].to_numpy()
+    kept = (places["cut"] >= _LEAST_CUT).to_numpy()
+    fill = colour_range(*_HOME_COLOURS)(places["cut"].to_numpy(float))
+    area = 4 * radius**2
+    _dots(axes, spots[~kept], area[~kept], fc="0.88", ec="0.6", lw=0.3, zorder=2.5)
+    _dots(axes, spots[kept], area[kept], fc=fill[kept], ec=style.INK, lw=0.4, zorder=3)
+    for ring, (column, colour) in enumerate(zip(_NODE_COLUMNS, _RINGS, strict=True), 1):
+        treated = _treated(places, column)
+        size = 4 * (radius[treated] + 1.3 * ring) ** 2
+        _dots(axes, spots[treated], size, fc="none", ec=colour, lw=0.9, zorder=3)
+    origin = places["origin"].to_numpy()
+    _draw_stars(axes, spots[origin], np.clip(0.8 * area[origin], 70, 200))
+
+
+def _treated(places: pd.DataFrame, column: str) -> Mask:
+    return (places[column] > 1e-3 * places["spent"].max()).to_numpy()
+
+
+def _draw_stars(axes: Axes, spots: Floats, area: Floats | float) -> None:
+    _dots(axes, spots, area, marker="*", fc=style.INK, ec="white", lw=0.5, zorder=4)
+
+
+def _draw_scale(page: Axes, view: _View, y: float) -> None:
+    km = float(f"{55 * view.km_a_point:.1g}")
+    page.plot([_KEY, _KEY + km / view.km_a_point], [y, y], color=style.INK, solid_capstyle="butt")
+    page.text(_KEY, y + 3.5, f"{number(km)} km", size=6.5)
+
+
+def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> None:
+    """Name the origins and the places that matter most, each where it hides least."""
+    discs = places[["x", "y", "radius", "radius"]].to_numpy()
+    obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)])])
+    matters = places["origin"] | places["on_route"] | (places["spent"] > 0)
+    penalty = np.r_[np.where(matters, 70, 25), np.full(len(paths), 2)]
+    taken = np.zeros((0, 4))  # boxes, as centres and half sizes
+    ranked = places.assign(matters=matters | (len(places) <= _MAX_NAMES))
+    ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)
+    for place in ranked.head(_MAX_NAMES).itertuples():
+        lines = [place.name, f"{place.cut:.0%} {note}"][: 1 + (place.cut >= _LEAST_CUT)]
+        font = FontProperties(size=6.5, weight="bold" if place.origin else "normal")
+        widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in lines]
+        width = max(widths[0], 0.89 * widths[-1])  # the note is in smaller type
+        spot, half = np.array([place.x, place.y]), np.array([width / 2 + 1, 3.8 * len(lines)])
+        anchors = spot + _WAYS * (place.radius + _GAPS[:, np.newaxis])
+        centres = anchors + np.clip(2.5 * _WAYS, -1, 1) * half
+        leaders = np.linspace(spot, anchors, 14)
+        cost = 1.2 * _GAPS + _overlaps(centres, half, obstacles) @ penalty
+        cost += 40 * _overlaps(leaders, np.zeros(2), taken).any(axis=0).sum(axis=1)
+        cost += 15 * _overlaps(leaders, np.zeros(2), discs).any(axis=0).sum(axis=1)
+        cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
+        cost[((centres < half + 2) | (centres > _MAP - half - 2)).any(axis=1)] = np.inf
+        best = cost.argmin()
+        if cost[best] > (1e9 if place.matters else 40):
+            continue
+        (x, y), look = centres[best], {"ha": "center", "va": "center", "zorder": 6, **_HALO}
+        axes.text(x, y + 3.6 * (len(lines) - 1), lines[0], font=font, **look)
+        if len(lines) > 1:
+            axes.text(x, y - 3.8, lines[1], size=5.8, color="#A63603", **look)
+        taken = np.vstack([taken, [x, y, *half]])
+        if _GAPS[best] > _GAPS[0]:
+            axes.plot(*leaders[[0, -1], best].T, color=style.INK, lw=0.35, zorder=2.4)
+            taken = np.vstack(
+                [taken, np.pad(leaders[3:, best], [(0, 0), (0, 2)], constant_values=1)]
+            )
+
+
+def _overlaps(centres: Floats, half: Floats, boxes: Floats) -> Mask:
+    """Which of the boxes a box of these half sizes would touch, at each of the centres."""
+    near = np.abs(centres[..., np.newaxis, :] - boxes[:, :2]) < half + boxes[:, 2:]
+    return near[..., 0] & near[..., 1]
+
+
+def _draw_key(page: Axes, places: pd.DataFrame, routes: pd.DataFrame, *, people: bool) -> None:
+    """Explain each mark that the map has, from the top down."""
+    x, y = _KEY + 11, _MAP[1] + 8
+
+    def line(text: str, step: float = 13, indent: float = 27, **look: object) -> float:
+        nonlocal y
+        y -= step
+        page.text(_KEY + indent, y, text, look, size=6.5, va="center")
+        return y
+
+    def colour_bar(heading: str, meaning: str, colours: tuple[str, float, float]) -> None:
+        nonlocal y
+        line(heading, 19, 0, weight="bold")
+        corner = _KEY + 3, line(meaning, 9, 0) - 12
+        axes = page.figure.add_axes((*(corner / _PAGE), *((100, 5) / _PAGE)))
+        scale = ScalarMappable(Normalize(0, 1), colour_range(*colours))
+        look: Look = {"ticks": [0, 0.5, 1], "format": PercentFormatter(1)}
+        page.figure.colorbar(scale, axes, orientation="horizontal", **look)
+        y -= 23
+
+    if places["origin"].any():
+        _draw_stars(page, np.array([[x, line("Outbreak starts here")]]), 90)
+    idle = "No stay-at-home" if people else "Place"
+    page.scatter(x, line(idle), 60, fc="0.88", ec="0.6", lw=0.3)
+    if places["population"].notna().any():
+        line("(area: population)", 8, color=style.GREY)
+    for (column, name), colour in zip(_NODE_COLUMNS.items(), _RINGS, strict=True):
+        if _treated(places, column).any():
+            page.scatter(x, line(name), 60, fc="none", ec=colour, lw=0.9)
+    if (places["cut"] >= _LEAST_CUT).any():
+        words = (
+            ("Stay at home", "Share of those not travelling")
+            if people
+            else ("Self-loops", "Share cut")
+        )
+        colour_bar(*words, _HOME_COLOURS)
+    if len(routes):
+        meaning = "Share of travellers stopped" if people else "Share of the weight cut"
+        colour_bar("Travel limits", meaning, _ROUTE_COLOURS)
+        most = routes["stopped"].max()
+        for amount in (float(f"{share * most:.1g}") for share in (0.9, 0.1)):
+            at = line(f"{number(amount)} {'travellers stopped' if people else 'of weight cut'}", 12)
+            width = float(_widths(np.array(amount), most))
+            page.add_patch(_arrow(np.r_[_KEY, at], np.r_[_KEY + 22, at], width, fc=style.BLUE))
+        if people:
+            line("(from home to destination)", 10, color=style.GREY)
+
+
+def _draw_locator(figure: Figure, degrees: Floats, view: _View) -> None:
+    """A small map of the whole network, with a frame around the part that is shown."""
+    size = np.array([_PAGE[0] - _KEY - 2, 80])
+    spots = view.project(degrees)
+    low, high = np.quantile(spots, [0.015, 0.985], axis=0, method="nearest")
+    usual = ((low <= spots) & (spots <= high)).all(axis=1)  # far islands would shrink the rest
+    whole = _View.around(np.vstack([degrees[usual], view.corners()]), size, margin=5)
+    axes = _canvas(figure, (_KEY, 1), size)
+    axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, clip_on=False))
+    dot = np.clip(60 / np.sqrt(len(degrees)), 0.5, 4)
+    _dots(axes, whole.project(degrees), dot, fc="0.6", lw=0, rasterized=True, zorder=2)
+    middle, frame = whole.project(view.centre), np.ptp(whole.project(view.corners()), axis=0)
+    frame = np.maximum(frame, 3)
+    corner = tuple(middle - frame / 2)
+    axes.add_patch(Rectangle(corner, *frame, fill=False, ec=style.VERMILION, lw=0.8, zorder=3))
+    axes.text(0, size[1] + 4, "The part shown", size=6.5)
+
+
+def _coverage(
+    shown: float, spent: float, drawn: pd.DataFrame, routes: pd.DataFrame, unplaced: int
+) -> str:
+    """What of the plan the map leaves out."""
+    if spent == 0:
+        return "Nothing is spent."
+    share = f"{np.floor(100 * shown / spent + 1e-6):.0f}% of the {number(spent, 4)} spent"
+    text = f"This view holds {share}."
+    if len(drawn) < (limited := np.count_nonzero(routes["cut"] >= _LEAST_CUT)):
+        part = drawn["stopped"].sum() / routes["stopped"].sum()
+        text += f" Arrows: {len(drawn)} of {limited:,} limited routes, "
+        text += f"{part:.0%} of all that is stopped."
+    return text + (f" No coordinates for {unplaced:,}." if unplaced else "")
