@@ -1,0 +1,1 @@
+"""A hypothetical outbreak among the counties of the United States: its data, plans and page."""
