@@ -31,6 +31,8 @@ manifest:
     comment: Fig. 3, with the cost unit calibrated
   - file: figures/paper-calibrated/validation.pdf
     comment: The decay bound of Section 2.2, by Monte Carlo
+  - file: figures/paper-calibrated/measured_decay.pdf
+    comment: The guaranteed and the measured decay rate at every budget
   - file: figures/paper-calibrated/heuristics.pdf
     comment: The claim of Section 5 that simple heuristics fall short
   - file: figures/sensitivity.pdf

@@ -4,9 +4,12 @@
 #   equal (within `tolerance`), at most (`tolerance` above), above or below (by more than it).
 # `basis` says what the comparison rests on, and so which verdict follows:
 #   stand-in     the stand-in data              reproduced, or not reproduced
-#   calibration  a fitted cost unit as well     reproduced after calibration, or not reproduced
+#   calibration  a fitted cost unit as well     consistent after calibration, or not reproduced
 #   input        a choice made to match it      calibrated input, or not reproduced
 #   proof        no detail of the data          reproduced, or contradicted
+#   theorem      this project's code alone      true by theorem, or fault in our code
+#   other-data   data that is not the paper's   not testable
+# `assumed_tolerance` is the part of `tolerance` that rests on an assumption.
 # In a `statement`, {paper} stands for the value of `paper`.
 # A claim with a `finding` also heads the review, under whichever sentence fits its verdict.
 format_version: 1
@@ -40,9 +43,10 @@ claims:
     paper: 0.021
     relation: equal
     tolerance: 0.0035
+    assumed_tolerance: 0.0017
     reason: >-
       What the paper's own rounding leaves open, to first order: 0.0005 from ε itself, 0.0013 from
-      λ₁ = 0.21 ± 0.005, and 0.0017 from a saturation cost of 900 ± 50.
+      λ₁ = 0.21 ± 0.005, and 0.0017 from a saturation cost of 900 ± 50. That ± 50 is assumed.
     basis: stand-in
     finding:
       holds: The headline reproduces with the cost as printed.
@@ -58,7 +62,7 @@ claims:
     paper: 900
     relation: equal
     tolerance: 50
-    reason: The paper reads it off a bar chart, to the nearest hundred.
+    reason: The paper reads it off a bar chart, and is assumed to round to the nearest hundred.
     basis: stand-in
 
   - <<: *saturation
@@ -80,7 +84,7 @@ claims:
     scenario: paper-calibrated
     basis: calibration
     finding:
-      holds: With the cost unit fitted to the paper's saturation cost, the headline comes close.
+      holds: The headline is consistent with a cost unit fitted to the paper's saturation cost.
       fails: Even with the cost unit fitted to the paper's saturation cost, the headline fails.
 
   - claim: printed-theorem
@@ -110,10 +114,7 @@ claims:
     reason: >-
       Sampling error is allowed for within each case. Any allocation tests the bound, so the cost
       unit plays no part.
-    basis: stand-in
-    finding:
-      holds: The exponential decay bound holds in exact simulation.
-      fails: The exponential decay bound fails in exact simulation.
+    basis: theorem
 
   - claim: diminishing-returns
     scenario: paper
@@ -124,8 +125,8 @@ claims:
     paper: 1
     relation: equal
     tolerance: 0
-    reason: One step with a rising return would refute it.
-    basis: stand-in
+    reason: The program is convex, so the best ε is concave in the budget on any network.
+    basis: theorem
 
   - &no_law
     claim: no-centrality-law
@@ -143,6 +144,9 @@ claims:
   - <<: *no_law
     scenario: paper-calibrated
     basis: calibration
+    finding:
+      holds: Centrality does not explain the investment.
+      fails: Centrality explains the investment.
 
   - &heuristics
     claim: fixed-rules-fall-short
@@ -159,7 +163,7 @@ claims:
       to saturation, so the cost unit plays no part.
     basis: stand-in
     finding:
-      holds: Heuristics with fixed scores fall short of the optimum.
+      holds: Every heuristic with fixed scores falls short of the optimum at some budget.
       fails: A heuristic with fixed scores matches the optimum.
 
   - <<: *heuristics
@@ -188,10 +192,8 @@ claims:
     statement: There are {paper} airports with more than 10 million arrivals a year
     measure: airports_above_threshold
     tolerance: 6
-    reason: >-
-      The stand-in's passengers are estimated from seats, so a tenth either way. It is also of 2019,
-      while the paper is of 2013.
-    basis: stand-in
+    reason: The stand-in is of 2019 and the paper of 2013, so a difference refutes nothing.
+    basis: other-data
 
   - claim: routes
     scenario: paper
@@ -222,7 +224,8 @@ claims:
     claim: growth-rate-unscaled
     statement: With no control, λ₁ = {paper}, on traffic that is not scaled to give it
     measure: unscaled_growth_rate
-    basis: stand-in
+    reason: The stand-in is of 2019 and the paper of 2013, so a difference refutes nothing.
+    basis: other-data
 
 # Two nodes that infect each other, with antidotes alone. The keys are those of a node table.
 counterexample:

@@ -15,13 +15,13 @@ scenarios:
       min_route: 0.01 # chosen to come near the paper's number of routes
       scale_to: { growth_rate: 0.21, beta: 0.033, delta: 0.1 } # calibrated to the paper's λ₁
     model: { beta: 0.033, delta: 0.1, min_traffic: 0.2, traffic_cost: paper, p: 2 }
-    budgets: [0, 300, 900, 2000, 4000, 7000, 11000, 15000]
+    budgets: [0, 300, 1500, 3000, 4500, 6000, 7500, 9000, 10500, 12000, 13500, 15000]
     headline_budget: 300
     decay_rates: [0, 0.021]
     solvers: [mosek, ecos, clarabel]
     cross_check: perron
     simulation: { runs: 10000, t_max: 100, seed: 2013 }
-    figures: [cost_function, allocation, centrality, validation]
+    figures: [cost_function, allocation, centrality, validation, measured_decay]
 
   paper-calibrated:
     extends: paper
@@ -29,7 +29,7 @@ scenarios:
       The paper's experiment, with the unit of cost calibrated so that cutting every route to its
       limit costs 900, as the paper reports.
     model: { saturation_cost: 900 }
-    budgets: [0, 50, 100, 200, 300, 500, 700, 900, 1000]
+    budgets: [0, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]
 
   three-resources:
     extends: paper-calibrated

@@ -41,6 +41,13 @@ checks:
       final_mean_infected: { absolute: 0.7, relative: 0.02 }
       extinct_share: { absolute: 0.09 }
 
+  - files: "*/simulated_sweep.csv"
+    rows: [plan]
+    fields:
+      decay_rate: *certified
+      measured_decay_rate: { absolute: 0.005 }
+      median_extinction_time: { relative: 0.06 }
+
   # Rounding may break a heuristic's ties among equal scores another way.
   - files: "*/heuristics.csv"
     rows: [strategy, budget]

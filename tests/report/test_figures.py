@@ -116,6 +116,22 @@ def test_the_bars_of_figure_3_are_the_growth_rate():
     assert [bar.get_height() for bar in figure.axes[2].patches] == [0.3, 0.1, 0.05]
 
 
+def test_a_headline_budget_off_the_even_grid_is_a_point_among_the_bars():
+    sweep = pd.concat([SWEEP, SWEEP[:1].assign(budget=3, decay_rate=-0.2)])
+    edges, centrality = tables(TRIANGLE)[0], centrality_table(TRIANGLE)
+    axes = plot_centrality(edges, centrality, sweep, budget=3).axes[2]
+    assert [bar.get_center()[0] for bar in axes.patches] == [0, 10, 20]
+    assert axes.lines[0].get_xydata().tolist() == [[3, 0.2]]
+
+
+def test_every_row_of_a_large_matrix_has_its_name_and_rank():
+    nodes = np.arange(56)
+    ring = Network.from_edges([f"n{node}" for node in nodes], nodes, np.roll(nodes, 1), nodes + 1)
+    axes = plot_allocation(tables(ring)[0]).axes[0]
+    rows = [label.get_text().split() for label in axes.get_yticklabels()]
+    assert rows == [[f"n{(54 - rank) % 56}", str(rank + 1)] for rank in nodes]
+
+
 def test_the_allocation_lists_the_largest_investments_first():
     edges, nodes = tables(TRIANGLE)
     figure = plot_top_targets(edges, nodes, top=2)
@@ -142,7 +158,7 @@ def test_the_split_adds_up_to_the_budget():
 
 
 def test_a_level_is_claimed_only_where_more_money_would_not_help():
-    claim = "Levels off at ε = −0.05,\nshort of containment"
+    claim = "Levels off at ε = −0.05,\nwith no guarantee of containment"
     assert claim in words(plot_levelling({"traffic": SWEEP}))
     assert "Levels off" not in " ".join(words(plot_levelling({"traffic": SWEEP[:2]})))
 

@@ -27,6 +27,7 @@ from netcordon.study.printed_theorem import compare_with_printed, counterexample
 from netcordon.study.results import scenario_results
 from netcordon.study.review_page import FigureFiles, review_page
 from netcordon.study.sensitivity import sensitivity_table
+from netcordon.study.simulate_sweep import simulate_sweep
 from netcordon.study.verdicts import claims_table
 
 ROOT = Path(__file__).parents[2]
@@ -142,13 +143,19 @@ def _run_scenario(folder, settings, routes):
 
     def solve_each(job, key):
         for number in settings[key]:
-            job(problem, number, settings, folder / key / label(number))
-        return [folder / key / label(number) / "summary.json" for number in settings[key]]
+            job(problem, number, settings, folder / key.replace("_", "-") / label(number))
+        return [
+            folder / key.replace("_", "-") / label(number) / "summary.json"
+            for number in settings[key]
+        ]
 
     sweep(solve_each(solve, "budgets"), solve_each(least_budget, "decay_rates"), folder)
     headline = folder / "budgets" / label(settings["headline_budget"])
     for case, validation in validate_cases(problem, headline, settings["simulation"]):
         validation.write(folder / "validation" / case)
+    if "measured_decay" in settings["figures"]:
+        plans = [*folder.glob("budgets/*"), *folder.glob("decay-rates/*")]
+        write_csv(simulate_sweep(plans, settings["simulation"]), folder / "simulated_sweep.csv")
     if settings["heuristics"]:
         comparison, containment = compare_heuristics(problem, settings["budgets"])
         write_csv(comparison, folder / "heuristics.csv")

@@ -55,9 +55,10 @@ def test_the_measures_are_those_of_the_data(run):
     ("name", "scenario", "held", "failed"),
     [
         ("decay-rate", "paper", "reproduced", "not reproduced"),
-        ("decay-rate", "paper-calibrated", "reproduced after calibration", "not reproduced"),
+        ("decay-rate", "paper-calibrated", "consistent after calibration", "not reproduced"),
         ("routes", "paper", "calibrated input", "not reproduced"),
         ("saturation-possible", "paper", "reproduced", "contradicted"),
+        ("growth-rate-unscaled", "paper", "not testable", "not testable"),
     ],
 )
 def test_changing_a_claims_value_changes_its_verdict(run, name, scenario, held, failed):
@@ -72,6 +73,14 @@ def test_changing_a_claims_value_changes_its_verdict(run, name, scenario, held, 
     far = row()
     assert (near["verdict"], far["verdict"]) == (held, failed)
     assert [near["finding"], far["finding"]] == list(claim.get("finding", {0: "", 1: ""}).values())
+
+
+def test_a_pass_that_rests_on_the_assumed_tolerance_says_so(run):
+    claim = claim_of(run, "decay-rate", "paper-calibrated")
+    run.claims["claims"], results = [claim], run.results("paper-calibrated")
+    for gap, said in ((0.001, False), (0.003, True), (0.004, False)):
+        claim["paper"] = results["paper-calibrated"].headline_decay_rate + gap
+        assert ("is assumed" in claims_table(run.claims, results)["evidence"].item()) == said
 
 
 def test_a_statement_quotes_the_value_that_is_tested(run):
@@ -98,7 +107,7 @@ def _investing_by_centrality(edges):
     ("claim", "file", "change", "verdict"),
     [
         ("decay-rate", "paper/sweep.csv", _rate_at_300(0.021), "reproduced"),
-        ("diminishing-returns", "paper/sweep.csv", _rate_at_300(-0.2), "not reproduced"),
+        ("diminishing-returns", "paper/sweep.csv", _rate_at_300(-0.2), "fault in our code"),
         ("saturation-cost", "paper/problem/summary.json", {"saturation_cost": 920}, "reproduced"),
         ("printed-theorem", "printed_theorem.json", {"printed_spent": 0.4}, "reproduced"),
         (
@@ -111,13 +120,13 @@ def _investing_by_centrality(edges):
             "decay-bound",
             "paper-calibrated/validation/saturation/summary.json",
             {"measured_decay_rate_high": 0.01},
-            "not reproduced",
+            "fault in our code",
         ),
         (
             "decay-bound",
             "paper-calibrated/validation/saturation/summary.json",
             {"passed": False},
-            "not reproduced",
+            "fault in our code",
         ),
         (
             "fixed-rules-fall-short",
@@ -153,6 +162,21 @@ def test_a_claim_whose_budget_is_off_the_grid_is_left_out(run):
 def test_no_claim_is_judged_on_a_users_own_network(run):
     scenarios = {"paper": run.scenarios["own"], "paper-calibrated": run.scenarios["paper"]}
     assert claimed_scenarios(run.claims, scenarios) == ["paper-calibrated"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "judged"),
+    [
+        ("decide_by", "edge", True),
+        ("decide_by", "pair", False),
+        ("objective", "r0", False),
+        ("resources", ["vaccines"], False),
+    ],
+)
+def test_no_claim_is_judged_on_another_question(finished_run, key, value, judged):
+    paper = finished_run.scenarios["paper"]
+    changed = {"paper": paper | {"model": paper["model"] | {key: value}}}
+    assert bool(claimed_scenarios(finished_run.claims, changed)) == judged
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,16 @@ def test_the_forms_do_what_their_names_say():
     assert list(shared) == pytest.approx([(1 - full) / 5, 4 * (1 - full) / 5, full])
 
 
+def test_one_pass_stops_where_weighted_traffic_meets_the_marginal_cost():
+    problem = build_problem(RING, beta=0.1, delta=0.1, min_traffic=1e-3)
+    left = build_heuristics(problem)["one pass"].spend(6).allocation.edge_table()
+    traffic = {"a": 1 + 16, "b": 1 + 4, "c": 4 + 16}
+    ends = np.sqrt(left["source"].map(traffic) * left["target"].map(traffic))
+    # The printed cost rises by 1/√w for each unit of log w that is cut.
+    price = left["controlled_weight"] ** 1.5 * ends
+    assert list(price) == pytest.approx([price[0]] * 3)
+
+
 @pytest.fixture(scope="module")
 def compared():
     problem = random_problem(3, 0.8, beta=0.03)
@@ -110,7 +120,7 @@ def test_a_problem_with_nothing_to_win_is_compared_and_drawn(network, options, n
     table, containment = compare_heuristics(problem, [0, 100])
     assert table["shortfall"].abs().max() < 1e-9
     pd.testing.assert_series_equal(
-        containment["budget"], pd.Series([needed] * 8, dtype=float, name="budget")
+        containment["budget"], pd.Series([needed] * 9, dtype=float, name="budget")
     )
     reason = plot_heuristics(table, containment).axes[2].texts[0].get_text()
     assert ("Already" in reason) == (needed == 0)

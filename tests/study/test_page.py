@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from hypothesis import given, settings
@@ -15,7 +17,13 @@ from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report import page as parts
-from netcordon.study.findings import heuristics_account, outcome, simulation_account
+from netcordon.study.claims import read_claims
+from netcordon.study.findings import (
+    heuristics_account,
+    outcome,
+    simulation_account,
+    symmetry_account,
+)
 from netcordon.study.provenance import commit
 from netcordon.study.readme import (
     BEGIN,
@@ -25,6 +33,7 @@ from netcordon.study.readme import (
     result_blocks,
     update_docs,
 )
+from netcordon.study.verdicts import claims_table
 from netcordon.wording import percent, shown
 
 ROOT = Path(__file__).parents[2]
@@ -101,14 +110,44 @@ def test_labels_stay_text_in_the_tables(finished_run):
 def test_the_sentences_follow_the_results(run):
     sweep_file, table_file = (run.folder / f"results/own/{n}.csv" for n in ("sweep", "heuristics"))
     for rate, share, verb, who in (
-        (0.01, 0.99, "1 contains", "greedy"),
-        (-0.01, 0.5, "does not contain", "no heuristic"),
+        (0.01, 0.99, "1 contains", "cost beats"),
+        (-0.01, 0.3, "does not guarantee", "does not always beat"),
     ):
         write_csv(read_csv(sweep_file).assign(decay_rate=rate), sweep_file)
-        write_csv(read_csv(table_file).assign(share_of_gain=share), table_file)
+        table = read_csv(table_file)
+        shares = np.where(table["strategy"] == "one pass", share, 0.5)
+        write_csv(table.assign(share_of_gain=shares), table_file)
         results = run.results("own")["own"]
         assert verb in outcome(results).headline
-        assert who in heuristics_account(results).headline
+        assert who in heuristics_account([results])[0].headline
+
+
+def test_the_page_says_each_finding_once_and_calls_no_budget_needed(run):
+    text = words(run.write_page("paper", "paper-calibrated", "world", claims=run.claims))
+    claims = read_csv(run.folder / "results/claims.csv", text=("finding",))
+    for evidence in claims.loc[claims["finding"] != "", "evidence"]:
+        assert text.count(evidence) == 1
+    assert not re.search(r"need\w* (a |[\d.%]+ more )budget|budget needed|short of contain", text)
+
+
+def test_only_a_symmetric_stand_in_is_called_so(run):
+    path = run.folder / "results/paper/network/edges.csv"
+    assert not symmetry_account([run.results()["paper"]])
+    edges = read_csv(path)
+    back = edges.rename(columns={"source": "target", "target": "source"})
+    write_csv(pd.concat([edges, back]).groupby(["source", "target"], as_index=False).sum(), path)
+    assert symmetry_account([run.results()["paper"]])
+
+
+def test_claims_and_verdicts_stored_by_the_first_release_are_still_reviewed(run):
+    path = run.folder / "results/claims.csv"
+    stored = read_claims(Path(__file__).with_name("released_claims.yaml"))
+    table = claims_table(stored, run.results())
+    assert len(table) == 17
+    assert not {"true by theorem", "not testable"} & set(table["verdict"])
+    write_csv(table.assign(verdict="reproduced after calibration"), path)
+    text = words(run.write_page("paper", "paper-calibrated", claims=stored))
+    assert "17 consistent after calibration" in text
 
 
 def test_a_measured_rate_below_epsilon_is_explained(run):

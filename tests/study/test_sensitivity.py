@@ -35,6 +35,16 @@ def test_variations_are_scaled_and_calibrated_afresh_and_noise_is_not(finished_r
     assert results.sensitivity("noise").query("value == 0.5")["saturation_cost"].min() > 910
 
 
+def test_each_reading_of_the_cost_has_the_saturation_cost_that_its_name_says(finished_run):
+    printed, calibrated = finished_run.results().values()
+    routes, cost = printed.network["edges"], printed.problem["saturation_cost"]
+    expected = {"unit_per_edge": routes, "unit_per_pair": routes / 2, "thousands": cost / 1000**0.5}
+    for reading, full_cost in expected.items():
+        assert printed.sensitivity(reading)["saturation_cost"].item() == pytest.approx(full_cost)
+        assert calibrated.sensitivity(reading).empty
+    assert calibrated.sensitivity("unrelated_cost")["saturation_cost"].item() == pytest.approx(900)
+
+
 def test_a_variation_that_the_data_cannot_give_is_left_out(results):
     assert list(results.sensitivity("top_airports")["airports"]) == [10, 20]
     routes = results.sensitivity("min_route").set_index("value")["routes"]

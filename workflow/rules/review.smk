@@ -29,6 +29,29 @@ rule heuristics:
         "../scripts/heuristics.py"
 
 
+rule simulate_sweep:
+    input:
+        budgets=summaries_of("budgets"),
+        decay_rates=summaries_of("decay_rates"),
+        code=code("simulate_sweep.py"),
+    output:
+        "results/{scenario}/simulated_sweep.csv",
+    log:
+        "logs/simulate_sweep/{scenario}.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        settings=lambda wildcards: scenario_of(wildcards)["simulation"],
+    message:
+        "{wildcards.scenario}: simulating every budget"
+    script:
+        "../scripts/simulate_sweep.py"
+
+
 rule sensitivity:
     input:
         routes="results/air-traffic/routes.csv",

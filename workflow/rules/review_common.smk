@@ -19,10 +19,11 @@ README_FIGURES = [
     "figures/paper/cost_function.png",
     "figures/paper-calibrated/allocation.png",
     "figures/paper-calibrated/centrality.png",
-    "figures/paper-calibrated/validation.png",
+    "figures/paper-calibrated/measured_decay.png",
     "figures/world/world_map.png",
 ]
 FINDINGS_FIGURES = [
+    "figures/paper-calibrated/validation.png",
     "figures/paper-calibrated/heuristics.png",
     "figures/sensitivity.png",
     "figures/three-resources/resources.png",
@@ -46,12 +47,17 @@ def heuristics_files(name):
 
 def results_of(names):
     """What the review reads of these scenarios."""
-    tables = ["network/summary.json", "problem/summary.json"]
-    tables += ["sweep.csv", "resources.csv", "least_budgets.csv"]
-    tables += [f"validation/{case}/summary.json" for case in CASES]
-    files = [f"results/{name}/{table}" for name in names for table in tables]
-    compared = [name for name in names if SCENARIOS[name]["heuristics"]]
-    return files + [file for name in compared for file in heuristics_files(name)]
+    files = []
+    for name in names:
+        scenario = SCENARIOS[name]
+        tables = ["network/summary.json", "network/edges.csv", "problem/summary.json"]
+        tables += ["sweep.csv", "resources.csv", "least_budgets.csv"]
+        tables += [f"validation/{case}/summary.json" for case in CASES]
+        tables += ["simulated_sweep.csv"] * ("measured_decay" in scenario["figures"])
+        tables += ["simpler_plans.csv"] * bool(scenario.get("also_decide_by"))
+        files += [f"results/{name}/{table}" for table in tables]
+        files += heuristics_files(name) * scenario["heuristics"]
+    return files
 
 
 def page_figures():

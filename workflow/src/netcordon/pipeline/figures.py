@@ -145,8 +145,8 @@ def levelling(sweeps: Table, wording: "Wording") -> Drawing:
     """Where more budget stops helping.
 
     The best guaranteed decay rate at each budget, with single resources and with all of them. A
-    curve that levels off below zero guarantees no decay at any price, though the exact process may
-    still die out.
+    curve that levels off below zero cannot guarantee containment at any price, though the exact
+    process may still die out.
     """
     from netcordon.report.plots.sweep import plot_levelling
 
@@ -179,6 +179,20 @@ def validation(plan: Summary, *files: Any, wording: "Wording") -> Drawing:
     titles = ["No control", f"Budget {plan['budget']:,g}", "Saturation"]
     cases = zip(files[::3], files[1::3], files[2::3], strict=True)
     return plot_validation(dict(zip(titles, cases, strict=True)), wording=wording)
+
+
+@_figure("simulated_sweep.csv")
+def measured_decay(table: Table, wording: "Wording") -> Drawing:
+    """The guaranteed and the measured decay rate.
+
+    The best plan at each budget is simulated exactly. The measured rate is that of the mean number
+    infected, over the later half of the time for which at least 100 runs last. Where ε is far below
+    zero the outbreak settles at a steady level, and the measured rate is zero. Dotted lines mark
+    the least budgets that guarantee the scenario's decay rates.
+    """
+    from netcordon.report.plots.measured_decay import plot_measured_decay
+
+    return plot_measured_decay(table, wording=wording)
 
 
 @_figure("heuristics.csv", "heuristics_containment.csv")

@@ -18,19 +18,31 @@ from netcordon.wording import shown
 
 VERDICTS = {
     "reproduced": "it holds within the tolerance",
-    "reproduced after calibration": "it holds once the cost unit is fitted to another of the "
-    "paper's numbers",
+    "consistent after calibration": "it holds once the cost unit is fitted to another of the "
+    "paper's numbers, which does not show that the paper used that unit",
+    "true by theorem": "it is proved, so the check tests only this project's code",
     "calibrated input": "it was matched by construction, so it is no evidence",
+    "not testable": "it describes the paper's own data, on which the stand-in has no bearing",
     "not reproduced": "it fails on the stand-in data",
     "contradicted": "it fails by a proof or a counterexample, for any realistic data",
+    "fault in our code": "it is proved, yet the check fails",
 }
 # For each basis of a comparison: the verdict when the claim holds, and when it fails.
 VERDICT_BY_BASIS = {
     "stand-in": ("reproduced", "not reproduced"),
-    "calibration": ("reproduced after calibration", "not reproduced"),
+    "calibration": ("consistent after calibration", "not reproduced"),
     "input": ("calibrated input", "not reproduced"),
     "proof": ("reproduced", "contradicted"),
+    "theorem": ("true by theorem", "fault in our code"),
+    "other-data": ("not testable", "not testable"),
 }
+
+# The keys of a scenario's `model` under which it still asks the paper's question.
+_MAY_VARY = {
+    *("beta", "delta", "min_traffic", "defaults"),
+    *("traffic_cost", "p", "cost_unit", "saturation_cost"),
+}
+_AS_IN_THE_PAPER = {"model": "contact", "objective": "decay-rate", "decide_by": "edge"}
 
 MeasureName = Literal[
     "airports",
@@ -80,8 +92,9 @@ class Claim(Section):
     paper: Finite
     relation: Literal["equal", "at most", "above", "below"]
     tolerance: Amount
+    assumed_tolerance: Amount = 0
     reason: Text
-    basis: Literal["stand-in", "calibration", "input", "proof"]
+    basis: Literal["stand-in", "calibration", "input", "proof", "theorem", "other-data"]
     finding: Finding | None = None
 
 
@@ -133,7 +146,7 @@ def read_claims(path: str | Path) -> Settings:
 def claimed_scenarios(claims: Settings, run: Mapping[str, Settings]) -> list[str]:
     """The scenarios of a run that claims are about.
 
-    One that has been given a user's own network or rates by node is no longer the paper's.
+    One with a user's own network, rates by node, or another question is no longer the paper's.
     """
     named = {claim["scenario"] for claim in claims["claims"]}
     return [name for name, scenario in run.items() if name in named and _is_stand_in(scenario)]
@@ -142,7 +155,9 @@ def claimed_scenarios(claims: Settings, run: Mapping[str, Settings]) -> list[str
 def _is_stand_in(scenario: Settings) -> bool:
     model = scenario["model"]
     by_node = any(isinstance(model.get(rate), dict) for rate in ("beta", "delta"))
-    return not ("file" in scenario["network"] or "nodes" in model or "edges" in model or by_node)
+    others = {key: value for key, value in model.items() if key not in _MAY_VARY}
+    papers = others.items() <= _AS_IN_THE_PAPER.items()
+    return papers and not (by_node or "file" in scenario["network"] or scenario.get("cap"))
 
 
 def holds(claim: Settings, value: float) -> bool:

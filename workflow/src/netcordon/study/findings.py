@@ -1,6 +1,11 @@
-"""Sentences about a run. Every number and every turn of phrase follows from the results."""
+"""Sentences about a run. Every number and every turn of phrase follows from the results.
 
-from collections.abc import Mapping
+ε is a guarantee, so a least budget is said to suffice, never to be needed. What also goes into the
+docs quotes at most one sampled digit, as the others change with the last bits of an allocation.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -8,19 +13,25 @@ from netcordon.report.page import Point
 from netcordon.study.results import ScenarioResults
 from netcordon.wording import listed, percent, shown
 
-CLOSE = 0.98  # the share of the optimum's gain from which a heuristic is said to come close
+_COST_AWARE = ["optimum", "greedy", "one pass"]
 
 
 def findings(claims: pd.DataFrame | None, results: Mapping[str, ScenarioResults]) -> list[Point]:
-    """The chief claims first, then each scenario that no claim is about."""
+    """The chief claims, what qualifies them, then each scenario that no claim is about."""
     rows = [] if claims is None else claims.to_dict("records")
-    covered = {row["scenario"] for row in rows}
-    points = [Point(row["finding"], row["evidence"]) for row in rows if row["finding"]]
-    return points + [outcome(found) for name, found in results.items() if name not in covered]
+    tested = [found for name, found in results.items() if any(r["scenario"] == name for r in rows)]
+    others = [found for found in results.values() if found not in tested]
+    return [
+        *(Point(row["finding"], row["evidence"]) for row in rows if row["finding"]),
+        *heuristics_account(tested),
+        *guarantee_account(results.values()),
+        *symmetry_account(tested),
+        *(point for found in others for point in (outcome(found), *simpler_plans(found))),
+    ]
 
 
 def outcome(results: ScenarioResults) -> Point:
-    """Whether the headline budget contains the outbreak, and what would."""
+    """Whether the headline budget guarantees containment, and which budget suffices."""
     budget, problem = results.settings["headline_budget"], results.problem
     rate, best = results.headline_decay_rate, problem["saturated_decay_rate"]
     resources = [_resource_name(resource) for resource in problem["resources"]]
@@ -31,12 +42,12 @@ def outcome(results: ScenarioResults) -> Point:
         else f"{idle}, and nothing can be controlled."
     ]
     if best <= 0:
-        sentences.append(f"No budget contains it: saturation gives ε = {shown(best)}.")
-    elif needed := results.least_budget(0):
-        sentences.append(f"Containment needs a budget of {shown(needed)}.")
+        sentences.append(f"No budget guarantees containment: saturation gives ε = {shown(best)}.")
+    elif least := results.least_budget(0):
+        sentences.append(f"A budget of {shown(least)} suffices for containment.")
     sentences += [_alone(name, sweep) for name, sweep in results.sweeps_alone.items()]
-    verb = "contains" if rate > 0 else "does not contain"
-    headline = f"In scenario {results.name}, a budget of {shown(budget)} {verb} the outbreak."
+    verb = "contains the outbreak" if rate > 0 else "does not guarantee containment"
+    headline = f"In scenario {results.name}, a budget of {shown(budget)} {verb}."
     return Point(headline, " ".join(sentences))
 
 
@@ -44,7 +55,7 @@ def _alone(resource: str, sweep: pd.DataFrame) -> str:
     last = sweep.iloc[-1]
     saturated = last["spent"] < last["budget"] * (1 - 1e-3) or last["marginal_value"] == 0
     course = "levels off at" if saturated else "ends the grid at"
-    short = ", short of containment" if last["decay_rate"] <= 0 else ""
+    short = ", so containment is not guaranteed" if last["decay_rate"] <= 0 else ""
     return f"With {_resource_name(resource)} alone, ε {course} {shown(last['decay_rate'])}{short}."
 
 
@@ -52,31 +63,106 @@ def _resource_name(resource: str) -> str:
     return "traffic limits" if resource == "traffic" else resource
 
 
-def heuristics_account(results: ScenarioResults) -> Point:
-    budget = results.settings["headline_budget"]
-    rows = results.heuristics[results.heuristics["budget"] == budget].set_index("strategy")
-    shares = rows["share_of_gain"].drop("optimum").dropna().sort_values(ascending=False)
-    if shares.empty:
-        return Point(f"At budget {shown(budget)}, traffic limits gain nothing.", "")
-    close = list(shares.index[shares >= CLOSE])
-    who = listed(close) if close else "no heuristic"
-    return Point(
-        f"At budget {shown(budget)}, {who} {'come' if len(close) > 1 else 'comes'} close to the "
-        "best traffic limits.",
-        f"Close means {CLOSE:.0%} or more of the optimum's gain in ε. The shares are: "
-        f"{listed(f'{name} {percent(share)}' for name, share in shares.items())}.",
+def simpler_plans(results: ScenarioResults) -> list[Point]:
+    """What is lost by each coarser way of deciding, against the scenario's own."""
+    if (table := results.simpler_plans) is None:
+        return []
+    full, *coarser = table.to_dict("records")
+    points = []
+    for plan in coarser:
+        text = (
+            f"It has {shown(plan['levers'])} levers in place of {shown(full['levers'])}. At budget "
+            f"{shown(plan['budget'])} it gives ε = {shown(plan['decay_rate'])}, against "
+            f"{shown(full['decay_rate'])}."
+        )
+        if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):
+            text += (
+                f" A budget of {shown(plan['least_budget'])} suffices for "
+                f"{goal_name(results.settings['decay_rates'][0])}, against "
+                f"{shown(full['least_budget'])}."
+            )
+        share = plan["share_of_gain"]
+        lost = f"{percent(1 - share)} of the gain" if pd.notna(share) else "nothing"
+        headline = f"In scenario {results.name}, deciding by {plan['decide_by']} loses {lost}."
+        points.append(Point(headline, text))
+    return points
+
+
+def goal_name(decay_rate: float) -> str:
+    return f"ε = {shown(decay_rate)}" if decay_rate else "containment"
+
+
+def guarantee_account(scenarios: Iterable[ScenarioResults]) -> list[Point]:
+    """The budget that guarantees each decay rate, beside the one at which simulation shows it."""
+    sentences, smaller = [], []
+    for found in scenarios:
+        if (table := found.simulated_sweep) is None:
+            continue
+        clauses = []
+        for row in table.dropna(subset="target_decay_rate").itertuples():
+            rate, low = row.target_decay_rate, row.measured_decay_rate_low
+            if rate > 0 and (measured := found.measured_budget(rate)) is not None:
+                smaller.append(measured < row.budget)
+                clauses.append(
+                    f"{shown(row.budget)} guarantees a rate of {shown(rate)}, and the measured "
+                    f"rate reaches that near {shown(float(f'{measured:.1g}'))}"
+                )
+            elif rate == 0 and low > 0:
+                smaller.append(True)
+                unit = 10 ** math.floor(math.log10(low))
+                clauses.append(
+                    f"{shown(row.budget)} guarantees containment, and there the measured rate is "
+                    f"already above {shown(low // unit * unit)}"
+                )
+        if clauses:
+            sentences.append(f"In scenario {found.name}, a budget of {'; '.join(clauses)}.")
+    if not sentences:
+        return []
+    shows = "smaller budgets do as well in" if all(smaller) else "it is set beside"
+    return [Point(f"ε is a guarantee, and {shows} exact simulation.", " ".join(sentences))]
+
+
+def heuristics_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
+    """The share of the optimum's gain for the rule that weighs cost, and for those that do not."""
+    sentences, ahead = [], []
+    for found in scenarios:
+        shares = found.headline_shares
+        if "one pass" not in shares:
+            continue
+        blind = shares.drop([*_COST_AWARE, "random"])
+        ahead.append(shares["one pass"] > blind.max())
+        sentences.append(
+            f"At budget {shown(found.settings['headline_budget'])} in scenario {found.name}, it "
+            f"gets {percent(shares['one pass'])} of the optimum's gain in ε. They get "
+            f"{percent(blind.min())} to {percent(blind.max())}, random aside."
+        )
+    if not sentences:
+        return []
+    verb = "beats" if all(ahead) else "does not always beat"
+    headline = (
+        f"One pass that weighs traffic against marginal cost {verb} the rules that ignore cost."
     )
+    return [Point(headline, " ".join(sentences))]
+
+
+def symmetry_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
+    if not scenarios or not all(found.is_symmetric for found in scenarios):
+        return []
+    text = (
+        "Every route carries the same traffic in both directions, so these checks say nothing of "
+        "directed networks, which the paper's method also covers."
+    )
+    return [Point("The stand-in is symmetric.", text)]
 
 
 def bounds_account(results: ScenarioResults) -> str:
-    """Quotes no sampled digit, as those change with the last bits of an allocation."""
     cases = results.validations
     failed = [name for name, case in cases.items() if not case["passed"]]
     runs = shown(min(case["runs"] for case in cases.values()))
     return f"In {runs} exact runs a case, the mean number infected " + (
         f"exceeds a bound at {listed(failed)}."
         if failed
-        else "stays under the mean-field and linear bounds, within sampling error."
+        else "stays under its bounds, within sampling error."
     )
 
 
@@ -93,15 +179,6 @@ def simulation_account(results: ScenarioResults) -> str:
     return text
 
 
-def cut_off_spread(results: ScenarioResults) -> str:
-    rows = results.sensitivity("min_route")
-    return (
-        f"With route cut-offs from {shown(rows['value'].min())} to {shown(rows['value'].max())} "
-        f"million passengers a year, ε lies between {shown(rows['decay_rate'].min(), 3)} and "
-        f"{shown(rows['decay_rate'].max(), 3)}."
-    )
-
-
 def noise_account(results: ScenarioResults) -> Point:
     rows = results.sensitivity("noise")
     rows = rows[rows["value"] == rows["value"].max()]
@@ -113,5 +190,5 @@ def noise_account(results: ScenarioResults) -> Point:
         "best gain under noise.",
         f"That is over {len(rows)} draws at σ = {shown(rows['value'].max())}. Its median ε is "
         f"{shown(nominal.median(), 3)}, against {shown(best.median(), 3)} when solved afresh. "
-        f"It contains the outbreak in {(nominal > 0).sum() or 'none'} of the draws.",
+        f"It guarantees containment in {(nominal > 0).sum() or 'none'} of the draws.",
     )

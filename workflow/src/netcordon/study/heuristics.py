@@ -97,7 +97,10 @@ def build_heuristics(problem: Problem, seed: int = 0) -> dict[str, Heuristic]:
     for name, score in scores.items():
         forms = {"ranked": _ranked(traffic, score), "proportional": _proportional(traffic, score)}
         heuristics[name] = Heuristic(problem, forms)
-    return heuristics | {"greedy": Heuristic(problem, {"stepwise": _greedy(problem)})}
+    return heuristics | {
+        "one pass": Heuristic(problem, {"marginal cost": _one_pass(network, traffic)}),
+        "greedy": Heuristic(problem, {"stepwise": _greedy(problem)}),
+    }
 
 
 def betweenness_sources(network: Network) -> int:
@@ -166,6 +169,25 @@ def _follow(traffic: Control, steps: int, moves: Ints, spent: Floats, budget: fl
     return traffic.effort_for(np.minimum(investment, traffic.full_cost))
 
 
+def _one_pass(network: Network, traffic: Control) -> Plan:
+    """Cut each edge until w·√(dᵢdⱼ) no longer pays its marginal cost, with no eigenvector.
+
+    w is the weight that remains, and d a node's traffic before control. One price, set to spend
+    the budget, converts between the two.
+    """
+    ends = network.source, network.target
+    root = np.sqrt(sum(np.bincount(end, network.weight, network.node_count) for end in ends))
+    score = network.weight * edge_centrality(network, root)
+
+    def effort(log_price: float) -> Floats:
+        return traffic.best_effort(score, np.exp(log_price), growth=-1)
+
+    def plan(budget: float) -> Floats:
+        return effort(brentq(lambda x: traffic.cost(effort(x)).sum() - budget, -300, 300))
+
+    return plan
+
+
 def _greedy(problem: Problem) -> Plan:
     """Step by step, cut the edges that lower λ₁ most for their cost, and never undo a cut."""
     network, traffic, idle = problem.network, problem.traffic, Allocation.idle(problem)
@@ -192,7 +214,7 @@ def _greedy(problem: Problem) -> Plan:
 def compare_heuristics(
     problem: Problem, budgets: Iterable[float], seed: int = 0
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each strategy's ε at each budget, and the budget that it needs for containment.
+    """Each strategy's ε at each budget, and the budget that suffices for containment.
 
     `share_of_gain` is the part of the optimum's rise in ε that a strategy achieves.
     """
@@ -206,8 +228,10 @@ def compare_heuristics(
         for name, heuristic in heuristics.items():
             outcomes = heuristic.outcomes(budget)
             rows.append(_row(name, outcomes[heuristic.place], outcomes[-1], optimum))
-    needed = {name: heuristic.containment_budget() for name, heuristic in heuristics.items()}
-    return pd.DataFrame(rows), _containment_table(problem, needed, seed)
+    budgets_to_contain = {
+        name: heuristic.containment_budget() for name, heuristic in heuristics.items()
+    }
+    return pd.DataFrame(rows), _containment_table(problem, budgets_to_contain, seed)
 
 
 def _row(name: str, outcome: Outcome, worst: Outcome, optimum: Solution) -> dict[str, Any]:
@@ -229,7 +253,7 @@ def _row(name: str, outcome: Outcome, worst: Outcome, optimum: Solution) -> dict
     }
 
 
-def _containment_table(problem: Problem, needed: dict[str, float], seed: int) -> pd.DataFrame:
+def _containment_table(problem: Problem, budgets: dict[str, float], seed: int) -> pd.DataFrame:
     try:
         least = solve_problem(problem, decay_rate=0.0).spent
     except UnreachableError:
@@ -245,5 +269,5 @@ def _containment_table(problem: Problem, needed: dict[str, float], seed: int) ->
             "times_least": budget / least if least > 0 else np.nan,
             "note": notes.get(name, ""),
         }
-        for name, budget in ({"optimum": least} | needed).items()
+        for name, budget in ({"optimum": least} | budgets).items()
     )

@@ -10,17 +10,19 @@ import pandas as pd
 from netcordon.errors import InputError
 from netcordon.io.files import atomic_path, write_text
 from netcordon.pipeline.figures import FIGURES
+from netcordon.report.page import Point
 from netcordon.study.claims import claimed_value
 from netcordon.study.findings import (
-    cut_off_spread,
     findings,
     heuristics_account,
     noise_account,
     outcome,
+    simpler_plans,
+    symmetry_account,
 )
 from netcordon.study.results import ScenarioResults
 from netcordon.study.verdicts import read_claims_table, verdict_counts
-from netcordon.wording import listed, shown
+from netcordon.wording import listed, percent, shown
 
 BEGIN, END = "<!-- results:begin -->", "<!-- results:end -->"
 READINGS = {"paper": "Cost as printed", "paper-calibrated": "Cost unit calibrated"}
@@ -111,10 +113,17 @@ def _readme_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) 
             rate,
             *(found.decay_rate(budget) for found in readings),
         ],
-        "Least budget for containment": [None, *(found.least_budget(0) for found in readings)],
-        f"Least budget for ε = {shown(rate)}": [
+        "Budget that guarantees containment": [
+            None,
+            *(found.least_budget(0) for found in readings),
+        ],
+        f"Budget that guarantees ε = {shown(rate)}": [
             budget,
             *(found.least_budget(rate) for found in readings),
+        ],
+        "Budget near which exact simulation shows that rate": [
+            None,
+            *(_one_digit(found.measured_budget(rate)) for found in readings),
         ],
         "Cost of cutting every route fully": [
             paper["saturation-cost"],
@@ -125,26 +134,27 @@ def _readme_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) 
         [name, *("–" if value is None else shown(value) for value in values)]
         for name, values in rows.items()
     ]
-    counts = (f"{count} {verdict}" for verdict, count in verdict_counts(claims).items() if count)
-    heuristics, whole = heuristics_account(calibrated), outcome(world)
+    counts = (f"{count} {verdict}" for verdict, count in verdict_counts(claims).items())
+    quoted = claims[(claims["scenario"] == calibrated.name) & (claims["claim"] == "decay-rate")]
     points = [
-        f"**The calibrated reading depends on the data.** {cut_off_spread(calibrated)}",
-        f"**Heuristics, calibrated.** {heuristics.headline} {heuristics.text}",
-        f"**The whole world,** {shown(world.network['nodes'])} airports and "
-        f"{shown(world.network['edges'])} routes. {whole.text}",
-        f"**Verdicts on {len(claims)} checks of the paper's claims:** {listed(counts)}. "
-        "See [the findings](docs/findings.md).",
+        *(Point(row.finding or row.statement, row.evidence) for row in quoted.itertuples()),
+        *heuristics_account(readings),
+        *symmetry_account(readings),
+        Point(
+            "The whole world,",
+            f"{shown(world.network['nodes'])} airports and {shown(world.network['edges'])} "
+            f"routes. {outcome(world).text}",
+        ),
+        *simpler_plans(world),
+        Point(
+            f"Verdicts on {len(claims)} checks of the paper's claims:",
+            f"{listed(counts)}. See [the findings](docs/findings.md).",
+        ),
     ]
-    return "\n\n".join(
-        [
-            _table(["", "Paper", *READINGS.values()], table),
-            "\n".join(f"- {point}" for point in points),
-        ]
-    )
+    return f"{_table(['', 'Paper', *READINGS.values()], table)}\n\n{_bullets(points)}"
 
 
 def _findings_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) -> str:
-    points = (f"- **{point.headline}** {point.text}" for point in findings(claims, results))
     rows = [
         [
             f"{row.statement} (`{row.scenario}`)",
@@ -155,19 +165,29 @@ def _findings_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]
         ]
         for row in claims.itertuples()
     ]
-    calibrated = results["paper-calibrated"]
-    heuristics, noise = heuristics_account(calibrated), noise_account(calibrated)
+    shares = pd.DataFrame(
+        {words: results[name].headline_shares for name, words in READINGS.items()}
+    )
+    shares = shares.drop("optimum", errors="ignore").sort_values(list(shares), ascending=False)
     return "\n\n".join(
         [
             "## In short",
-            "\n".join(points),
+            _bullets([*findings(claims, results), noise_account(results["paper-calibrated"])]),
             "## Claims",
             _table(["Claim (scenario)", "Quantity", "Paper", "Found", "Verdict"], rows),
-            "## Heuristics and noise",
-            f"{heuristics.headline} That is in scenario {calibrated.name}. {heuristics.text}",
-            f"{noise.headline} {noise.text}",
+            "## Heuristics",
+            "Each rule's share of the optimum's gain in ε, at the headline budget:",
+            _table(["Rule", *shares], shares.map(percent).reset_index().to_numpy().tolist()),
         ]
     )
+
+
+def _bullets(points: Iterable[Point]) -> str:
+    return "\n".join(f"- **{point.headline}** {point.text}" for point in points)
+
+
+def _one_digit(sampled: float | None) -> float | None:
+    return None if sampled is None else float(f"{sampled:.1g}")
 
 
 def _with_block(path: Path, block: str) -> str:

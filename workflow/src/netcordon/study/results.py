@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from netcordon.io.files import read_csv, read_json
@@ -50,6 +51,25 @@ class ScenarioResults:
         return {name: table[table["resources"] == name] for name in self.settings["alone"]}
 
     @cached_property
+    def simpler_plans(self) -> pd.DataFrame | None:
+        """The scenario's own plan, then one for each coarser way of deciding."""
+        asked = self.settings.get("also_decide_by")
+        return read_csv(self.folder / "simpler_plans.csv") if asked else None
+
+    @cached_property
+    def simulated_sweep(self) -> pd.DataFrame | None:
+        if "measured_decay" not in self.settings["figures"]:
+            return None
+        return read_csv(self.folder / "simulated_sweep.csv").set_index("plan").astype(float)
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether every edge has an opposite one of the same weight."""
+        edges = read_csv(self.folder / "network" / "edges.csv").set_index(["source", "target"])
+        back = edges["weight"].reindex(edges.index.swaplevel())
+        return bool(np.allclose(edges["weight"], back, rtol=1e-9, atol=0))
+
+    @cached_property
     def validations(self) -> dict[str, dict[str, Any]]:
         """The Monte Carlo summaries, by a name that fits a sentence."""
         return {
@@ -76,9 +96,17 @@ class ScenarioResults:
     def heuristics(self) -> pd.DataFrame:
         return read_csv(self.folder / "heuristics.csv").astype({"share_of_gain": float})
 
+    @property
+    def headline_shares(self) -> pd.Series:
+        """Each strategy's share of the optimum's gain at the headline budget, if there is any."""
+        if not self.settings["heuristics"]:
+            return pd.Series()
+        rows = self.heuristics[self.heuristics["budget"] == self.settings["headline_budget"]]
+        return rows.set_index("strategy")["share_of_gain"].dropna()
+
     @cached_property
     def containment(self) -> pd.DataFrame:
-        """The budget that each strategy needs for containment."""
+        """The budget that suffices for containment with each strategy."""
         table = read_csv(self.folder / "heuristics_containment.csv", text=("note",))
         return table.astype({"budget": float, "times_least": float}).set_index("strategy")
 
@@ -98,6 +126,17 @@ class ScenarioResults:
         table = read_csv(self.folder / "least_budgets.csv")
         found = table.loc[table["target_decay_rate"] == decay_rate, "budget"].dropna()
         return float(found.iloc[0]) if len(found) else None
+
+    def measured_budget(self, decay_rate: float) -> float | None:
+        """Where the simulated rate first reaches this one, interpolated between two budgets."""
+        if self.simulated_sweep is None:
+            return None
+        budget, rate = self.simulated_sweep[["budget", "measured_decay_rate"]].dropna().to_numpy().T
+        reached = np.flatnonzero(rate >= decay_rate)
+        if len(reached) == 0 or reached[0] == 0:
+            return None
+        pair = [reached[0] - 1, reached[0]]
+        return float(np.interp(decay_rate, rate[pair], budget[pair]))
 
     def sensitivity(self, factor: str) -> pd.DataFrame:
         table = read_csv(self.root / "sensitivity.csv", text=("scenario",))

@@ -1,5 +1,6 @@
 """The review of a pipeline run: findings, claims, each scenario's figures, and provenance."""
 
+import math
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -27,19 +28,20 @@ from netcordon.report.page import (
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     findings,
-    heuristics_account,
+    goal_name,
     noise_account,
     simulation_account,
 )
 from netcordon.study.provenance import provenance
 from netcordon.study.results import ScenarioResults
+from netcordon.study.sensitivity import COST_READINGS
 from netcordon.study.verdicts import read_claims_table, verdict_counts
 from netcordon.wording import percent, shown
 
-_TONES: dict[str, Tone] = dict(
-    zip(VERDICTS, ("good", "partial", "neutral", "poor", "bad"), strict=True)
-)
-_SIGN = "The decay rate ε is positive when the outbreak is contained."
+_TONES: dict[str, Tone] = dict.fromkeys(VERDICTS, "neutral")
+_TONES |= {"reproduced": "good", "consistent after calibration": "partial"}
+_TONES |= {"not reproduced": "poor", "contradicted": "bad", "fault in our code": "bad"}
+_SIGN = "The decay rate ε is a guarantee: when it is positive, the outbreak is contained."
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,8 @@ def _claims(table: pd.DataFrame, total: int, root: Path) -> list[Block]:
     columns = ["Claim", "Quantity", "Paper", "Found", "Verdict", "Tolerance"]
     rows = [_claim_row(claim) for claim in table.to_dict("records")]
     meanings = [
-        [Cell(verdict, tone=_TONES[verdict]), Cell(text)] for verdict, text in VERDICTS.items()
+        [Cell(verdict, tone=_TONES[verdict]), Cell(VERDICTS[verdict])]
+        for verdict in verdict_counts(table)
     ]
     blocks: list[Block] = [
         Table("The paper's claims and their verdicts", columns, rows),
@@ -136,13 +139,14 @@ def _claim_row(claim: Mapping[Any, Any]) -> list[Cell]:
         "equal": f"Within {tolerance}" if claim["tolerance"] else "Exactly",
         "at most": f"Within {tolerance}",
     }.get(claim["relation"], f"By more than {tolerance}")
+    evidence = "See the findings above." if claim["finding"] else claim["evidence"]
     return [
-        Cell(claim["statement"], f"{claim['where']}. {claim['evidence']}"),
+        Cell(claim["statement"], f"{claim['where']}. {evidence}"),
         Cell(claim["quantity"]),
         Cell(claimed_value(claim["relation"], claim["paper"])),
         Cell(shown(claim["reproduced"])),
         Cell(claim["verdict"], f"scenario {claim['scenario']}", _TONES[claim["verdict"]]),
-        Cell(test, claim["reason"]),
+        Cell("None" if claim["verdict"] == "not testable" else test, claim["reason"]),
     ]
 
 
@@ -160,8 +164,8 @@ def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Blo
             f"ε at saturation, which costs {shown(problem['saturation_cost'])}",
         ),
     ]
-    if (needed := results.least_budget(0)) is not None:
-        facts.append(Cell(shown(needed), "least budget for containment"))
+    if (least := results.least_budget(0)) is not None:
+        facts.append(Cell(shown(least), "budget that suffices for containment"))
     description, understood = results.settings.get("description"), network.get("understood")
     return [
         *([Text(description)] if description else []),
@@ -169,8 +173,37 @@ def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Blo
         *([Listing("How the file was read", "\n".join(understood))] if understood else []),
         Point("Monte Carlo.", simulation_account(results)),
         *pictures,
+        *_simulated_sweep(results),
         *(_heuristics(results) if results.settings["heuristics"] else []),
     ]
+
+
+def _simulated_sweep(results: ScenarioResults) -> list[Block]:
+    if (table := results.simulated_sweep) is None:
+        return []
+    rows = []
+    for row in table.itertuples():
+        target, rate = row.target_decay_rate, row.measured_decay_rate
+        margin, median = row.measured_decay_rate_high - rate, row.median_extinction_time
+        rows.append(
+            [
+                Cell(
+                    shown(row.budget),
+                    "" if pd.isna(target) else f"suffices for {goal_name(target)}",
+                ),
+                Cell(shown(row.decay_rate if pd.isna(target) else target)),
+                Cell("too few runs last" if pd.isna(rate) else _with_margin(rate, margin)),
+                Cell(f"over {shown(row.t_max)}" if pd.isna(median) else shown(median, 3)),
+            ]
+        )
+    columns = ["Budget", "Guaranteed rate ε", "Measured rate", "Median time to extinction"]
+    return [Table("Every budget, simulated", columns, rows)]
+
+
+def _with_margin(value: float, margin: float) -> str:
+    """With no more digits than the margin leaves meaningful."""
+    decimals = max(0, -math.floor(math.log10(margin))) if margin > 0 else 0
+    return f"{value:z.{decimals}f} ± {margin:.{decimals}f}".replace("-", "−")
 
 
 def _heuristics(results: ScenarioResults) -> list[Block]:
@@ -178,18 +211,23 @@ def _heuristics(results: ScenarioResults) -> list[Block]:
     table = results.heuristics[results.heuristics["budget"] == budget]
     rows = []
     for row in table.sort_values("decay_rate", ascending=False, kind="stable").itertuples():
-        needed = results.containment.loc[row.strategy]
-        note = needed["note"] if pd.notna(needed["note"]) and needed["note"] else row.form
+        least = results.containment.loc[row.strategy]
+        note = least["note"] if pd.notna(least["note"]) and least["note"] else row.form
         rows.append(
             [
                 Cell(row.strategy, note),
                 Cell(shown(row.decay_rate)),
                 Cell(percent(row.share_of_gain) if pd.notna(row.share_of_gain) else "none"),
-                Cell(shown(needed["budget"]) if pd.notna(needed["budget"]) else "out of reach"),
+                Cell(shown(least["budget"]) if pd.notna(least["budget"]) else "out of reach"),
             ]
         )
-    columns = ["Strategy", f"ε at budget {shown(budget)}", "Share of the gain", "Budget to contain"]
-    return [heuristics_account(results), Table("Traffic limits by strategy", columns, rows)]
+    columns = [
+        "Strategy",
+        f"ε at budget {shown(budget)}",
+        "Share of the gain",
+        "Budget that suffices",
+    ]
+    return [Table("Traffic limits by strategy", columns, rows)]
 
 
 def _sensitivity(tested: Sequence[ScenarioResults], pictures: Sequence[Picture]) -> list[Block]:
@@ -199,13 +237,14 @@ def _sensitivity(tested: Sequence[ScenarioResults], pictures: Sequence[Picture])
         "top_airports": "{} airports",
         "unscaled": "traffic not scaled",
         "passenger_cost": "cost in proportion to passengers",
+        **COST_READINGS,
     }
     rows: dict[str, list[str]] = {}
     for column, found in enumerate(tested, 1):
         for factor, name in names.items():
             for row in found.sensitivity(factor).itertuples():
                 change = name.format(shown(row.value))
-                cells = rows.setdefault(change, [change, *["not possible"] * len(tested)])
+                cells = rows.setdefault(change, [change, *["–"] * len(tested)])
                 cells[column] = shown(row.decay_rate)
     columns = ["Change", *(f"ε in {found.name}" for found in tested)]
     if not tested:

@@ -1,4 +1,4 @@
-"""How a scenario's headline decay rate moves when one assumption about the data changes."""
+"""How a scenario's headline decay rate moves when one assumption about data or cost changes."""
 
 import logging
 from collections.abc import Iterator, Mapping
@@ -9,16 +9,26 @@ import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError
+from netcordon.network.graph import Network
 from netcordon.pipeline.problems import make_problem
 from netcordon.pipeline.scenario import Settings
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
+from netcordon.spec import ProblemSpec
 from netcordon.study.airtraffic import air_network
 from netcordon.study.results import ScenarioResults
 
 logger = logging.getLogger("netcordon")
+
+# Other costs that the paper's budget might be counted in, by their factor in the table.
+COST_READINGS = {
+    "unit_per_edge": "one unit to saturate each route",
+    "unit_per_pair": "one unit for both directions",
+    "thousands": "weights counted in thousands",
+    "unrelated_cost": "an unrelated cost (the same for every route, with p = 0.5)",
+}
 
 
 def sensitivity_table(
@@ -43,6 +53,9 @@ def sensitivity_table(
             if factor == "baseline":
                 noisy = _noise(solution, found.problem["model"], variations["noise"])
                 rows += [{"scenario": name, "factor": "noise"} | row for row in noisy]
+                for reading, other in _cost_readings(problem.network, model):
+                    row = _row(solve_problem(other, budget=budget))
+                    rows.append({"scenario": name, "factor": reading, "value": np.nan} | row)
     return pd.DataFrame(rows)
 
 
@@ -58,6 +71,29 @@ def _variants(
         yield "top_airports", count, chosen, model
     yield "unscaled", np.nan, _without(network, "scale", "scale_to"), model
     yield "passenger_cost", np.nan, network, {**model, "traffic_cost": "passengers"}
+
+
+def _cost_readings(network: Network, model: Settings) -> Iterator[tuple[str, Problem]]:
+    """The problem under each of `COST_READINGS` that applies.
+
+    Three are other units, which a calibration would undo. A calibrated scenario gets a cost of
+    another shape instead, to show whether the calibration can tell it from the printed one.
+    """
+    if "saturation_cost" in model:
+        yield "unrelated_cost", _with_even_cost(network, {**model, "p": 0.5}, 1)
+        return
+    yield "unit_per_edge", _with_even_cost(network, model, 1)
+    yield "unit_per_pair", _with_even_cost(network, model, 1 / 2)
+    unit = 1000 ** (-1 / ProblemSpec.among(model).p)
+    yield "thousands", make_problem(network, {**model, "traffic_cost": "paper", "cost_unit": unit})
+
+
+def _with_even_cost(network: Network, model: Settings, full_cost: float) -> Problem:
+    """The problem in which cutting any one edge to its limit costs `full_cost`."""
+    spec = ProblemSpec.among(model)
+    cost = full_cost * network.weight ** (1 / spec.p) / (spec.min_traffic ** (-1 / spec.p) - 1)
+    edges = network.edge_table()[["source", "target"]].assign(traffic_cost=cost)
+    return make_problem(network, _without(model, "cost_unit"), edges=edges)
 
 
 def _noise(nominal: Solution, model: Settings, noise: Settings) -> Iterator[dict[str, Any]]:

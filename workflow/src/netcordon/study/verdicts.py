@@ -18,8 +18,9 @@ from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
 from netcordon.pipeline.scenario import Settings, label
 from netcordon.study.claims import VERDICT_BY_BASIS, VERDICTS, holds
-from netcordon.study.findings import bounds_account, cut_off_spread
+from netcordon.study.findings import bounds_account
 from netcordon.study.results import ScenarioResults
+from netcordon.study.sensitivity import COST_READINGS
 from netcordon.wording import listed, percent, shown
 
 COLUMNS = (
@@ -60,11 +61,16 @@ def claims_table(claims: Settings, results: Mapping[str, ScenarioResults]) -> pd
 
 def read_claims_table(root: Path) -> pd.DataFrame:
     text = tuple(name for name in COLUMNS if name not in ("paper", "reproduced", "tolerance"))
-    return read_csv(root / "claims.csv", text=text)
+    table = read_csv(root / "claims.csv", text=text)
+    # Tables written under this verdict's former name stay readable.
+    former = {"reproduced after calibration": "consistent after calibration"}
+    return table.assign(verdict=table["verdict"].replace(former))
 
 
 def verdict_counts(table: pd.DataFrame) -> dict[str, int]:
-    return {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS}
+    """How often each verdict is given, for those that are."""
+    counts = table["verdict"].value_counts()
+    return {verdict: int(counts[verdict]) for verdict in VERDICTS if verdict in counts}
 
 
 def airports(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
@@ -110,19 +116,38 @@ def decay_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Ev
         return None
     text = (
         f"Budget {shown(paper['budget'])} gives ε = {shown(rate)} against the paper's "
-        f"{shown(claim['paper'])}, so the outbreak is {'' if rate > 0 else 'not '}contained."
+        f"{shown(claim['paper'])}, so containment is {'' if rate > 0 else 'not '}guaranteed."
     )
-    for target, goal in ((0, "Containment"), (claim["paper"], "The paper's rate")):
-        if (needed := results.least_budget(target)) is not None:
-            text += f" {goal} needs a budget of {shown(needed)}."
-    rates = results.sensitivity("min_route")["decay_rate"]
-    if results.settings["headline_budget"] == paper["budget"] and len(rates):
-        agreeing = int(((rates - claim["paper"]).abs() <= claim["tolerance"]).sum())
+    gap, assumed = abs(rate - claim["paper"]), claim["assumed_tolerance"]
+    if claim["tolerance"] - assumed < gap <= claim["tolerance"]:
         text += (
-            f" {cut_off_spread(results)} The paper's value is within the tolerance for "
-            f"{agreeing or 'none'} of these {len(rates)} cut-offs."
+            f" It passes only because {shown(assumed)} of the tolerance of "
+            f"{shown(claim['tolerance'])} is assumed."
         )
+    if results.settings["headline_budget"] == paper["budget"]:
+        text += _other_choices(results, claim)
     return Evidence(rate, text)
+
+
+def _other_choices(results: ScenarioResults, claim: Settings) -> str:
+    """What ε becomes with other costs and other route cut-offs, and which of them pass."""
+    text = ""
+    readings = [
+        f"{shown(rate, 3)} with {words}" + (", which passes too" if holds(claim, rate) else "")
+        for factor, words in COST_READINGS.items()
+        for rate in results.sensitivity(factor)["decay_rate"]
+    ]
+    if readings:
+        text += f" It is {listed(readings)}."
+    if len(rows := results.sensitivity("min_route")):
+        rates, cut_offs = rows["decay_rate"], rows["value"]
+        passing = sum(holds(claim, rate) for rate in rates)
+        text += (
+            f" Route cut-offs from {shown(cut_offs.min())} to {shown(cut_offs.max())} million "
+            f"passengers a year give {shown(rates.min(), 3)} to {shown(rates.max(), 3)}, and it "
+            f"passes with {passing or 'none'} of these {len(rates)}."
+        )
+    return text
 
 
 def saturation_cost(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence:
@@ -206,10 +231,14 @@ def centrality_law(results: ScenarioResults, paper: Settings, claim: Settings) -
         monotone_fit(table[name].to_numpy(), table["investment"].to_numpy())
         for name in ("eigenvector", "pagerank")
     )
+    share = table["investment"] / table["saturation_investment"]
+    by_weight = monotone_fit(table["weight"].to_numpy(), share.fillna(0).to_numpy())
     return Evidence(
         max(eigenvector, pagerank),
         f"The best monotone law explains {percent(eigenvector)} of the variance in investment "
-        f"from eigenvector centrality, and {percent(pagerank)} from PageRank.",
+        f"from eigenvector centrality, and {percent(pagerank)} from PageRank. A route's "
+        f"weight alone explains {percent(by_weight)} of the variance in its investment as a share "
+        "of saturation, which is what the paper's Fig. 2 shows.",
     )
 
 
@@ -228,13 +257,8 @@ def shortfall(
         f"{'The rule' if greedy else f'The closest, {name},'} falls short of the "
         f"best ε by up to {shown(closest['shortfall'], 2)}."
     )
-    at_budget = table[(table["strategy"] == name) & (table["budget"] == paper["budget"])]
-    for share in at_budget["share_of_gain"].dropna():
-        text += (
-            f" At budget {shown(paper['budget'])} it gets {percent(share)} of the optimum's gain."
-        )
     if pd.notna(times := results.containment.loc[name, "times_least"]):
-        text += f" For containment it needs {percent(max(times - 1, 0))} more budget."
+        text += f" It guarantees containment with {percent(max(times - 1, 0))} more budget."
     return Evidence(closest["shortfall"], text)
 
 

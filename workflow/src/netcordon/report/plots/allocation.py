@@ -22,8 +22,9 @@ from netcordon.report.plots.style import (
 )
 
 _COLOUR_BAR_ROOM = 42  # points
-_MAX_NAMED = 64  # nodes whose labels fit along a matrix
-_MAX_UNSTAGGERED = 30
+_MAX_NAMED = 64  # nodes whose labels fit beside a matrix
+_MAX_NAMED_COLUMNS = 30
+_ROW_HEIGHT = 0.08  # inches, for a name of 5 points
 _MAX_CELLS = 200  # along a matrix; beyond it, a cell sums neighbouring ranks
 
 
@@ -60,10 +61,12 @@ def plot_allocation(edges: pd.DataFrame, *, wording: Wording = GENERIC) -> Figur
         figure = new_figure()
         say(figure.subplots(), f"The network has no {wording.edge}s.")
         return figure
-    figure = new_figure(style.DOUBLE_COLUMN, 6.6)
-    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[4.2, 2.4])[:, 0]
-    traffic, investment = above.subplots(1, 2)
     ranking = _rank(edges)
+    is_tall = _MAX_NAMED_COLUMNS < ranking.size <= _MAX_NAMED
+    height = max(4.2, 1.2 + is_tall * _ROW_HEIGHT * ranking.size)
+    figure = new_figure(style.DOUBLE_COLUMN, height + 2.4)
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, 2.4])[:, 0]
+    traffic, investment = above.subplots(1, 2)
     _draw_traffic(traffic, ranking, edges, wording)
     _draw_investment(investment, ranking, edges, wording)
     _draw_totals(below.subplots(2, 1, sharex=True, sharey=True), ranking, edges, wording)
@@ -106,27 +109,29 @@ def _draw_matrix(
     axes.spines[:].set_visible(True)
     if ranking.size <= _MAX_NAMED:
         _name_cells(axes, ranking)
-        axes.set(xlabel="From", ylabel="To")
     else:
         axes.set(xlabel="From (rank)", ylabel="To (rank)")
         plain_numbers(axes, "x", 4)
         plain_numbers(axes, "y", 4)
     if ranking.cells < ranking.size:
         label += ", by cell"
-    bar = axes.inset_axes((0, 1.025, 1, 0.035))
+    bar = axes.inset_axes((0, 1.02, 1, 0.028))
     axes.figure.colorbar(image, cax=bar, location="top", label=label)
 
 
 def _name_cells(axes: Axes, ranking: _Ranking) -> None:
-    """Label every row and column; in two staggered lines if one would be too tight."""
+    """Name every row. Columns too narrow for a name get ranks, which the rows then show too."""
     ranks, names = np.arange(1, ranking.size + 1), ranking.names(10)
-    step = 1 if ranking.size <= _MAX_UNSTAGGERED else 2
-    for axis, rotation in ((axes.xaxis, 90), (axes.yaxis, 0)):
-        axis.set_ticks(ranks[::step], names[::step], rotation=rotation)
-        if step == 2:
-            axis.set_ticks(ranks[1::2], names[1::2], rotation=rotation, minor=True)
-    axes.tick_params(which="both", labelsize=6 if step == 1 else 5, pad=1, length=1.5, width=0.4)
-    axes.tick_params(which="minor", length=4 + 3.8 * max(map(len, names)), color="0.7", width=0.3)
+    if ranking.size <= _MAX_NAMED_COLUMNS:
+        axes.set_xticks(ranks, names, rotation=90, fontsize=6)
+        axes.set_yticks(ranks, names, fontsize=6)
+        axes.set(xlabel="From", ylabel="To")
+    else:
+        axes.set_xticks([1, *ranks[4::5]], [1, *ranks[4::5]], fontsize=6)
+        rows = [f"{name} {rank:\u2007>2}" for name, rank in zip(names, ranks, strict=True)]
+        axes.set_yticks(ranks, rows, fontsize=5)
+        axes.set(xlabel="From (rank)", ylabel="To", aspect="auto")
+    axes.tick_params(pad=1, length=1.5, width=0.4)
 
 
 def _draw_totals(

@@ -35,10 +35,10 @@ def plot_centrality(
         axes.set_xlabel(f"{name} centrality of the {wording.edge}")
     eigenvector.set_ylabel(wording.cost_label("Investment"))
     pagerank.tick_params(labelleft=False)
-    _draw_bars(bars, sweep.sort_values("budget"), wording)
+    _draw_bars(bars, sweep.sort_values("budget"), budget, wording)
     title(bars, "c", "Growth rate after control")
     handles = [*eigenvector.get_legend_handles_labels()[0], *bars.get_legend_handles_labels()[0]]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, markerscale=2)
+    figure.legend(handles=handles, loc="outside lower center", ncols=5, markerscale=2)
     return figure
 
 
@@ -85,19 +85,30 @@ def _distinct_points(x: Floats, y: Floats) -> Ints:
 def _correlation(centrality: Floats, investment: Floats) -> str:
     if len(centrality) < 3 or np.ptp(centrality) == 0 or np.ptp(investment) == 0:
         return ""
-    # A solver's dust on edges that get nothing must not be ranked.
+    # A solver leaves tiny amounts on edges that get nothing, and those must tie.
     investment = np.where(investment > 1e-6 * investment.max(), investment, 0)
     with np.errstate(invalid="ignore"):
         spearman = pd.Series(centrality).rank().corr(pd.Series(investment).rank())
     return f"Rank correlation {spearman:.2f}".replace("-", "−") if np.isfinite(spearman) else ""
 
 
-def _draw_bars(axes: Axes, sweep: pd.DataFrame, wording: Wording) -> None:
+def _is_even(budgets: pd.Series) -> bool:
+    steps = np.diff(budgets)
+    return bool(np.allclose(steps, steps[:1], atol=0))
+
+
+def _draw_bars(axes: Axes, sweep: pd.DataFrame, headline: float | None, wording: Wording) -> None:
+    """A bar at each budget. A headline budget that would break an even grid is a point instead."""
+    others = sweep[sweep["budget"] != headline]
+    if len(others) > 2 and _is_even(others["budget"]) and not _is_even(sweep["budget"]):
+        rate = sweep.loc[sweep["budget"] == headline, "decay_rate"].iloc[0]
+        label = f"Budget {number(headline or 0, 4)}"
+        axes.plot(headline, -rate, "D", color=style.INK, mfc="white", ms=2.5, label=label)
+        sweep = others
     budgets, growth = sweep["budget"].to_numpy(float), -sweep["decay_rate"].to_numpy()
-    gap = np.diff(np.unique(budgets)).min(initial=np.inf)
-    if np.ptp(budgets) / 60 <= gap < np.inf:
-        places, width, label = budgets, 0.8 * gap, "Budget"
-        plain_numbers(axes)
+    if len(budgets) > 1 and _is_even(sweep["budget"]):
+        places, width, label = budgets, 0.8 * (budgets[1] - budgets[0]), "Budget"
+        plain_numbers(axes, ticks=4)
     else:
         places, width, label = np.arange(len(budgets)), 0.8, "Budget, in uneven steps"
         if len(budgets) == 1:
@@ -106,7 +117,7 @@ def _draw_bars(axes: Axes, sweep: pd.DataFrame, wording: Wording) -> None:
         named = places[:: len(places) // 20 + 1]
         axes.set_xticks(named, [number(b, 4) for b in budgets[named]], rotation=90, fontsize=6)
     kinds = [
-        (growth >= 0, style.VERMILION, "Not contained (λ₁ ≥ 0)"),
+        (growth >= 0, style.VERMILION, "No guarantee (λ₁ ≥ 0)"),
         (growth < 0, style.GREEN, "Contained (λ₁ < 0)"),
     ]
     for bars, colour, name in kinds:

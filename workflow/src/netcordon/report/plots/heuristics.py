@@ -24,7 +24,7 @@ def plot_heuristics(
 ) -> Figure:
     """Draw the tables of `compare_heuristics`. The optimum comes first in both."""
     figure = new_figure(height=2.7)
-    rates, shares, needed = figure.subplots(1, 3, width_ratios=(1.15, 1.15, 1))
+    rates, shares, least = figure.subplots(1, 3, width_ratios=(1.15, 1.15, 1))
     names = list(containment["strategy"])
     colours = dict(zip(names, (_OPTIMUM, *style.PALETTE), strict=False))
     for strategy, marker in zip(names, style.MARKERS, strict=True):
@@ -42,8 +42,8 @@ def plot_heuristics(
     shares.set(ylabel="Share of the optimum's gain in ε", ylim=(0, 1.04))
     shares.yaxis.set_major_formatter(PercentFormatter(1))
     title(shares, "b", "Against the optimum")
-    _containment_bars(needed, containment, colours, wording)
-    figure.legend(loc="outside lower center", ncols=len(names), columnspacing=1.2)
+    _containment_bars(least, containment, colours, wording)
+    figure.legend(loc="outside lower center", ncols=len(names), columnspacing=0.9, handlelength=1.4)
     return figure
 
 
@@ -53,10 +53,14 @@ def _containment_bars(
     colours: Mapping[str, str],
     wording: Wording,
 ) -> None:
-    title(axes, "c", "To contain")
+    title(axes, "c", "Suffices to contain")
     budgets = containment.set_index("strategy")["budget"].astype(float)
     if not (budgets > 0).any():
-        text = "Traffic limits cannot\ncontain it" if budgets.isna().all() else "Already contained"
+        text = (
+            "Traffic limits cannot\nguarantee containment"
+            if budgets.isna().all()
+            else "Already contained"
+        )
         axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
         axes.set_axis_off()
         return

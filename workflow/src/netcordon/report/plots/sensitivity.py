@@ -1,4 +1,4 @@
-"""The headline decay rate under each change to the stand-in data."""
+"""The headline decay rate under each change to the stand-in data or to the cost."""
 
 import numpy as np
 import pandas as pd
@@ -16,12 +16,19 @@ from netcordon.report.plots.style import (
     title,
 )
 
-_PANELS = {
-    ("min_route",): "Route cut-off\n(million passengers a year)",
-    ("top_airports",): "Airports",
-    ("unscaled", "passenger_cost"): "",
+_NAMES = {
+    "unit_per_edge": "One unit\na route",
+    "unit_per_pair": "One unit\na pair",
+    "thousands": "Weights\nin 1,000s",
+    "unrelated_cost": "Unrelated\ncost",
+    "passenger_cost": "Cost per\npassenger",
+    "unscaled": "Unscaled\ntraffic",
 }
-_NAMES = {"unscaled": "Unscaled\ntraffic", "passenger_cost": "Cost per\npassenger"}
+_PANELS = {
+    ("min_route",): "Route cut-off\n(million a year)",
+    ("top_airports",): "Airports",
+    tuple(_NAMES): "",
+}
 _BASELINE: Look = {"color": style.GREY, "lw": 0.8, "label": "Baseline"}
 
 
@@ -32,7 +39,7 @@ def plot_sensitivity(
     """Draw `sensitivity_table`: a row of panels for each scenario."""
     scenarios = table.groupby("scenario", sort=False)
     figure = new_figure(height=0.5 + 2.1 * scenarios.ngroups)
-    grid = figure.subplots(scenarios.ngroups, 4, squeeze=False, width_ratios=(5, 5, 3.2, 3.6))
+    grid = figure.subplots(scenarios.ngroups, 4, squeeze=False, width_ratios=(4.6, 4.6, 8.4, 2.7))
     for row, (name, rows) in enumerate(scenarios):
         *panels, noise = grid[row]
         baseline = rows[rows["factor"] == "baseline"].iloc[0]
@@ -89,9 +96,9 @@ def _noise(axes: Axes, rows: pd.DataFrame) -> None:
         axes.vlines(places, rates.min(), rates.max(), color=colour, lw=1)
         axes.plot(places, rates.median(), marker, color=colour, ms=3.5, label=label)
     _categories(axes, [number(sigma) for sigma in levels.size().index])
-    axes.set_xlabel("Noise σ on log traffic\n(closer scale)")
+    axes.set_xlabel("Noise σ\n(closer scale)")
 
 
 def _categories(axes: Axes, labels: list[str]) -> None:
-    axes.set_xticks(range(len(labels)), labels)
+    axes.set_xticks(range(len(labels)), labels, fontsize=6)
     axes.set_xlim(-0.6, max(len(labels), 1) - 0.4)

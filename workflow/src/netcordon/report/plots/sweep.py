@@ -70,7 +70,7 @@ def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
     text = f"Levels off at ε = {number(level, 4)}"
     axes.axhline(level, color=colour, linestyle=(0, (4, 3)), linewidth=0.6)
     axes.annotate(
-        f"{text},\nshort of containment" if level < 0 else text,
+        f"{text},\nwith no guarantee of containment" if level < 0 else text,
         (last["budget"], level),
         (0, -9 if level < 0 else 4),
         textcoords="offset points",
