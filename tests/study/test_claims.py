@@ -79,7 +79,7 @@ def test_a_pass_that_rests_on_the_assumed_tolerance_says_so(run):
     claim = claim_of(run, "decay-rate", "paper-calibrated")
     run.claims["claims"], results = [claim], run.results("paper-calibrated")
     for gap, said in ((0.001, False), (0.003, True), (0.004, False)):
-        claim["paper"] = results["paper-calibrated"].headline_decay_rate + gap
+        claim["paper"] = results["paper-calibrated"].headline["decay_rate"] + gap
         assert ("is assumed" in claims_table(run.claims, results)["evidence"].item()) == said
 
 

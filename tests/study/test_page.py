@@ -21,6 +21,7 @@ from netcordon.study.claims import read_claims
 from netcordon.study.findings import (
     heuristics_account,
     outcome,
+    people_account,
     simulation_account,
     symmetry_account,
 )
@@ -108,12 +109,13 @@ def test_labels_stay_text_in_the_tables(finished_run):
 
 
 def test_the_sentences_follow_the_results(run):
-    sweep_file, table_file = (run.folder / f"results/own/{n}.csv" for n in ("sweep", "heuristics"))
+    plan = run.folder / "results/own/budgets/1/summary.json"
+    table_file = run.folder / "results/own/heuristics.csv"
     for rate, share, verb, who in (
         (0.01, 0.99, "1 contains", "cost beats"),
         (-0.01, 0.3, "does not guarantee", "does not always beat"),
     ):
-        write_csv(read_csv(sweep_file).assign(decay_rate=rate), sweep_file)
+        write_json(read_json(plan) | {"decay_rate": rate}, plan)
         table = read_csv(table_file)
         shares = np.where(table["strategy"] == "one pass", share, 0.5)
         write_csv(table.assign(share_of_gain=shares), table_file)
@@ -128,6 +130,15 @@ def test_the_page_says_each_finding_once_and_calls_no_budget_needed(run):
     for evidence in claims.loc[claims["finding"] != "", "evidence"]:
         assert text.count(evidence) == 1
     assert not re.search(r"need\w* (a |[\d.%]+ more )budget|budget needed|short of contain", text)
+
+
+def test_the_people_model_is_quoted_from_its_results_or_pointed_to(run):
+    assert "docs/people.md" in words(run.write_page(*run.results(), claims=run.claims))
+    plans = pd.DataFrame(
+        {"plan": ["no-control", "all-routes"], "r0": [3, 2.75], "cases": [9000, 1234]}
+    )
+    text = people_account(plans).text
+    assert "R₀ from 3 to 2.75" in text and "from 9,000 to 1,234" in text
 
 
 def test_only_a_symmetric_stand_in_is_called_so(run):

@@ -23,7 +23,7 @@ def test_a_variation_that_changes_nothing_gives_the_headline(results):
         *results.sensitivity("noise").query("value < 1e-6")["decay_rate"],
         *results.sensitivity("noise").query("value < 1e-6")["nominal_plan_decay_rate"],
     ]
-    assert same == pytest.approx([results.headline_decay_rate] * 6, abs=1e-6)
+    assert same == pytest.approx([results.headline["decay_rate"]] * 6, abs=1e-6)
 
 
 def test_variations_are_scaled_and_calibrated_afresh_and_noise_is_not(finished_run):

@@ -197,6 +197,8 @@ rule review:
             "scenarios": RUN_SETTINGS,
             "figures": page_figures(),
             "flags": config_flags(),
+            # No input, as the default run must not set out to make it.
+            "counties": checksums([COUNTY_PLANS]),
         },
     message:
         "Writing the review page, review.html"

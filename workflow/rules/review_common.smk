@@ -15,6 +15,7 @@ def checked_claims():
 CLAIMS = checked_claims()
 RUN_SETTINGS = {name: SCENARIOS[name] for name in RUN}
 CLAIMED = {name: SCENARIOS[name] for name in claimed_scenarios(CLAIMS, RUN_SETTINGS)}
+COUNTY_PLANS = "results/us-counties/plans.csv"
 README_FIGURES = [
     "figures/paper/cost_function.png",
     "figures/paper-calibrated/allocation.png",
@@ -56,6 +57,7 @@ def results_of(names):
         tables += ["simulated_sweep.csv"] * ("measured_decay" in scenario["figures"])
         tables += ["simpler_plans.csv"] * bool(scenario.get("also_decide_by"))
         files += [f"results/{name}/{table}" for table in tables]
+        files += headline_files(name)[:1]
         files += heuristics_files(name) * scenario["heuristics"]
     return files
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from netcordon.io.files import read_csv
 from netcordon.pipeline.jobs import run_job
 from netcordon.report.page import write_page
 from netcordon.study.results import scenario_results
@@ -16,7 +17,8 @@ def main(job: Any) -> None:
         for figure, data in settings["figures"].items()
     ]
     results = scenario_results(Path("results"), settings["scenarios"])
-    write_page(review_page(results, figures, settings["claims"]), job.output[0])
+    counties = next(map(read_csv, settings["counties"]), None)
+    write_page(review_page(results, figures, settings["claims"], counties), job.output[0])
 
 
 run_job(main, globals()["snakemake"])

@@ -50,6 +50,10 @@ class Plan:
         return self.network.by_node(numbers.to_numpy(), column, allow_zero=True)
 
 
+def read_summary(directory: PathLike) -> dict[str, Any]:
+    return read_json(Path(directory, SUMMARY))
+
+
 def read_plan(directory: PathLike) -> Plan:
     """Read a folder that `solve` wrote, in this version or an earlier one."""
     folder = Path(directory)

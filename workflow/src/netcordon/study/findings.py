@@ -6,6 +6,7 @@ docs quotes at most one sampled digit, as the others change with the last bits o
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from netcordon.report.page import Point
 from netcordon.study.results import ScenarioResults
 from netcordon.wording import listed, percent, shown
 
+SYMBOLS = {"decay_rate": "ε", "r0": "R₀", "cases": "the bound on cases"}
 _COST_AWARE = ["optimum", "greedy", "one pass"]
 
 
@@ -31,13 +33,15 @@ def findings(claims: pd.DataFrame | None, results: Mapping[str, ScenarioResults]
 
 
 def outcome(results: ScenarioResults) -> Point:
-    """Whether the headline budget guarantees containment, and which budget suffices."""
-    budget, problem = results.settings["headline_budget"], results.problem
-    rate, best = results.headline_decay_rate, problem["saturated_decay_rate"]
+    """What the headline budget does to the scenario's objective, and which budget suffices."""
+    plan, problem = results.headline, results.problem
+    key = objective_of(plan)
+    name = {"decay_rate": "The decay rate ε", "cases": "The bound on cases"}.get(key, SYMBOLS[key])
+    budget, best = shown(plan["budget"]), problem["saturated_decay_rate"]
     resources = [_resource_name(resource) for resource in problem["resources"]]
-    idle = f"The decay rate ε is {shown(problem['uncontrolled_decay_rate'])} with no control"
+    idle = f"{name} is {shown(plan[f'uncontrolled_{key}'])} with no control"
     sentences = [
-        f"{idle} and {shown(rate)} with {shown(budget)} to spend on {listed(resources)}."
+        f"{idle} and {shown(plan[key])} with {budget} to spend on {listed(resources)}."
         if resources
         else f"{idle}, and nothing can be controlled."
     ]
@@ -45,18 +49,32 @@ def outcome(results: ScenarioResults) -> Point:
         sentences.append(f"No budget guarantees containment: saturation gives ε = {shown(best)}.")
     elif least := results.least_budget(0):
         sentences.append(f"A budget of {shown(least)} suffices for containment.")
-    sentences += [_alone(name, sweep) for name, sweep in results.sweeps_alone.items()]
-    verb = "contains the outbreak" if rate > 0 else "does not guarantee containment"
-    headline = f"In scenario {results.name}, a budget of {shown(budget)} {verb}."
-    return Point(headline, " ".join(sentences))
+    sentences += [_alone(resource, sweep, key) for resource, sweep in results.sweeps_alone.items()]
+    if key == "cases":
+        left = plan["cases"] / plan["uncontrolled_cases"] if plan["uncontrolled_cases"] else 1
+        verb = f"cuts the bound on cases by {percent(1 - left)}"
+    else:
+        verb = (
+            "contains the outbreak" if plan["decay_rate"] > 0 else "does not guarantee containment"
+        )
+    return Point(f"In scenario {results.name}, a budget of {budget} {verb}.", " ".join(sentences))
 
 
-def _alone(resource: str, sweep: pd.DataFrame) -> str:
+def objective_of(plan: Mapping[str, Any]) -> str:
+    """The key of a plan's objective in its summary."""
+    return plan.get("objective", "decay-rate").replace("-", "_")
+
+
+def _alone(resource: str, sweep: pd.DataFrame, key: str) -> str:
     last = sweep.iloc[-1]
     saturated = last["spent"] < last["budget"] * (1 - 1e-3) or last["marginal_value"] == 0
     course = "levels off at" if saturated else "ends the grid at"
-    short = ", so containment is not guaranteed" if last["decay_rate"] <= 0 else ""
-    return f"With {_resource_name(resource)} alone, ε {course} {shown(last['decay_rate'])}{short}."
+    short = (
+        ", so containment is not guaranteed" if key != "cases" and last["decay_rate"] <= 0 else ""
+    )
+    return (
+        f"With {_resource_name(resource)} alone, {SYMBOLS[key]} {course} {shown(last[key])}{short}."
+    )
 
 
 def _resource_name(resource: str) -> str:
@@ -68,12 +86,13 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
     if (table := results.simpler_plans) is None:
         return []
     full, *coarser = table.to_dict("records")
+    key = objective_of(results.headline)
     points = []
     for plan in coarser:
         text = (
             f"It has {shown(plan['levers'])} levers in place of {shown(full['levers'])}. At budget "
-            f"{shown(plan['budget'])} it gives ε = {shown(plan['decay_rate'])}, against "
-            f"{shown(full['decay_rate'])}."
+            f"{shown(plan['budget'])}, {SYMBOLS[key]} is {shown(plan[key])}, against "
+            f"{shown(full[key])}."
         )
         if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):
             text += (
@@ -132,7 +151,7 @@ def heuristics_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
         blind = shares.drop([*_COST_AWARE, "random"])
         ahead.append(shares["one pass"] > blind.max())
         sentences.append(
-            f"At budget {shown(found.settings['headline_budget'])} in scenario {found.name}, it "
+            f"At budget {shown(found.headline['budget'])} in scenario {found.name}, it "
             f"gets {percent(shares['one pass'])} of the optimum's gain in ε. They get "
             f"{percent(blind.min())} to {percent(blind.max())}, random aside."
         )
@@ -153,6 +172,29 @@ def symmetry_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
         "directed networks, which the paper's method also covers."
     )
     return [Point("The stand-in is symmetric.", text)]
+
+
+def people_account(plans: pd.DataFrame | None) -> Point:
+    """What the people model means for the paper. `plans` is the counties' table, if it was made."""
+    text = (
+        "A node there is infected only by other nodes, so a cut on every route is a cut in all "
+        "infection. Where nodes are places, most contacts are within one, and travel limits leave "
+        "those alone. "
+    )
+    if plans is None:
+        text += "The scenario us-counties measures this on US commuting: see docs/people.md."
+    else:
+        idle, closed = (plans[plans["plan"] == n].iloc[0] for n in ("no-control", "all-routes"))
+        text += (
+            "In the hypothetical outbreak of scenario us-counties, cutting every route to its "
+            f"limit takes R₀ from {shown(idle['r0'])} to {shown(closed['r0'])}, and the bound on "
+            f"cases from {shown(idle['cases'])} to {shown(closed['cases'])}."
+        )
+    return Point(
+        "The paper's traffic limits contain the epidemic because its nodes have no spread inside "
+        "them.",
+        text,
+    )
 
 
 def bounds_account(results: ScenarioResults) -> str:

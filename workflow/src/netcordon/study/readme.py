@@ -107,7 +107,7 @@ def _readme_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) 
         raise InputError(f"The README quotes the claim '{name}', which this run did not test.")
     readings = [results[name] for name in READINGS]
     calibrated, world = readings[1], results["world"]
-    budget, rate = calibrated.settings["headline_budget"], paper["decay-rate"]
+    budget, rate = calibrated.headline["budget"], paper["decay-rate"]
     rows = {
         f"Decay rate ε at budget {shown(budget)} (above 0: contained)": [
             rate,

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netcordon.io.files import read_csv, read_json
-from netcordon.pipeline.scenario import Settings
+from netcordon.io.files import read_csv
+from netcordon.io.results import read_summary
+from netcordon.pipeline.scenario import Settings, label
 
-CASES = {"no-control": "no control", "headline": "the headline budget", "saturation": "saturation"}
+_CASES = {"no-control": "no control", "headline": "the headline budget", "saturation": "saturation"}
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,11 @@ class ScenarioResults:
 
     @cached_property
     def network(self) -> dict[str, Any]:
-        return read_json(self.folder / "network" / "summary.json")
+        return read_summary(self.folder / "network")
 
     @cached_property
     def problem(self) -> dict[str, Any]:
-        return read_json(self.folder / "problem" / "summary.json")
+        return read_summary(self.folder / "problem")
 
     @cached_property
     def sweep(self) -> pd.DataFrame:
@@ -73,8 +74,7 @@ class ScenarioResults:
     def validations(self) -> dict[str, dict[str, Any]]:
         """The Monte Carlo summaries, by a name that fits a sentence."""
         return {
-            words: read_json(self.folder / "validation" / case / "summary.json")
-            for case, words in CASES.items()
+            words: read_summary(self.folder / "validation" / case) for case, words in _CASES.items()
         }
 
     @property
@@ -101,7 +101,7 @@ class ScenarioResults:
         """Each strategy's share of the optimum's gain at the headline budget, if there is any."""
         if not self.settings["heuristics"]:
             return pd.Series()
-        rows = self.heuristics[self.heuristics["budget"] == self.settings["headline_budget"]]
+        rows = self.heuristics[self.heuristics["budget"] == self.headline["budget"]]
         return rows.set_index("strategy")["share_of_gain"].dropna()
 
     @cached_property
@@ -110,9 +110,13 @@ class ScenarioResults:
         table = read_csv(self.folder / "heuristics_containment.csv", text=("note",))
         return table.astype({"budget": float, "times_least": float}).set_index("strategy")
 
-    @property
-    def headline_decay_rate(self) -> float:
-        return float(self.sweep.set_index("budget")["decay_rate"][self.settings["headline_budget"]])
+    @cached_property
+    def headline(self) -> dict[str, Any]:
+        """The summary of the plan at the headline budget."""
+        return read_summary(self.plan_folder(self.settings["headline_budget"]))
+
+    def plan_folder(self, budget: float | str) -> Path:
+        return self.folder / "budgets" / label(budget)
 
     def decay_rate(self, budget: float) -> float | None:
         """The best ε at a budget; None if that budget is not on the grid."""

@@ -27,9 +27,12 @@ from netcordon.report.page import (
 )
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
+    SYMBOLS,
     findings,
     goal_name,
     noise_account,
+    objective_of,
+    people_account,
     simulation_account,
 )
 from netcordon.study.provenance import provenance
@@ -72,8 +75,9 @@ def review_page(
     results: Mapping[str, ScenarioResults],
     figures: Sequence[FigureFiles],
     claims: Settings | None = None,
+    counties: pd.DataFrame | None = None,
 ) -> Page:
-    """Without `claims`, the page says nothing of the paper.
+    """Without `claims`, the page says nothing of the paper. `counties` is for `people_account`.
 
     A figure in figures/NAME/ belongs to that scenario; one in figures/ itself, to the sensitivity.
     """
@@ -92,7 +96,7 @@ def review_page(
     if claims is None:
         return Page(
             "Containing an outbreak on a network",
-            f"Certified optimal allocations against an SIS epidemic. {_SIGN}",
+            f"Certified optimal allocations against an epidemic. {_SIGN}",
             [Section("Findings", findings(None, results)), *scenarios, closing],
         )
     root = next(iter(results.values())).root
@@ -106,7 +110,9 @@ def review_page(
         f"The paper is by {claims['paper']['authors']}. Its traffic matrix is not public, so its "
         f"claims are tested on a stand-in: {claims['stand_in']}. {_SIGN}",
         [
-            Section("Findings", [Facts(counts), *findings(table, results)]),
+            Section(
+                "Findings", [Facts(counts), *findings(table, results), people_account(counties)]
+            ),
             Section("Claims", _claims(table, len(claims["claims"]), root)),
             *scenarios,
             Section("Sensitivity", _sensitivity(tested, pictures(Path("figures")))),
@@ -151,14 +157,12 @@ def _claim_row(claim: Mapping[Any, Any]) -> list[Cell]:
 
 
 def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Block]:
-    network, problem = results.network, results.problem
+    network, problem, plan = results.network, results.problem, results.headline
+    key = objective_of(plan)
     facts = [
         Cell(shown(network["nodes"]), f"nodes, with {shown(network['edges'])} edges"),
-        Cell(shown(problem["uncontrolled_decay_rate"]), "ε with no control"),
-        Cell(
-            shown(results.headline_decay_rate),
-            f"ε at the headline budget, {shown(results.settings['headline_budget'])}",
-        ),
+        Cell(shown(plan[f"uncontrolled_{key}"]), f"{SYMBOLS[key]} with no control"),
+        Cell(shown(plan[key]), f"{SYMBOLS[key]} at the headline budget, {shown(plan['budget'])}"),
         Cell(
             shown(problem["saturated_decay_rate"]),
             f"ε at saturation, which costs {shown(problem['saturation_cost'])}",
@@ -207,7 +211,7 @@ def _with_margin(value: float, margin: float) -> str:
 
 
 def _heuristics(results: ScenarioResults) -> list[Block]:
-    budget = results.settings["headline_budget"]
+    budget = results.headline["budget"]
     table = results.heuristics[results.heuristics["budget"] == budget]
     rows = []
     for row in table.sort_values("decay_rate", ascending=False, kind="stable").itertuples():

@@ -16,7 +16,7 @@ from netcordon.arrays import Floats
 from netcordon.io.files import read_csv, read_json
 from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
-from netcordon.pipeline.scenario import Settings, label
+from netcordon.pipeline.scenario import Settings
 from netcordon.study.claims import VERDICT_BY_BASIS, VERDICTS, holds
 from netcordon.study.findings import bounds_account
 from netcordon.study.results import ScenarioResults
@@ -225,7 +225,7 @@ def monotone_fit(x: Floats, y: Floats) -> float:
 def centrality_law(results: ScenarioResults, paper: Settings, claim: Settings) -> Evidence | None:
     if results.decay_rate(paper["budget"]) is None:
         return None
-    edges = read_csv(results.folder / "budgets" / label(paper["budget"]) / "edges.csv")
+    edges = read_csv(results.plan_folder(paper["budget"]) / "edges.csv")
     table = edges.merge(centrality_table(Network.from_table(edges)), on=["source", "target"])
     eigenvector, pagerank = (
         monotone_fit(table[name].to_numpy(), table["investment"].to_numpy())
