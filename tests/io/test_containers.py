@@ -11,7 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from netcordon.io.tables import limits
+from netcordon.io.reading import LIMITS
+from netcordon.io.tables import unpack
 
 TEXT = b"source,target,weight\nNA,01000,1.234\n01000,NA,2\n"
 EDGES = {("NA", "01000"): 1.234, ("01000", "NA"): 2}
@@ -98,17 +99,17 @@ def test_a_missing_file_and_a_folder(refusal, tmp_path):
 
 def test_a_file_beyond_the_limit_is_refused_unread(refusal, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
+        file.truncate(LIMITS["bytes"] + 1)
     assert "the limit is 4,294,967,296" in refusal(tmp_path / "huge.csv")
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lambda text: zipped({"a": text})])
 def test_unpacking_stops_at_the_limit(refusal, monkeypatch, pack):
-    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 10_000)
+    monkeypatch.setattr(unpack, "ANY_RATIO_BYTES", 10_000)
     assert "unpacks to more than" in refusal(pack(b"1,2\n" * 500_000))
 
 
 def test_too_many_rows_are_refused(refusal, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_ROWS", 1)
+    monkeypatch.setitem(LIMITS, "rows", 1)
     assert "the limit is 1" in refusal(PACKED["parquet"])
     assert "the limit is 1" in refusal(TEXT)

@@ -15,7 +15,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netcordon.errors import InputError
-from netcordon.io.tables import factorize
 
 quick = settings(max_examples=40, derandomize=True, database=None, deadline=None)
 
@@ -131,25 +130,9 @@ def test_a_damaged_file_gives_a_valid_network_or_a_message(read, sample, edits):
         assert all(0 < weight < np.inf for weight in read(sample).edges.values())
 
 
-@quick
-@given(st.lists(st.text("ab\0é", max_size=30) | st.text("ab", max_size=18), min_size=2))
-def test_packed_labels_are_numbered_as_pandas_numbers_them(labels):
-    column = pd.Series(labels * 2, dtype="str")
-    column = pd.concat([column.iloc[1:], column.iloc[:1]], ignore_index=True)  # sliced chunks
-    codes, distinct = factorize.factorize_text(column)
-    expected_codes, expected = pd.factorize(column)
-    assert (list(codes), list(distinct)) == (list(expected_codes), list(expected))
-
-
-def test_labels_that_share_a_key_stay_apart(monkeypatch):
-    monkeypatch.setattr(factorize, "_keys", lambda words: words[0].copy())
-    codes, _ = factorize.factorize_text(pd.Series(["Frankfurt Main", "Frankfurt Oder"]))
-    assert list(codes) == [0, 1]
-
-
 def test_a_long_table_gives_the_sums_that_pandas_gives(read):
     rng = np.random.default_rng(0)
-    ends = rng.integers(300, size=(factorize.FEWEST_ROWS * 3, 2))
+    ends = rng.integers(300, size=(60_000, 2))
     frame = pd.DataFrame(ends, columns=["source", "target"]).map("station {}".format)
     frame["weight"] = rng.integers(1, 9, len(frame))
     expected = frame.groupby(["source", "target"])["weight"].sum().to_dict()

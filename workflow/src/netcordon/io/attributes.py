@@ -16,19 +16,18 @@ from netcordon.arrays import Floats, Ints
 from netcordon.errors import InputError
 from netcordon.io.columns import EDGE_COLUMN, NODE_COLUMN, PLACE_RANGES, RATE_COLUMN
 from netcordon.io.files import LABEL_COLUMNS, PathLike
-from netcordon.io.formats.edge_table import find_ends
+from netcordon.io.formats.ends import find_ends
 from netcordon.io.formats.weights import describe_cell
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.report import ReadReport, counted
-from netcordon.io.tables.labels import as_texts, join_columns, read_labels
-from netcordon.io.tables.layout import HeaderTest
-from netcordon.io.tables.margins import without_margins
+from netcordon.io.tables.frames import frame_table
+from netcordon.io.tables.labels import join_columns, read_labels
+from netcordon.io.tables.layout import HeaderTest, without_margins
 from netcordon.io.tables.names import IDENTIFIERS, NO_WEIGHTS, plain, words
 from netcordon.io.tables.numbers import holds_numbers, looks_numeric, read_numbers
-from netcordon.io.tables.table import Table
-from netcordon.io.tables.tables import frame_table, read_table
-from netcordon.io.tables.text import to_utf8
-from netcordon.io.tables.unpack import unpack
+from netcordon.io.tables.read import decode, is_binary_table, read_table
+from netcordon.io.tables.table import Table, as_texts
+from netcordon.io.tables.unpack import read_file, unpack
 from netcordon.network.graph import label_index
 from netcordon.spec import DEFAULT_OPTIONS, ReadOptions
 
@@ -155,9 +154,9 @@ def _open(
     # A header is needed, so there is nothing to ask if its names are not known.
     options = options.model_copy(update={"header": is_header is not None, "format": "edges"})
     reading = Reading(options, ReadReport(Path(source).name))
-    content, packing, _ = unpack(Path(source), reading)
-    content = to_utf8(content, reading) if packing == "text" else content
-    return read_table(content, packing, is_header or (lambda _: False), reading), reading
+    content, _ = unpack(read_file(Path(source), reading), reading)
+    content = content if is_binary_table(content) else decode(content, reading)
+    return read_table(content, is_header or (lambda _: False), reading), reading
 
 
 def _names_setting(known: re.Pattern[str]) -> HeaderTest:
@@ -221,7 +220,7 @@ def _id_column(
     cause = "has no 'node' column"
     if known is not None:
         candidates = dict.fromkeys([*usual, *named, *others])
-        found = {c: _positions(as_texts(table.cells[c]), known) for c in candidates}
+        found = {c: _positions(table.text(c), known) for c in candidates}
         counts = {column: len(np.unique(rows[rows >= 0])) for column, rows in found.items()}
         most = max(counts.values(), default=0)
         if usual and (2 * counts[usual[0]] > min(most, len(table) - 1) or not most):

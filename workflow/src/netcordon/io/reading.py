@@ -1,20 +1,27 @@
-"""One act of reading: what the user said, and what has been understood so far."""
+"""What every reader shares: the options, the report, the limits on size, and its errors."""
 
-from collections.abc import Iterable
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from netcordon.errors import InputError
 from netcordon.io.report import ReadReport
-from netcordon.spec import ReadOptions
+from netcordon.spec import ReadOptions, flag
 
+LIMITS = {"bytes": 4 * 2**30, "rows": 10**8, "nodes": 5 * 10**7, "cells": 2 * 10**9}
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 12
 
 
 @dataclass
 class Reading:
+    """The state of reading one input. `sheet` is what `--sheet` names, until that is found."""
+
     options: ReadOptions
     report: ReadReport
+    sheet: str | None = None
     guessed_encoding: bool = False
     short_lines: list[int] = field(default_factory=list)
 
@@ -23,6 +30,55 @@ class Reading:
         if self.guessed_encoding and not cause.isascii() and "--encoding" not in cause:
             cause += " The file is not UTF-8; if its text looks wrong here, give --encoding."
         return InputError(f"{self.report.origin}{', ' * bool(place)}{place}: {cause}")
+
+    def check_size(self, **counts: int) -> None:
+        """Refuse an input with more of anything than `LIMITS` allows."""
+        for things, count in counts.items():
+            if count > LIMITS[things]:
+                raise self.error(f"has {count:,} {things}, and the limit is {LIMITS[things]:,}.")
+
+    def refuse_options(self, what: str, *names: str) -> None:
+        for name in names:
+            if getattr(self.options, name):
+                raise self.error(f"is {what}, so {flag(name)} does not apply.")
+
+    @contextmanager
+    def library(self, what: str) -> Iterator[None]:
+        """Around another library's reader, which may raise anything on a damaged file."""
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of styles and classes, not of cells
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            detail = re.sub(r"b['\"].*", "…", str(error))[:120] or type(error).__name__
+            raise self.error(f"is not {what}; it may be damaged or cut off ({detail}).") from None
+
+    def choose(self, names: Sequence[str], likely: Sequence[str], things: str) -> str:
+        """The sheet, file or object that `--sheet` names, or else the only likely one."""
+        if (wanted := self.sheet) is not None:
+            key = wanted.strip().casefold()
+            found = [name for name in names if name == wanted] or [
+                name for name in names if key in (name.strip().casefold(), _last_part(name))
+            ]
+            if len(found) != 1:
+                cause = f"has no single {quoted(wanted)} for --sheet. It holds the {things}"
+                raise self.error(f"{cause} {quoted_list(names)}.")
+            self.sheet = None
+            return found[0]
+        if len(likely) != 1:
+            raise self.error(
+                f"holds the {things} {quoted_list(likely or names)}. Name one with --sheet."
+            )
+        if others := [name for name in names if name != likely[0]]:
+            self.report.note(
+                f"Read {quoted(likely[0])}, and not {quoted_list(others)} (--sheet chooses)."
+            )
+        return likely[0]
+
+
+def _last_part(name: str) -> str:
+    return name.rpartition("/")[2].casefold()
 
 
 def quoted(text: object) -> str:

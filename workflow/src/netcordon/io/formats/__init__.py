@@ -1,1 +1,79 @@
-"""One module for each format of network file."""
+"""The formats of network files. To add one, write its module and enter it in `FORMATS`."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.edge_table import read_matrix_or_edges
+from netcordon.io.formats.gml import read_gml
+from netcordon.io.formats.graphml import read_graphml
+from netcordon.io.formats.market import read_market
+from netcordon.io.formats.networkx_list import NETWORKX_LINE, read_networkx_list
+from netcordon.io.formats.pajek import read_pajek
+from netcordon.io.reading import Reading
+from netcordon.io.tables.layout import names_edge_columns
+from netcordon.io.tables.read import decode, is_binary_table, read_table
+from netcordon.io.tables.unpack import unpack
+
+
+class Format(NamedTuple):
+    """`signature` is searched for in the start of a file. `name` is what `--format` calls it.
+
+    `read` gets UTF-8 text, or the file as it is if the format is `binary`.
+    """
+
+    name: str
+    read: Callable[[bytes, Reading], EdgeList]
+    signature: bytes
+    suffixes: tuple[str, ...] = ()
+    binary: bool = False
+
+
+# The first that fits counts. A file that none fits is a table.
+FORMATS = (
+    Format("mtx", read_market, rb"(?i)\A\s*%%?MatrixMarket", (".mtx",)),
+    Format("graphml", read_graphml, rb"(?s)\A\s*<(?:.*?<)?(?:\w+:)?graphml[\s>]", (".graphml",)),
+    Format("pajek", read_pajek, rb"(?im)^[ \t]*\*vertices[ \t]+[0-9]", (".paj",)),
+    Format("gml", read_gml, rb"(?m)(?:^|\")[ \t]*graph\s*\[", (".gml",)),
+    Format("edges", read_networkx_list, NETWORKX_LINE),
+)
+_EXPORT = "Export it as GraphML or CSV."
+_NOT_READ = {
+    rb"(?i)\s*(?:<!doctype html|<html)": "a web page. Download the raw file instead.",
+    rb"\s*<(?:\?xml|graph\b)": f"XML, but neither GraphML nor GEXF. {_EXPORT}",
+    rb"\s*(?:\{\s*\"|\[\s*[\[{])": f"JSON, which is not read. {_EXPORT}",
+    rb"(?i)\s*(?:strict )?(?:di)?graph\b[^\n,;]*\{": f"DOT, which is not read. {_EXPORT}",
+    rb"(?i)\s*dl[\s,]+n[rcm]?\s*=": "UCINET DL, which is not read. Export it as Pajek or CSV.",
+}
+_HEAD_BYTES = 2**16
+
+
+def edges_from_file(content: bytes, reading: Reading) -> EdgeList:
+    """The edges in a file. Its content tells the format, as names mislead."""
+    content, suffix = unpack(content, reading)
+    stated = reading.options.format
+    is_table = stated in (None, "edges", "matrix")
+    for known in FORMATS:
+        if known.binary and re.search(known.signature, content[:_HEAD_BYTES]):
+            return known.read(content, reading)
+    if not is_binary_table(content):
+        content = decode(content, reading)
+        if known_format := _text_format(content[:_HEAD_BYTES], suffix, reading):
+            return known_format.read(content, reading)
+    elif not is_table:
+        raise reading.error(f"is not text, so --format {stated} does not apply.")
+    return read_matrix_or_edges(read_table(content, names_edge_columns(reading), reading), reading)
+
+
+def _text_format(head: bytes, suffix: str, reading: Reading) -> Format | None:
+    stated = reading.options.format
+    formats = [known for known in FORMATS if not known.binary and stated in (None, known.name)]
+    if found := next((known for known in formats if re.search(known.signature, head)), None):
+        return found
+    if stated:
+        return None if stated in ("edges", "matrix") else formats[0]
+    for signature, what in _NOT_READ.items():
+        if re.match(signature, head):
+            raise reading.error(f"is {what}")
+    return next((known for known in formats if suffix in known.suffixes and head.strip()), None)

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from netcordon.io.formats.attributed import AttributedEdges, check_distinct_ids
 from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.graph import GraphEdges
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.labels import distinct_labels
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -21,7 +20,7 @@ _ENTITY = re.compile(r"&#?\w+;")
 
 def read_gml(content: bytes, reading: Reading) -> EdgeList:
     reading.report.format = "GML"
-    ids, labels, edges = [], [], AttributedEdges("line")
+    ids, labels, edges = [], [], GraphEdges("line")
     graphs: list[dict[str, Any]] = []
     for path, line, record in _blocks(content.decode(), reading):
         for key in _NEEDED.get(path, []):
@@ -39,8 +38,7 @@ def read_gml(content: bytes, reading: Reading) -> EdgeList:
     # A graph is undirected unless it says otherwise.
     both_ways = graphs[0].get("directed", "0").lower() in ("0", "false")
     edges.both_ways = [both_ways] * len(edges.places)
-    check_distinct_ids(ids, reading)
-    return edges.edge_list(ids, distinct_labels(labels, ids, reading), reading)
+    return edges.edge_list(ids, labels, reading)
 
 
 def _blocks(text: str, reading: Reading) -> Iterator[tuple[tuple[str, ...], int, dict[str, str]]]:

@@ -6,10 +6,9 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from netcordon.io.formats.attributed import AttributedEdges, check_distinct_ids
 from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.graph import GraphEdges
 from netcordon.io.reading import Reading
-from netcordon.io.tables.labels import distinct_labels
 
 
 def read_graphml(content: bytes, reading: Reading) -> EdgeList:
@@ -27,11 +26,10 @@ def read_graphml(content: bytes, reading: Reading) -> EdgeList:
     if graph.count != 1:
         raise reading.error(f"holds {graph.count} GraphML graphs, and must hold one.")
     ids, names = graph.ids, graph.names
-    check_distinct_ids(ids, reading)
     # igraph and yEd number the nodes n0, n1…, and keep the names in an attribute.
     if not all(re.fullmatch(r"(n\d+::)*n\d+", id_) for id_ in ids):
         names = ids
-    return graph.edges.edge_list(ids, distinct_labels(names, ids, reading), reading)
+    return graph.edges.edge_list(ids, names, reading)
 
 
 def _tag(element: Element) -> str:
@@ -47,7 +45,7 @@ class _Graph:
         self.edge_defaults: dict[str, str] = {}
         self.ids: list[str] = []
         self.names: list[str] = []
-        self.edges = AttributedEdges("edge")
+        self.edges = GraphEdges("edge")
 
     def open(self, tag: str, element: Element) -> None:
         if tag == "graph":

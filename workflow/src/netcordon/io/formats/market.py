@@ -1,23 +1,20 @@
-"""Matrix Market. Read as a table, so that a bad entry is named by its line."""
+"""Matrix Market, as a table. SciPy's reader cuts 1,5 to 1, and pads a short file with zeros."""
 
 import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Ints
 from netcordon.io.formats.edge_list import EdgeList
-from netcordon.io.formats.matrix import oriented, refuse_column_options
+from netcordon.io.formats.matrix import oriented
 from netcordon.io.formats.weights import describe_cell, read_weights
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables import limits
-from netcordon.io.tables.delimited import numbered_lines
+from netcordon.io.tables.delimited import Dialect, numbered_lines, split_rows
 from netcordon.io.tables.numbers import read_numbers
-from netcordon.io.tables.splitting import Dialect, split_rows
 from netcordon.io.tables.table import Table
 
 
 def read_market(content: bytes, reading: Reading) -> EdgeList:
     reading.report.format = "Matrix Market"
-    refuse_column_options("a matrix", reading)
     lines = (line for line in numbered_lines(content) if line.text.strip())
     banner = next((line.text for line in lines), "").lower().split()
     if len(banner) < 5 or banner[2] not in ("coordinate", "array"):
@@ -34,8 +31,7 @@ def read_market(content: bytes, reading: Reading) -> EdgeList:
         raise reading.error(f"is {count:,} × {columns:,}; the matrix of a network is square.")
     dense_entries = count * (count + 1) // 2 if is_symmetric else count * count
     entries = dense_entries if is_dense else int(sizes[2])
-    limits.check_count(count, limits.MAX_NODES, "nodes", reading)
-    limits.check_count(entries, limits.MAX_ROWS, "entries", reading)
+    reading.check_size(nodes=count, rows=entries)
 
     header = ["row", "column"] * (not is_dense) + ["value"] * (banner[3] != "pattern")
     start = min(size_line.offset + len(size_line.text.encode()) + 1, len(content))

@@ -8,11 +8,11 @@ import pandas as pd
 from netcordon.arrays import Floats, Ints
 from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.labels import as_text, read_labels, tidy_labels
-from netcordon.io.tables.margins import without_margins
+from netcordon.io.tables.labels import read_labels, tidy_labels
+from netcordon.io.tables.layout import without_margins
 from netcordon.io.tables.names import SOURCES, TARGETS, TOTALS, end_columns, plain, words
 from netcordon.io.tables.numbers import MISSING, holds_numbers, read_numbers
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_text
 
 _NO_TRAFFIC = ("", "-", "–", "—", ".")
 
@@ -34,15 +34,7 @@ def _is_square_of_numbers(table: Table) -> bool:
     return len(table) == table.width and all(holds_numbers(table, column) for column in columns)
 
 
-def refuse_column_options(what: str, reading: Reading) -> None:
-    options = reading.options
-    for flag in ("source", "target", "weight", "where"):
-        if getattr(options, flag):
-            raise reading.error(f"is {what}, which has no columns for --{flag} to name.")
-
-
 def edges_from_matrix(table: Table, reading: Reading) -> EdgeList:
-    refuse_column_options("a matrix", reading)
     is_bare = not table.is_matrix and _is_square_of_numbers(table)
     if table.header is None or is_bare:
         if len(table) != table.width:
@@ -67,6 +59,7 @@ def edges_from_matrix(table: Table, reading: Reading) -> EdgeList:
 
 def oriented(edges: EdgeList, corner: str, reading: Reading) -> EdgeList:
     """From entries (row, column) to edges. The corner cell may say which is the origin."""
+    reading.refuse_options("a matrix", "source", "target", "weight", "where")
     first = next((word for word in words(corner) if word in SOURCES | TARGETS), "")
     place = reading.options.origin_in or ("columns" if first in TARGETS else "rows")
     other = "rows" if place == "columns" else "columns"

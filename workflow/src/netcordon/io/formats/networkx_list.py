@@ -2,71 +2,50 @@
 
 import ast
 import re
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.edge_table import edges_from_table
 from netcordon.io.reading import Reading, quoted
+from netcordon.io.tables.delimited import numbered_lines
 from netcordon.io.tables.table import Table
 
-_FIRST_LINE = re.compile(
-    rb"""(?:\s*#.*\n)*\s*[^{\n]+?([ \t,;|]) *\{(?:\}|['"].*\})[ \t]*(?:\n|$)"""
-)
-_ONLY_WEIGHT = r"^\{'weight': (?:np\.\w+\()?(?P<weight>[0-9.e+-]+)\)?\}$"
+NETWORKX_LINE = rb"""\A(?:\s*#.*\n)*\s*[^{\n]+?([ \t,;|]) *\{(?:\}|['"].*\})[ \t]*(?:\n|$)"""
+_ONLY_WEIGHT = re.compile(r"\{'weight': ([0-9.e+-]+)\}")
 
 
-def networkx_delimiter(content: bytes) -> str | None:
-    """The delimiter, if this is such a list."""
-    found = _FIRST_LINE.match(content[: 2**16])
-    return found[1].decode() if found else None
-
-
-def read_networkx_list(content: bytes, delimiter: str, reading: Reading) -> Table:
-    """A table of the two ends and the attributes."""
+def read_networkx_list(content: bytes, reading: Reading) -> EdgeList:
     reading.report.format = "NetworkX edge list"
-    whole = pa.array([content], pa.large_binary()).cast(pa.large_string())
-    lines = pd.Series(pc.split_pattern(whole, "\n").flatten(), dtype="str").str.strip()
-    lines = lines.set_axis(pd.RangeIndex(1, len(lines) + 1, name="line"))
-    is_comment = lines.str.startswith("#") & ~(lines.str.endswith("}") & ~lines.str.match("# "))
-    comments, lines = list(lines[is_comment].head(20)), lines[(lines != "") & ~is_comment]
-
+    first = re.match(NETWORKX_LINE, content)
+    delimiter = first[1].decode() if first else " "
     between, cell = (r"\s+", r"\S+") if delimiter == " " else (f"[{delimiter}]", f"[^{delimiter}]+")
-    form = rf"^(?P<source>{cell}){between}(?P<target>{cell}){between} *(?P<rest>\{{.*\}})$"
-    parts = pc.extract_regex(pa.chunked_array(pa.array(lines)), form)
-    if parts.null_count:
-        row = int(np.argmax(parts.is_null().to_numpy()))
-        cause = f"{quoted(lines.iloc[row])} is not two labels without spaces and a dictionary."
-        raise reading.error(cause, f"line {lines.index[row]}")
-    source, target, rest = (pd.array(part, dtype="str") for part in parts.flatten())
-    ends = pd.DataFrame({"source": source, "target": target}, index=lines.index)
-    attributes = _attributes(pd.Series(rest, lines.index), reading)
-    frame = pd.concat([ends, attributes.drop(columns=list(ends), errors="ignore")], axis="columns")
-    table = Table.from_frame(frame, from_file=True)
-    return Table(table.cells, table.header, comments=comments)
-
-
-def _attributes(texts: pd.Series, reading: Reading) -> pd.DataFrame:
-    weights = pc.extract_regex(pa.chunked_array(pa.array(texts)), _ONLY_WEIGHT)
-    if not weights.null_count:
-        frame = pd.DataFrame({"weight": pd.array(weights.flatten()[0], dtype="str")}, texts.index)
-    else:
-        codes, distinct = pd.factorize(texts)
-        records = []
-        for code, text in enumerate(distinct):
+    form = re.compile(rf"({cell}){between}({cell}){between} *(\{{.*\}})")
+    rows, comments = {}, []
+    for number, _, text in numbered_lines(content):
+        text = text.strip()
+        if text.startswith("# ") or (text.startswith("#") and not text.endswith("}")):
+            comments.append(text)
+        elif text:
             try:
-                records.append(_record(text))
-            except (SyntaxError, ValueError, RecursionError, MemoryError):
-                place = f"line {texts.index[np.argmax(codes == code)]}"
-                raise reading.error(f"{quoted(text)} is not a dictionary.", place) from None
-        frame = pd.DataFrame(records, range(len(records)), dtype="str")
-        frame = frame.iloc[codes].set_axis(texts.index)
-    return frame
+                source, target, attributes = form.fullmatch(text).groups()  # type: ignore[union-attr]
+                rows[number] = _record(attributes) | {"source": source, "target": target}
+            except (AttributeError, SyntaxError, ValueError, RecursionError, MemoryError):
+                cause = f"{quoted(text)} is not two labels without spaces and a dictionary."
+                raise reading.error(cause, f"line {number}") from None
+    frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), dtype="str")
+    ends = frame.reindex(columns=["source", "target"])
+    table = Table.from_frame(
+        ends.join(frame.drop(columns=list(ends), errors="ignore")), from_file=True
+    )
+    return edges_from_table(replace(table, comments=comments[:20]), reading)
 
 
 def _record(text: str) -> dict[str, str]:
     """The dictionary's values as text. It is only parsed, never run."""
+    if weight := _ONLY_WEIGHT.fullmatch(text):
+        return {"weight": weight[1]}
     tree = ast.parse(text, mode="eval").body
     if not isinstance(tree, ast.Dict):
         raise ValueError(text)

@@ -2,12 +2,10 @@
 
 import re
 
-from netcordon.io.formats.attributed import AttributedEdges
 from netcordon.io.formats.edge_list import EdgeList
+from netcordon.io.formats.graph import GraphEdges
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables import limits
 from netcordon.io.tables.delimited import numbered_lines
-from netcordon.io.tables.labels import distinct_labels
 
 _VERTEX = re.compile(r'([0-9]+)(?:\s+(?:"(.*?)"(?=\s|$)|(\S+)).*)?')
 _SIZES = re.compile(r"\*vertices\s+([0-9]{1,18})(?:\s+([0-9]{1,18}))?(?!\S)", re.IGNORECASE)
@@ -32,7 +30,7 @@ def read_pajek(content: bytes, reading: Reading) -> EdgeList:
     if beyond := network.labels.keys() - nodes:
         raise reading.error(f"has vertex {min(beyond)}, but declares {network.count:,} vertices.")
     ids = list(map(str, nodes))
-    labels = distinct_labels([network.labels.get(node, "") for node in nodes], ids, reading)
+    labels = [network.labels.get(node, "") for node in nodes]
     return network.edges.edge_list(ids, labels, reading)
 
 
@@ -45,7 +43,7 @@ class _Network:
         self.labels: dict[int, str] = {}
         self.cells = 0  # of the matrix, so far
         self.relation = ""
-        self.edges = AttributedEdges("line")
+        self.edges = GraphEdges("line")
 
     def start_section(self, text: str, line: int) -> None:
         self.finish_matrix()
@@ -58,7 +56,7 @@ class _Network:
             if not (sizes := _SIZES.match(text)):
                 raise self.reading.error("*Vertices needs their number.", f"line {line}")
             self.count, self.first_mode = int(sizes[1]), int(sizes[2] or 0)
-            limits.check_count(self.count, limits.MAX_NODES, "nodes", self.reading)
+            self.reading.check_size(nodes=self.count)
         elif name not in ("*network", *_LINKS, *_EXTRAS) or (name in _LINKS and not self.count):
             raise self.reading.error(f"{quoted(text)} is unknown or misplaced.", f"line {line}")
         relation = re.search(r":\s*([0-9]+)", text)

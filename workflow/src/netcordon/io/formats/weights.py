@@ -6,10 +6,9 @@ import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.labels import as_text
 from netcordon.io.tables.names import IDENTIFIERS, NO_WEIGHTS, WEIGHTS, plain, words
 from netcordon.io.tables.numbers import holds_numbers, read_numbers
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_text
 
 # Seconds since 1970, for the years 1985 to 2096.
 _TIMESTAMPS = (5e8, 4e9)

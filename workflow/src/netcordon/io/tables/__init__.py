@@ -1,1 +1,1 @@
-"""From bytes to the cells of a table."""
+"""From the bytes of a file to a table of cells."""

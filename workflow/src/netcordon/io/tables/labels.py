@@ -1,16 +1,18 @@
 """Node labels, kept as they are written."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from netcordon.arrays import Ints
 from netcordon.io.files import unguard_formulas
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.factorize import factorize_columns, factorize_text
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_text, as_texts
 from netcordon.io.tables.text import check_guessed_encoding
 
 
@@ -18,9 +20,9 @@ def read_labels(table: Table, columns: Sequence[int], reading: Reading) -> tuple
     """The distinct labels, and a row of positions for each column, with −1 for an empty cell."""
     parts = [table.cells[column] for column in columns]
     if len({str(part.dtype) for part in parts}) > 1 and table.from_file:
-        parts = [part if part.dtype == "str" else part.map(as_text).astype("str") for part in parts]
+        parts = list(map(as_texts, parts))
     try:
-        codes, distinct = factorize_columns(parts)
+        codes, distinct = _factorize(pd.concat(parts, ignore_index=True))
     except TypeError:
         raise reading.error(f"{table.names(columns)} must hold node labels, not lists.") from None
     labels = pd.Index(np.asarray(distinct) if distinct.dtype == "category" else distinct)
@@ -28,14 +30,27 @@ def read_labels(table: Table, columns: Sequence[int], reading: Reading) -> tuple
         labels, position = tidy_labels(labels, reading)
         if position is not None:
             codes = np.append(position, -1)[codes]
-    return labels, codes
+    return labels, codes.reshape(len(columns), -1)
+
+
+def _factorize(cells: pd.Series) -> tuple[Ints, pd.Index]:
+    """As `pandas.factorize`, which is twice as fast on whole numbers as on their text."""
+    if cells.dtype == "str" and not cells.hasnans:
+        text = pa.array(cells)
+        if pc.all(pc.ascii_is_decimal(text)).as_py():
+            padded = pc.filter(text, pc.starts_with(text, "0"))
+            if pc.all(pc.equal(padded, "0"), min_count=0).as_py():
+                with suppress(pa.ArrowInvalid):  # beyond 64 bits
+                    codes, numbers = pd.factorize(np.asarray(text.cast(pa.int64())))
+                    return codes, pd.Index(pa.array(numbers).cast(pa.large_string()), dtype="str")
+    return pd.factorize(cells)
 
 
 def join_columns(table: Table, columns: Sequence[int], reading: Reading) -> tuple[Table, int]:
     """The table with a column for the joint id, such as 36_119, and that column's position."""
     if len(columns) == 1:
         return table, columns[0]
-    parts = [as_texts(table.cells[column]) for column in columns]
+    parts = list(map(table.text, columns))
     joined = parts[0].str.cat(parts[1:], sep="_")
     joined = joined.mask(np.logical_or.reduce([part == "" for part in parts]), "")
     if any(part.str.contains("_", regex=False).any() for part in parts):
@@ -46,21 +61,6 @@ def join_columns(table: Table, columns: Sequence[int], reading: Reading) -> tupl
     header = [*(table.header or [""] * table.width), ",".join(map(table.name, columns))]
     cells = pd.concat([table.cells, joined.rename(table.width)], axis="columns")
     return replace(table, cells=cells, header=table.header and header), table.width
-
-
-def as_texts(cells: pd.Series) -> pd.Series:
-    """A column as trimmed text, with nothing for a missing value."""
-    text = cells if cells.dtype == "str" else cells.astype(object).map(as_text).astype("str")
-    return text.fillna("").str.strip()
-
-
-def as_text(label: object) -> str:
-    """A cell that a file holds as a number, as it would be typed: 12, and not 12.0."""
-    if isinstance(label, float):
-        return "" if np.isnan(label) else str(int(label) if label.is_integer() else label)
-    if isinstance(label, bytes):
-        return label.decode(errors="replace")
-    return "" if label is None or label is pd.NA else str(label)
 
 
 def tidy_labels(written: pd.Index, reading: Reading) -> tuple[pd.Index, Ints | None]:
@@ -94,28 +94,10 @@ def warn_of_lookalikes(labels: pd.Index, reading: Reading) -> None:
     keys = keys.str.lower().str.lstrip("0")
     if keys.str.contains(".", regex=False).any():
         keys = keys.str.removesuffix(".0").str.rstrip(".")
-    if ((keys != labels) & (labels != "0")).any() and len(factorize_text(pd.Series(keys))[1]) < len(
-        keys
-    ):
-        repeated = keys.duplicated()
+    if ((keys != labels) & (labels != "0")).any() and (repeated := keys.duplicated()).any():
         one, other = labels[keys == keys[repeated.argmax()]][:2]
         more = f", like {repeated.sum() - 1:,} more such labels" * bool(repeated.sum() > 1)
         reading.report.warn(
             f"{quoted(one)} and {quoted(other)} are spelled almost alike, and are read as two "
             f"nodes{more}."
         )
-
-
-def distinct_labels(labels: Sequence[str], ids: Sequence[str], reading: Reading) -> pd.Index:
-    """For formats in which a node has an id of its own: nodes that share a label stay apart."""
-    names = pd.Series([label or id_ for label, id_ in zip(labels, ids, strict=True)], dtype="str")
-    check_guessed_encoding(names, reading)
-    if (shared := names.duplicated(keep=False)).any():
-        reading.report.note(
-            f"{shared.sum():,} nodes share a label with another, such as "
-            f"{quoted(names[shared].iloc[0])}. They stay apart, with their ids in brackets."
-        )
-    while shared.any():
-        names = names.mask(shared, names + " [" + pd.Series(ids, dtype="str") + "]")
-        shared = names.duplicated(keep=False)
-    return pd.Index(names)

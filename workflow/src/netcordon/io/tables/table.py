@@ -7,8 +7,6 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from netcordon.arrays import Mask
 from netcordon.io.reading import Reading, quoted, quoted_list
@@ -52,7 +50,7 @@ class Table:
 
     def text(self, column: int) -> pd.Series:
         """The column as trimmed text, with nothing for a missing value."""
-        return self.cells[column].astype("str").fillna("").str.strip()
+        return as_texts(self.cells[column])
 
     def keep(self, rows: Mask) -> Self:
         return self if rows.all() else replace(self, cells=self.cells[rows])
@@ -84,18 +82,23 @@ class Table:
     def blank(self, columns: Sequence[int]) -> Mask:
         """The rows that have nothing in any of these columns."""
         blank = np.ones(len(self), bool)
-        for column in columns:
-            if blank.all():
-                blank = _is_blank(self.cells[column]).copy()
-            elif blank.any():
-                blank[blank] = _is_blank(self.cells[column][blank])
+        for cells in (self.cells[column][blank] for column in columns if blank.any()):
+            is_text = cells.dtype == "str"
+            blank[blank] = cells.fillna("").str.strip() == "" if is_text else cells.isna()
         return blank
 
 
-def _is_blank(cells: pd.Series) -> Mask:
-    if cells.dtype != "str" or cells.empty:
-        return cells.isna().to_numpy()
-    # Blank cells sort before "!", and comparing is far quicker than trimming.
-    if not cells.hasnans and not pc.any(pc.less(pa.array(cells), "!")).as_py():
-        return np.zeros(len(cells), bool)
-    return (cells.fillna("").str.strip() == "").to_numpy()
+def as_texts(cells: pd.Series) -> pd.Series:
+    """A column as trimmed text, with nothing for a missing value."""
+    is_exact = cells.dtype == "str" or cells.dtype.kind in "iu"
+    text = (cells if is_exact else cells.astype(object).map(as_text)).astype("str")
+    return text.fillna("").str.strip()
+
+
+def as_text(label: object) -> str:
+    """A cell that a file holds as a number, as it would be typed: 12, and not 12.0."""
+    if isinstance(label, float):
+        return "" if np.isnan(label) else str(int(label) if label.is_integer() else label)
+    if isinstance(label, bytes):
+        return label.decode(errors="replace")
+    return "" if label is None or label is pd.NA else str(label)

@@ -11,98 +11,78 @@ import re
 import stat
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable
-from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
-from netcordon.errors import InputError
-from netcordon.io.reading import Reading, quoted, quoted_list
-from netcordon.io.tables import limits
+from netcordon.io.reading import LIMITS, Reading
 
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain xlsx or CSV",
-    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
-    b"7z\xbc\xaf": "a 7z archive; unpack it first",
-    b"Rar!\x1a": "a RAR archive; unpack it first",
-    b"%PDF-": "a PDF document, not a table",
-    b"version https://git-lfs": "a Git LFS pointer; fetch the real file with git lfs pull",
-}
-_DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.[^/]|meta\.|ent\.|(readme|licen[cs]e|documentation)[^/]*$)"
     r"|\.(md|pdf|html?|png|jpe?g|docx?)$",
     re.IGNORECASE,
 )
 _LIKELY_NETWORK = re.compile(
-    r"(^|/)out\.|edge[^/]*$|link[^/]*$|\.(gml|graphml|net|paj|mtx)$", re.IGNORECASE
+    r"(^|/)out\.|edge[^/]*$|link[^/]*$|\.(gml|graphml|gexf|net|paj|mtx)$", re.IGNORECASE
 )
 _MAX_LAYERS = 3
 _BLOCK_BYTES = 16 * 2**20
+# Network files shrink some 3 to 30 times. Small ones may shrink more, as a matrix of zeros does.
+MAX_PACKING_RATIO = 200
+ANY_RATIO_BYTES = 256 * 2**20
 
 
-class Unpacked(NamedTuple):
-    """`kind` is "text", "xlsx" or "parquet"; `suffix` is that of the innermost name."""
-
-    content: bytes
-    kind: str
-    suffix: str
-
-
-def unpack(path: Path, reading: Reading) -> Unpacked:
-    content, name = _read_file(path, reading), path.name
-    packed_bytes, in_archive = len(content), False
+def unpack(content: bytes, reading: Reading) -> tuple[bytes, str]:
+    """The innermost file, and the suffix of its name. Workbooks and .npz files stay zipped."""
+    name, limit = reading.report.origin, unpacked_limit(len(content))
+    reading.sheet = reading.options.sheet
     for _ in range(_MAX_LAYERS + 1):
-        try:
-            if opener := next(
-                (o for magic, o in _STREAMS.items() if re.match(magic, content)), None
-            ):
-                content = _inflate(opener(io.BytesIO(content)), packed_bytes, reading)
+        opener = next((o for magic, o in _STREAMS.items() if re.match(magic, content)), None)
+        with reading.library("a readable archive"):
+            if opener:
+                content = _inflate(opener(io.BytesIO(content)), limit, reading)
                 name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
-            elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                if (member := _from_zip(content, packed_bytes, reading)) is None:
-                    return Unpacked(content, "xlsx", ".xlsx")
-                (name, content), in_archive = member, True
+            elif content.startswith(_ZIP) and (member := _from_zip(content, limit, reading)):
+                name, content = member
             elif content[257:263] in (b"ustar\0", b"ustar "):
-                (name, content), in_archive = _from_tar(content, packed_bytes, reading), True
+                name, content = _from_tar(content, limit, reading)
             else:
-                break
-        except InputError:
-            raise
-        except (*_DAMAGE, tarfile.TarError, NotImplementedError) as error:
-            raise reading.error(
-                f"cannot be unpacked; it is damaged or cut off ({error})."
-            ) from None
-    else:
-        raise reading.error(f"is packed more than {_MAX_LAYERS} times over; unpack it first.")
-    if reading.options.sheet is not None and not in_archive:
-        raise reading.error("is no workbook and no archive, so --sheet does not apply.")
-    for magic, what in _UNREADABLE.items():
-        if content.startswith(magic):
-            raise reading.error(f"is {what}.")
-    is_parquet = content.startswith(b"PAR1") and b"\0" in content[-8:] + content[:4096]
-    return Unpacked(content, "parquet" if is_parquet else "text", Path(name).suffix.lower())
+                return content, Path(name).suffix.lower()
+    raise reading.error(f"is packed more than {_MAX_LAYERS} times over; unpack it first.")
 
 
-def _read_file(path: Path, reading: Reading) -> bytes:
+def unpacked_limit(packed_bytes: int) -> int:
+    return min(LIMITS["bytes"], max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * packed_bytes))
+
+
+def check_unpacked(size: int, limit: int, reading: Reading) -> None:
+    if size > limit:
+        way_out = " If that is right, unpack it first." * (size <= LIMITS["bytes"])
+        raise reading.error(
+            f"unpacks to more than {limit:,} bytes, the limit for a file of its size.{way_out}"
+        )
+
+
+def read_file(path: Path, reading: Reading) -> bytes:
     try:
         status = path.stat()
-        limits.check_count(status.st_size, limits.MAX_BYTES, "bytes", reading)
+        reading.check_size(bytes=status.st_size)
         with path.open("rb") as file:
             is_plain = stat.S_ISREG(status.st_mode)  # a pipe does not know its size
-            content = file.read() if is_plain else _read_at_most(file, limits.MAX_BYTES)
+            content = file.read() if is_plain else _read_at_most(file, LIMITS["bytes"])
     except FileNotFoundError:
         raise reading.error(f"there is no such file (looked for {path.absolute()}).") from None
     except IsADirectoryError:
         raise reading.error("is a folder; name a file.") from None
     except OSError as error:
         raise reading.error(f"cannot be read: {error.strerror or error}.") from None
-    limits.check_count(len(content), limits.MAX_BYTES, "bytes or more", reading)
+    reading.check_size(bytes=len(content))
     return content
 
 
@@ -114,53 +94,41 @@ def _read_at_most(stream: Any, limit: int) -> bytes:
     return content.getvalue()
 
 
-def _inflate(stream: Any, packed_bytes: int, reading: Reading) -> bytes:
+def _inflate(stream: Any, limit: int, reading: Reading) -> bytes:
     with stream:
-        content = _read_at_most(stream, limits.unpacked_limit(packed_bytes))
-    limits.check_unpacked(len(content), packed_bytes, reading)
+        content = _read_at_most(stream, limit)
+    check_unpacked(len(content), limit, reading)
     return content
 
 
-def _from_zip(content: bytes, packed_bytes: int, reading: Reading) -> tuple[str, bytes] | None:
-    """The member to read, or None if the archive is itself a workbook."""
+def _from_zip(content: bytes, limit: int, reading: Reading) -> tuple[str, bytes] | None:
+    """The member to read, or None if the archive is itself a workbook or an .npz file."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {info.filename: info for info in archive.infolist() if not info.is_dir()}
-        if "xl/workbook.xml" in members:
-            size = sum(info.file_size for info in members.values())
-            limits.check_unpacked(size, packed_bytes, reading)
+        if "xl/workbook.xml" in members or {name[-4:] for name in members} == {".npy"}:
+            check_unpacked(sum(info.file_size for info in members.values()), limit, reading)
             return None
         if {"content.xml", "xl/workbook.bin", "word/document.xml"} & members.keys():
             raise reading.error("is an office file of a kind not read; save it as xlsx or CSV.")
         member = members[_choose_member(list(members), reading)]
         if member.flag_bits & 1:
             raise reading.error("is protected by a password; unpack it first.")
-        limits.check_unpacked(member.file_size, packed_bytes, reading)
-        return member.filename, _inflate(archive.open(member), packed_bytes, reading)
+        check_unpacked(member.file_size, limit, reading)
+        return member.filename, _inflate(archive.open(member), limit, reading)
 
 
-def _from_tar(content: bytes, packed_bytes: int, reading: Reading) -> tuple[str, bytes]:
+def _from_tar(content: bytes, limit: int, reading: Reading) -> tuple[str, bytes]:
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
         members = {info.name: info for info in archive if info.isfile()}
         member = members[_choose_member(list(members), reading)]
-        return member.name, _inflate(archive.extractfile(member), packed_bytes, reading)
+        return member.name, _inflate(archive.extractfile(member), limit, reading)
 
 
 def _choose_member(names: list[str], reading: Reading) -> str:
-    candidates = [name for name in names if not _CLUTTER.search(name)]
     if not names:
         raise reading.error("is an empty archive.")
-    if (wanted := reading.options.sheet) is not None:
-        chosen = [name for name in names if wanted in (name, PurePosixPath(name).name)]
-        if not chosen and len(candidates) == 1 and candidates[0].lower().endswith(".xlsx"):
-            chosen = candidates  # then it names a sheet in there
-    else:
-        chosen = list(filter(_LIKELY_NETWORK.search, candidates)) or candidates
-    if len(chosen) != 1:
-        lacks = "" if wanted is None else f"has no single file {quoted(wanted)}. It "
-        raise reading.error(
-            f"{lacks}holds {quoted_list(candidates or names)}. Name the one to read with --sheet."
-        )
-    others = [name for name in candidates if name != chosen[0]]
-    left = f", and not {quoted_list(others)} (--sheet chooses)" if others else ""
-    reading.report.note(f"Read {quoted(chosen[0])} from the archive{left}.")
-    return chosen[0]
+    useful = [name for name in names if not _CLUTTER.search(name)]
+    if len(useful) == 1 and not any(name.endswith(reading.sheet or "/") for name in names):
+        return useful[0]  # --sheet may name something inside it
+    likely = list(filter(_LIKELY_NETWORK.search, useful)) or useful
+    return reading.choose(names if reading.sheet or not useful else useful, likely, "files")

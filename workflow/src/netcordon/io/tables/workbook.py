@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -10,26 +9,18 @@ from typing import Any
 import openpyxl
 import pandas as pd
 
-from netcordon.errors import InputError
-from netcordon.io.reading import Reading, quoted, quoted_list
-from netcordon.io.tables import limits
-from netcordon.io.tables.labels import as_text
+from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.layout import SAMPLE_ROWS, HeaderTest, Row, find_layout, trimmed
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_text
 
 Cells = list[str | float]
 
 
 def read_workbook(content: bytes, is_header: HeaderTest, reading: Reading) -> Table:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheet = _choose_sheet(book.worksheets, is_header, reading)
-            rows = dict(_rows(sheet, reading))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise reading.error(f"is not a readable xlsx workbook ({error}).") from None
+    with reading.library("a readable xlsx workbook"):
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheet = _choose_sheet(book.worksheets, is_header, reading)
+        rows = dict(_rows(sheet, reading))
     reading.report.format = f"sheet {quoted(sheet.title)}"
     if not rows:
         raise reading.error(f"its sheet {quoted(sheet.title)} is empty.")
@@ -40,7 +31,7 @@ def read_workbook(content: bytes, is_header: HeaderTest, reading: Reading) -> Ta
         raise reading.error("has a header, but no rows of data.")
     body = body[layout.start :]
     width = max(layout.width, *map(len, body))
-    limits.check_count(width * len(body), limits.MAX_CELLS, "cells", reading)
+    reading.check_size(cells=width * len(body))
     columns = {
         i: _column([row[i] if i < len(row) else "" for row in body], reading) for i in range(width)
     }
@@ -50,24 +41,15 @@ def read_workbook(content: bytes, is_header: HeaderTest, reading: Reading) -> Ta
 
 
 def _choose_sheet(sheets: list[Any], is_header: HeaderTest, reading: Reading) -> Any:
-    titles = quoted_list(sheet.title for sheet in sheets)
-    if (wanted := reading.options.sheet) is not None and not wanted.lower().endswith(".xlsx"):
-        for sheet in sheets:
-            if sheet.title.strip().casefold() == wanted.strip().casefold():
-                return sheet
-        raise reading.error(f"has no sheet {quoted(wanted)} for --sheet. It has {titles}.")
+    by_title = {sheet.title: sheet for sheet in sheets}
     heads = {
-        sheet: [_texts(row) for _, row in islice(_rows(sheet, reading), 20)]
-        for sheet in sheets
+        title: [_texts(row) for _, row in islice(_rows(sheet, reading), 20)]
+        for title, sheet in by_title.items()
         if sheet.sheet_state == "visible"
     }
-    used = [sheet for sheet, rows in heads.items() if rows] or sheets[:1]
-    chosen = [sheet for sheet in used if any(map(is_header, heads.get(sheet, [])))] or used
-    if len(chosen) > 1:
-        raise reading.error(f"has the sheets {titles}. Name the one to read with --sheet.")
-    if len(used) > 1:
-        reading.report.note(f"Of the sheets {titles}, one has such a table (--sheet chooses).")
-    return chosen[0]
+    used = [title for title, rows in heads.items() if rows] or [sheets[0].title]
+    likely = [title for title in used if any(map(is_header, heads.get(title, [])))] or used
+    return by_title[reading.choose(list(by_title) if reading.sheet else used, likely, "sheets")]
 
 
 def _rows(sheet: Any, reading: Reading) -> Iterator[tuple[int, Cells]]:

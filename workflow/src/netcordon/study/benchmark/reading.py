@@ -17,9 +17,7 @@ from netcordon.io.reading import Reading
 from netcordon.io.report import ReadReport
 from netcordon.io.tables.layout import names_edge_columns
 from netcordon.io.tables.numbers import read_numbers
-from netcordon.io.tables.tables import read_table
-from netcordon.io.tables.text import to_utf8
-from netcordon.io.tables.unpack import unpack
+from netcordon.io.tables.read import read_table
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.spec import DEFAULT_OPTIONS
@@ -65,8 +63,7 @@ def compare_with_pandas(
 
 def _read_columns(path: Path) -> object:
     reading = Reading(DEFAULT_OPTIONS, ReadReport(path.name))
-    content = to_utf8(unpack(path, reading).content, reading)
-    table = read_table(content, "text", names_edge_columns(reading), reading)
+    table = read_table(path.read_bytes(), names_edge_columns(reading), reading)
     return read_numbers(table, [2], reading)
 
 

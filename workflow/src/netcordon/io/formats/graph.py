@@ -12,11 +12,12 @@ from netcordon.io.formats.weights import describe_cell, read_weights, weight_col
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.filters import filter_rows
 from netcordon.io.tables.table import Table
+from netcordon.io.tables.text import check_guessed_encoding
 from netcordon.network.graph import label_index
 
 
 @dataclass
-class AttributedEdges:
+class GraphEdges:
     """Edges between node ids, gathered one by one. `unit` is what their `places` count."""
 
     unit: str
@@ -38,10 +39,14 @@ class AttributedEdges:
         self.both_ways.append(both_ways)
         self.attributes.append(attributes)
 
-    def edge_list(self, ids: Sequence[Hashable], labels: pd.Index, reading: Reading) -> EdgeList:
-        """`ids` are the nodes as the edges name them, in the order of `labels`."""
-        if reading.options.source or reading.options.target:
-            raise reading.error("is a graph, so --source and --target do not apply.")
+    def edge_list(
+        self, ids: Sequence[Any], names: Sequence[str] | None, reading: Reading
+    ) -> EdgeList:
+        """`ids` are the nodes as the edges name them, and `names` their labels in a file."""
+        if (labels := label_index(ids)).has_duplicates:
+            raise reading.error(f"two nodes have the id {quoted(labels[labels.duplicated()][0])}.")
+        labels = labels if names is None else _distinct_labels(names, ids, reading)
+        reading.refuse_options("a graph", "source", "target")
         frame = pd.DataFrame(self.attributes, range(len(self.places)))
         cells = frame.set_axis(range(frame.shape[1]), axis="columns")
         places = label_index(self.places).rename(self.unit)
@@ -72,7 +77,7 @@ def _without_gaps(
     table: Table,
     column: int,
     rows: np.ndarray,
-    edges: AttributedEdges,
+    edges: GraphEdges,
     reading: Reading,
 ) -> np.ndarray:
     """An edge without the attribute counts 1, as in NetworkX. One whose weight is NaN does not."""
@@ -93,6 +98,23 @@ def _without_gaps(
     return np.nan_to_num(weight, nan=1.0)
 
 
-def check_distinct_ids(ids: Sequence[Hashable], reading: Reading) -> None:
-    if (index := label_index(ids)).has_duplicates:
-        raise reading.error(f"two nodes have the id {quoted(index[index.duplicated()][0])}.")
+def edges_from_graph(graph: Any, reading: Reading) -> EdgeList:
+    edges, both_ways = GraphEdges("edge"), not graph.is_directed()
+    for source, target, attributes in graph.edges(data=True):
+        edges.add((source, target), source, target, both_ways, attributes)
+    return edges.edge_list(list(graph), None, reading)
+
+
+def _distinct_labels(labels: Sequence[str], ids: Sequence[str], reading: Reading) -> pd.Index:
+    """The labels, with its id added to each that several nodes share."""
+    names = pd.Series([label or id_ for label, id_ in zip(labels, ids, strict=True)], dtype="str")
+    check_guessed_encoding(names, reading)
+    if (shared := names.duplicated(keep=False)).any():
+        reading.report.note(
+            f"{shared.sum():,} nodes share a label with another, such as "
+            f"{quoted(names[shared].iloc[0])}. They stay apart, with their ids in brackets."
+        )
+    while shared.any():
+        names = names.mask(shared, names + " [" + pd.Series(ids, dtype="str") + "]")
+        shared = names.duplicated(keep=False)
+    return pd.Index(names)

@@ -1,4 +1,4 @@
-"""Networks that are already in memory: NetworkX graphs, and SciPy or NumPy matrices."""
+"""Matrices of NumPy and SciPy."""
 
 from typing import Any
 
@@ -6,23 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netcordon.io.formats.attributed import AttributedEdges
 from netcordon.io.formats.edge_list import EdgeList
-from netcordon.io.formats.matrix import oriented, refuse_column_options
+from netcordon.io.formats.matrix import oriented
 from netcordon.io.reading import Reading
-from netcordon.network.graph import label_index
-
-
-def edges_from_graph(graph: Any, reading: Reading) -> EdgeList:
-    edges, both_ways = AttributedEdges("edge"), not graph.is_directed()
-    for source, target, attributes in graph.edges(data=True):
-        edges.add((source, target), source, target, both_ways, attributes)
-    return edges.edge_list(list(graph), label_index(graph), reading)
 
 
 def edges_from_array(matrix: Any, labels: pd.Index | None, reading: Reading) -> EdgeList:
     """Entry (i, j) is the edge from i to j, as in NetworkX and scipy.sparse.csgraph."""
-    refuse_column_options("a matrix", reading)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise reading.error(f"has the shape {matrix.shape}; the matrix of a network is square.")
     if matrix.dtype.kind not in "biuf":
