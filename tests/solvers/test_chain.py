@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import netcordon
-from netcordon.solvers import attempts, conic
+from netcordon.problem.budget import Budget
+from netcordon.solvers import chain, conic
 from netcordon.solvers.answer import NoAnswerError
 
 LOOP = nx.DiGraph([("a", "b"), ("b", "a")])
@@ -30,7 +31,7 @@ def spoil(monkeypatch, solver, change):
 
 
 def half_hearted(answer):
-    return replace(answer, allocation=answer.allocation.projected(2.0))
+    return replace(answer, allocation=answer.allocation.projected(Budget(2.0)))
 
 
 @pytest.mark.skipif(conic.mosek_obstacle() != "no licence", reason="MOSEK has a licence here")
@@ -76,7 +77,7 @@ def test_a_solver_that_fails_once_is_asked_under_another_scaling(monkeypatch):
 
 
 def test_on_a_large_network_a_conic_solver_is_announced_and_limited(monkeypatch, caplog):
-    monkeypatch.setattr(attempts, "LARGE_NETWORK_EDGES", 2)
+    monkeypatch.setattr(chain, "LARGE_NETWORK_EDGES", 2)
     assert solve(budget=4, solver="ecos").decay_rate == pytest.approx(0.05, abs=1e-7)
     assert "Trying ecos on 2 edges, for at most 120 s" in caplog.text
     solution = solve(budget=4, solver=["ecos", "perron"], time_limit=0.001)

@@ -17,7 +17,7 @@ from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
 from netcordon.io.files import PathLike
 from netcordon.problem.inputs import Inputs, read_inputs
-from netcordon.solvers.chain import DEFAULT_ORDER, solve_problem
+from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
 from netcordon.spec import ProblemSpec, SimulationSpec, SolveSpec
 
@@ -102,7 +102,7 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
         problem,
         budget=goal.budget,
         decay_rate=goal.decay_rate,
-        order=goal.solver or DEFAULT_ORDER,
+        order=goal.solver,
         time_limit=goal.time_limit,
     )
 

@@ -14,15 +14,29 @@ class SolveError(NetcordonError):
 
 
 class UnreachableError(NetcordonError, ValueError):
-    """Even saturation falls short of the decay rate asked for."""
+    """No budget reaches the decay rate or the R₀ asked for.
 
-    def __init__(self, decay_rate: float, best_decay_rate: float) -> None:
-        super().__init__(decay_rate, best_decay_rate)
-        self.decay_rate = decay_rate
-        self.best_decay_rate = best_decay_rate
+    `target` is what was asked, and `best` the best that can be reached. For a decay rate they are
+    also `decay_rate` and `best_decay_rate`, and for R₀ `r0` and `best_r0`.
+    """
+
+    def __init__(
+        self,
+        decay_rate: float,
+        best_decay_rate: float,
+        objective: str = "decay-rate",
+        caps: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(decay_rate, best_decay_rate, objective, caps)
+        self.target, self.best, self.objective, self.caps = self.args
+        asked, absent = (self.target, self.best), (None, None)
+        self.decay_rate, self.best_decay_rate = absent if objective == "r0" else asked
+        self.r0, self.best_r0 = asked if objective == "r0" else absent
 
     def __str__(self) -> str:
+        article, name = ("an", "R₀") if self.objective == "r0" else ("a", "decay rate")
+        capped = f"{' and '.join(self.caps)} at the cap and every other" if self.caps else "every"
         return (
-            f"No budget reaches a decay rate of {self.decay_rate:g}. With every resource at its "
-            f"limit, the best reachable decay rate is {self.best_decay_rate:.7g}."
+            f"No budget reaches {article} {name} of {self.target:g}. With {capped} resource at its "
+            f"limit, the best reachable {name} is {self.best:.7g}."
         )

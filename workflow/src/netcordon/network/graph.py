@@ -123,7 +123,10 @@ class Network:
 
     def with_weights(self, weight: Floats) -> Self:
         """The same edges with other positive weights."""
-        return replace(self, weight=weight)
+        network = replace(self, weight=weight)
+        known = vars(self).keys() & {"out_start", "component", "on_cycle"}
+        vars(network).update({name: vars(self)[name] for name in known})
+        return network
 
     def edge_table(self) -> pd.DataFrame:
         source, target = self.labels.take(self.source), self.labels.take(self.target)
@@ -142,6 +145,34 @@ class Network:
     def positions(self, labels: Iterable[Hashable], place: str) -> Ints:
         """Where each label stands. `place` says where the labels came from, for the error."""
         return _positions(self.labels, label_index(labels), place)
+
+    def counts(self, initial: Mapping[Hashable, float] | Iterable[Hashable]) -> Floats:
+        """How many are infectious at each node, from counts by label, labels or "NODE=COUNT"."""
+        if isinstance(initial, Mapping | pd.Series):
+            pairs = list(initial.items())
+        else:
+            words = [initial] if isinstance(initial, str) else list(initial)
+            pairs = [
+                (word, 1) if found or "=" not in str(word) else tuple(str(word).rsplit("=", 1))
+                for word, found in zip(words, self.find(words) >= 0, strict=True)
+            ]
+        counts = np.zeros(self.node_count)
+        nodes = self.positions([label for label, _ in pairs], "--initial")
+        for node, (label, given) in zip(nodes, pairs, strict=True):
+            try:
+                count = float(given)
+            except (TypeError, ValueError):
+                count = np.nan
+            if not 0 <= count < np.inf:
+                raise InputError(
+                    f"--initial gives '{given}' for node '{label}'; a count must be 0 or more."
+                )
+            if counts[node] not in (0, count):
+                raise InputError(f"--initial gives two counts for node '{label}'.")
+            counts[node] = count
+        if not counts.any():
+            raise InputError("--initial infects nobody; name at least one node.")
+        return counts
 
     def by_node(self, values: ByNode, name: str, *, allow_zero: bool = False) -> Floats:
         """One positive, finite number a node, from a number, a mapping or an array."""

@@ -1,17 +1,23 @@
 """From what users write (rates, ranges, cost terms) to a checked Problem."""
 
-from collections.abc import Callable, Mapping
-from numbers import Real
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Mask
+from netcordon.epidemics.model import Contact, Epidemic, People
 from netcordon.errors import InputError
-from netcordon.network.graph import ByNode, Network
-from netcordon.problem.columns import Settings, check_defaults, edge_settings, node_settings
-from netcordon.problem.levers import Control
+from netcordon.io.columns import PLACE_RANGES
+from netcordon.network.graph import Network
+from netcordon.problem.columns import Columns, check_defaults, edge_columns, node_columns
+from netcordon.problem.groups import GROUPINGS, group_edges
+from netcordon.problem.levers import Lever
+from netcordon.problem.objectives import OBJECTIVES
 from netcordon.problem.problem import Problem
+from netcordon.spec import ProblemSpec
 
 # Each gives the factor of exp(x/p) − 1, where the cut is x = log(w̄/w).
 TRAFFIC_COSTS: dict[str, Callable[[Floats, float], Floats]] = {
@@ -25,106 +31,238 @@ _ANTIDOTE_POWER = 2.0
 def build_problem(
     network: Network,
     *,
-    beta: ByNode | None = None,
-    delta: ByNode | None = None,
     nodes: pd.DataFrame | None = None,
     edges: pd.DataFrame | None = None,
-    defaults: Mapping[str, float] | None = None,
-    min_traffic: float = 0.2,
-    traffic_cost: str = "paper",
-    p: float = 2.0,
-    cost_unit: float = 1.0,
+    **options: Any,
 ) -> Problem:
-    """A table's cell overrides `defaults`, which override the other arguments.
+    """The problem that the options of `ProblemSpec` and the two tables pose on a network.
 
-    docs/files.md lists the tables' columns. `defaults` gives one value of a column to all.
+    A table's cell overrides `defaults`, which override the other options. docs/files.md lists the
+    tables' columns.
     """
-    defaults = defaults or {}
-    check_defaults(defaults)
-    by_node = node_settings(network, nodes, defaults)
-    by_edge = edge_settings(network, edges, defaults)
+    spec = ProblemSpec.of(options)
+    check_defaults(spec.defaults)
+    by_node = node_columns(network, nodes, spec.defaults, spec.extra_nodes)
+    places = _places(by_node)
+    epidemic, network = _epidemic(network, spec, by_node)
+    if spec.self_loops == "drop":
+        network, edges = _without_self_loops(network, edges)
+    by_edge = edge_columns(network, edges, spec.defaults)
+    objective = OBJECTIVES[spec.objective or "decay-rate"].build(network, spec, places)
+
     # Overflow is looked for afterwards, to name the node or edge.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        return Problem(
+        period = spec.infectious_period
+        delta = _rate(network, by_node, "delta", spec.delta if period is None else 1 / period)
+        own_beta = spec.r0 is None or "beta" in by_node.names
+        beta = _rate(network, by_node, "beta", spec.beta if own_beta else 1.0)
+        traffic = _traffic(network, by_edge, spec, spec.traffic_cost or epidemic.traffic_cost)
+        problem = Problem(
             network,
-            _traffic(network, by_edge, min_traffic, traffic_cost, p, cost_unit),
-            _node_resource(network, by_node, "beta", beta, raises=False),
-            _node_resource(network, by_node, "delta", delta, raises=True),
+            traffic,
+            _vaccines(by_node, beta) if own_beta else _no_range(beta),
+            _antidotes(by_node, delta),
+            objective,
+            epidemic=epidemic,
+            places=places,
         )
+        if spec.r0 is not None:
+            factor, lever = spec.r0 / _uncontrolled_r0(problem), problem.vaccines
+            scaled = replace(lever, base=factor * lever.base, limit=factor * lever.limit)
+            vaccines = scaled if own_beta else _vaccines(by_node, scaled.base)
+            problem = replace(problem, vaccines=vaccines)
+        return _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
 
 
-def checked_number(value: object, name: str, need: str, test: Callable[[float], bool]) -> float:
-    """`value` as a finite float that passes `test`; `need` words the test for the message."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{name} is {value!r}; it must be a number.")
-    if not (np.isfinite(float(value)) and test(float(value))):
-        raise InputError(f"{name} is {value}; it must be {need}.")
-    return float(value)
+def _places(columns: Columns) -> pd.DataFrame:
+    places = pd.DataFrame(index=pd.RangeIndex(columns.count))
+    if (names := columns.labels("name")) is not None:
+        places["name"] = names
+    for name, (low, high) in PLACE_RANGES.items():
+        if name in columns.names:
+            places[name] = columns.get(name)
+            if name in columns.defaults and not low <= columns.defaults[name] <= high:
+                raise InputError(f"{name} is {columns.defaults[name]:g}, which is out of range.")
+    places.attrs["unusable"] = (
+        {} if columns.table is None else columns.table.attrs.get("unusable", {})
+    )
+    return places
 
 
-def _traffic(
-    network: Network, settings: Settings, min_traffic: float, family: str, p: float, unit: float
-) -> Control:
-    need = "above 0 and at most 1 (the share of the traffic that must remain)"
-    checked_number(min_traffic, "min_traffic", need, lambda share: 0 < share <= 1)
-    checked_number(p, "p", "finite and above zero", lambda p: p > 0)
-    checked_number(unit, "cost_unit", "finite and above zero", lambda unit: unit > 0)
-    if family not in TRAFFIC_COSTS:
+def _epidemic(network: Network, spec: ProblemSpec, columns: Columns) -> tuple[Epidemic, Network]:
+    """The model, and the network whose edges it lets a plan cut."""
+    if spec.model == "contact":
+        return Contact(), network
+    if spec.self_loops == "drop":
         raise InputError(
-            f"Unknown traffic cost '{family}'; choose from {', '.join(TRAFFIC_COSTS)}."
+            "--self-loops drop cannot be used with --model people, where a self-loop is the "
+            "residents who are at home. For travel limits alone, give --self-loops fixed."
         )
+    if "population" not in columns.names:
+        raise InputError("--model people needs populations: give a table of them with --nodes.")
+    population = columns.get("population")
+    columns.reject(np.isnan(population), lambda _: "no population is given for it.")
+    columns.reject(
+        population <= 0, lambda i: f"its population is {population[i]:g}; it must be above zero."
+    )
+    people = People(population, spec.away or People.away, spec.latent_period)
+    return people, people.presence(network)
 
-    weight = network.weight
-    share = settings.get("min_traffic", min_traffic)
-    if "min_traffic" in settings.names:
-        settings.reject(
+
+def _without_self_loops(
+    network: Network, table: pd.DataFrame | None
+) -> tuple[Network, pd.DataFrame | None]:
+    kept = network.source != network.target
+    if table is not None and {"source", "target"} <= set(table):
+        table = table[table["source"] != table["target"]]
+    edges = network.source[kept], network.target[kept], network.weight[kept]
+    return Network(network.labels, *edges), table
+
+
+def _uncontrolled_r0(problem: Problem) -> float:
+    if not (r0 := problem.idle.r0()) > 0:
+        raise InputError(
+            "--r0 needs a network with a cycle: on this one no infection ever returns, so R₀ is 0 "
+            "whatever β is. Give --beta instead."
+        )
+    return r0
+
+
+def _with_decisions(problem: Problem, decide_by: str, columns: Columns) -> Problem:
+    """The traffic levers grouped as asked, and with no range where they bear on nothing."""
+    states = problem.epidemic.states(problem.network, problem.beta > 0)
+    arcs = problem.network if states is None else states.network
+    useful = arcs.on_cycle if problem.objective.cycles_only else np.ones(arcs.edge_count, bool)
+    if states is not None:
+        edges = states.edge[useful & (states.edge >= 0)]
+        useful = np.bincount(edges, minlength=problem.network.edge_count) > 0
+    if decide_by != "edge":
+        column = None if decide_by in GROUPINGS else _labels(columns, decide_by)
+        lever, group, grouping = group_edges(problem.network, problem.traffic, decide_by, column)
+        problem = replace(problem, traffic=lever, group=group, grouping=grouping)
+        useful = problem.by_lever(useful.astype(float)) > 0
+    return problem if useful.all() else replace(problem, traffic=problem.traffic.fixed(~useful))
+
+
+def _labels(columns: Columns, name: str) -> pd.Series:
+    if (labels := columns.labels(name)) is None:
+        raise InputError(
+            f"--decide-by is '{name}'; it must be edge, {', '.join(GROUPINGS)} or a column of "
+            "the node table (--nodes)."
+        )
+    gaps = (labels.isna() | (labels == "")).to_numpy(bool)
+    columns.reject(gaps, lambda _: f"it has no '{name}', which --decide-by needs for every node.")
+    return labels
+
+
+def _traffic(network: Network, columns: Columns, spec: ProblemSpec, family: str) -> Lever:
+    weight, share = network.weight, columns.get("min_traffic", spec.min_traffic)
+    if "min_traffic" in columns.names:
+        need = "above 0 and at most 1 (the share of the traffic that must remain)"
+        columns.reject(
             (share <= 0) | (share > 1), lambda e: f"min_traffic is {share[e]:g}; it must be {need}."
         )
-    limit = np.where(network.on_cycle, share * weight, weight)
+    limit = share * weight
+    if spec.self_loops == "fixed":
+        limit = np.where(network.source == network.target, weight, limit)
 
-    scale, power = TRAFFIC_COSTS[family](weight, p)[None], np.array([[1 / p]])
-    if settings.names - {"min_traffic"}:
-        own_scale, own_power = _terms(settings, "traffic", weight, 1 / p, raises=False)
+    scale, power = TRAFFIC_COSTS[family](weight, spec.p)[None], np.array([[1 / spec.p]])
+    if columns.names - {"min_traffic"}:
+        own_scale, own_power = _terms(columns, "traffic", weight, 1 / spec.p, raises=False)
         named = np.isnan(own_scale[0])
-        settings.reject(
-            named & ~np.isnan(settings.get("traffic_power")),
+        columns.reject(
+            named & ~np.isnan(columns.get("traffic_power")),
             lambda _: "traffic_power needs a traffic_cost.",
         )
         own_scale[0, named] = scale[0, named]
         scale, power = own_scale, own_power
-    return _control(settings, "traffic", weight, limit, unit * scale, power, raises=False)
+    lever = Lever.between(weight, limit, spec.cost_unit * scale, power)
+    # An edge between components is not judged unless a plan can come to pay for it.
+    judged = spec.decide_by != "edge" or spec.model != "contact" or spec.objective == "cases"
+    return _checked(columns, "traffic", lever, np.asarray(judged) | network.on_cycle)
 
 
-def _node_resource(
-    network: Network, settings: Settings, name: str, given: ByNode | None, *, raises: bool
-) -> Control:
-    base = settings.get(name, np.nan if given is None else network.partly_by_node(given, name))
-    settings.reject(np.isnan(base), lambda _: f"no {name} is given for it.")
-    settings.reject(base <= 0, lambda i: f"{name} is {base[i]:g}; it must be above zero.")
-
-    bound, side = ("delta_max", "below") if raises else ("beta_min", "above")
-    limit = settings.get(bound, base)
-    settings.reject(limit <= 0, lambda i: f"{bound} is {limit[i]:g}; it must be above zero.")
-    settings.reject(
-        limit < base if raises else limit > base,
-        lambda i: f"the bounds cross: {bound} {limit[i]:g} is {side} {name} {base[i]:g}.",
+def _rate(network: Network, columns: Columns, name: str, given: Any) -> Floats:
+    """β or δ with no investment. A β of 0 marks an immune node."""
+    may_be_zero = name == "beta"
+    fallback = (
+        np.nan if given is None else network.partly_by_node(given, name, allow_zero=may_be_zero)
     )
+    rate = columns.get(name, fallback)
+    columns.reject(np.isnan(rate), lambda _: f"no {name} is given for it.")
+    need = "zero or more" if may_be_zero else "above zero"
+    wrong = rate < 0 if may_be_zero else rate <= 0
+    columns.reject(wrong, lambda i: f"{name} is {rate[i]:g}; it must be {need}.")
+    return rate.copy()
+
+
+def _no_range(base: Floats) -> Lever:
+    return Lever.between(base, base, np.zeros((1, len(base))), np.ones((1, 1)))
+
+
+def _vaccines(columns: Columns, beta: Floats) -> Lever:
+    immune = beta == 0
+    limit = np.where(immune, 0.0, columns.get("beta_min", beta))
+    _check_limit(columns, "beta", "beta_min", beta, limit, crossed=limit > beta)
+    base = np.where(immune, 1.0, beta)
+    scale, power = _priced_terms(columns, "beta", "beta_min", base, limit != beta, raises=False)
+    return _checked(columns, "beta", Lever.between(beta, limit, scale, power))
+
+
+def _antidotes(columns: Columns, delta: Floats) -> Lever:
+    limit = columns.get("delta_max", delta).copy()
+    _check_limit(columns, "delta", "delta_max", delta, limit, crossed=limit < delta)
+    pole = columns.get("delta_pole", np.inf)
+    columns.reject(
+        (pole <= limit) & (limit != delta),
+        lambda i: (
+            f"delta_pole is {pole[i]:g}, but δ may rise to {limit[i]:g}; the pole must lie above "
+            "δ's range."
+        ),
+    )
+    has_pole = np.isfinite(pole) & (limit != delta)
+    # cost·(pole − δ)^−power is a term in 1 / (pole − δ), as cost·δ^power is one in δ.
+    base = np.where(has_pole, 1 / (pole - delta), delta)
+    scale, power = _priced_terms(columns, "delta", "delta_max", base, limit != delta, raises=True)
+    columns.reject(
+        has_pole & ((power <= 0) & (scale > 0)).any(axis=0),
+        lambda _: "with a delta_pole, each delta_power must be above zero.",
+    )
+    poles = np.where(has_pole, pole, np.inf) if has_pole.any() else None
+    lever = Lever.between(delta, limit, scale, power, raises=True, pole=poles)
+    return _checked(columns, "delta", lever)
+
+
+def _check_limit(
+    columns: Columns, name: str, bound: str, base: Floats, limit: Floats, crossed: Mask
+) -> None:
+    wrong = (limit <= 0) & (base > 0)
+    columns.reject(wrong, lambda i: f"{bound} is {limit[i]:g}; it must be above zero.")
+    side = "above" if name == "beta" else "below"
+    columns.reject(
+        crossed, lambda i: f"the bounds cross: {bound} {limit[i]:g} is {side} {name} {base[i]:g}."
+    )
+
+
+def _priced_terms(
+    columns: Columns, name: str, bound: str, base: Floats, movable: Mask, *, raises: bool
+) -> tuple[Floats, Floats]:
     default_power = _ANTIDOTE_POWER if raises else _VACCINE_POWER
-    scale, power = _terms(settings, name, base, default_power, raises=raises)
-    settings.reject(np.isnan(scale[0]) & (limit != base), lambda _: f"{bound} needs a {name}_cost.")
+    scale, power = _terms(columns, name, base, default_power, raises=raises)
+    columns.reject(np.isnan(scale[0]) & movable, lambda _: f"{bound} needs a {name}_cost.")
     scale[0, np.isnan(scale[0])] = 0.0
-    return _control(settings, name, base.copy(), limit.copy(), scale, power, raises=raises)
+    return scale, power
 
 
 def _terms(
-    settings: Settings, name: str, base: Floats, default_power: float, *, raises: bool
+    columns: Columns, name: str, base: Floats, default_power: float, *, raises: bool
 ) -> tuple[Floats, Floats]:
     """The terms cost·value^±power, rewritten in the effort. The first is NaN where not given."""
     stems = f"{name}_cost_", f"{name}_power_"
-    further = {column.rsplit("_", 1)[1] for column in settings.names if column.startswith(stems)}
+    further = {column.rsplit("_", 1)[1] for column in columns.names if column.startswith(stems)}
     scales, powers = [], []
     for suffix in ["", *(f"_{number}" for number in sorted(further, key=int))]:
-        cost, power = _term(settings, f"{name}_cost{suffix}", f"{name}_power{suffix}", bool(suffix))
+        cost, power = _term(columns, f"{name}_cost{suffix}", f"{name}_power{suffix}", bool(suffix))
         power = np.where(np.isnan(power), default_power, power)
         scales.append(cost * base ** (power if raises else -power))
         powers.append(power)
@@ -132,51 +270,40 @@ def _terms(
 
 
 def _term(
-    settings: Settings, cost_name: str, power_name: str, further: bool
+    columns: Columns, cost_name: str, power_name: str, further: bool
 ) -> tuple[Floats, Floats]:
-    cost, power = settings.get(cost_name), settings.get(power_name)
-    settings.reject(
+    cost, power = columns.get(cost_name), columns.get(power_name)
+    columns.reject(
         cost < 0, lambda i: f"{cost_name} is {cost[i]:g}; a posynomial has no negative term."
     )
     if not further:
         return cost, power
-    settings.reject(
+    columns.reject(
         np.isnan(cost) != np.isnan(power), lambda _: f"give both {cost_name} and {power_name}."
     )
     return np.nan_to_num(cost), power
 
 
-def _control(
-    settings: Settings,
-    name: str,
-    base: Floats,
-    limit: Floats,
-    scale: Floats,
-    power: Floats,
-    *,
-    raises: bool,
-) -> Control:
-    if (power == power[:, :1]).all() and power.size:
-        power = power[:, :1]
-    control = Control.between(base, limit, scale, power, raises=raises)
-    movable: Mask = control.span > 0
-    settings.reject(
-        ~np.isfinite(control.full_cost),
+def _checked(columns: Columns, name: str, lever: Lever, judged: Mask | bool = True) -> Lever:
+    base, limit = lever.base, lever.limit
+    movable = (lever.span > 0) & judged
+    columns.reject(
+        ~np.isfinite(lever.full_cost) & (movable | ~np.isfinite(lever.scale).all(axis=0)),
         lambda _: f"its {name} cost is too large to compute with. Rescale the values or the cost.",
     )
     # The cost is convex in the effort, so it is monotone exactly when it starts by rising.
-    settings.reject(
-        movable & (control.slope(0.0) < 0),
+    columns.reject(
+        movable & (lever.slope(0.0) < 0),
         lambda i: (
             f"its {name} cost is not monotone: it falls as {name} moves from {base[i]:g} towards "
             f"{limit[i]:g}, so protection would earn money. Check the signs of its powers."
         ),
     )
-    settings.reject(
-        movable & (control.full_cost <= 0),
+    columns.reject(
+        movable & (lever.full_cost <= 0),
         lambda i: (
             f"its {name} cost is zero over the whole range. Give it a positive cost and power, or "
             f"set {name} to {limit[i]:g} outright."
         ),
     )
-    return control
+    return lever

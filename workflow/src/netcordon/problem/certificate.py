@@ -1,111 +1,89 @@
 """Proof that an allocation is optimal, trusting nothing that a solver says.
 
-docs/method.md derives both bounds.
+docs/method.md derives the bounds.
 """
 
+import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from netcordon.arrays import Floats
-from netcordon.numerics.circulation import circulation
-from netcordon.numerics.witness import Witness, scaled_rates
+from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.budget import Gain, knapsack_bound
+from netcordon.problem.budget import Budget, Knapsack
+from netcordon.problem.objectives.objective import Assessment, Tangent
 
-RELATIVE_TOLERANCE = 1e-6
-# Keeps log π finite on the nodes that a repaired flow passes through.
-_LEAST_MASS = 1e-17
-# A gap above this share of the tolerance is worth an eigenvalue solve to narrow.
+# A gap above this share of the tolerance is worth a better witness.
 _POLISH_ABOVE = 0.1
+# This share of the tolerance covers the rounding in a tangent, which a low price would magnify.
+_ROUNDING = 1e-6
+_CLOSE_COST = 1e-5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Certificate:
-    """The allocation reaches `decay_rate`, and none within the budget passes `decay_rate_bound`."""
+    """The allocation scores at most `score`, and none within the budget scores below `bound`.
 
-    decay_rate: float
-    decay_rate_bound: float
-    marginal_value: float
+    `price` is how fast that bound falls as the budget grows.
+    """
+
+    score: float
+    bound: float
+    price: float
     tolerance: float
+    tangent: Tangent
+    knapsack: Knapsack
 
     @property
     def gap(self) -> float:
-        return self.decay_rate_bound - self.decay_rate
+        return 0.0 if self.score == -math.inf else self.score - self.bound
 
     @property
     def certified(self) -> bool:
-        # A bound clearly below an achieved rate could only come from a fault.
-        return abs(self.gap) <= self.tolerance
+        # A bound clearly above an achieved score could only come from a fault.
+        return abs(self.gap) <= self.tolerance < math.inf
+
+    def least_cost(self, score: float, spent: float) -> float:
+        """A cost below which no allocation reaches `score`, as near to `spent` as can be proved."""
+        gain = self.tangent.gain_for(score) - _ROUNDING * self.tolerance
+        if not (spent > 0 and gain > 0):
+            return 0.0
+        quick = self.knapsack.least_cost(gain, self.price) if self.price < math.inf else 0.0
+        if quick < (1 - _CLOSE_COST) * spent:
+            quick = max(quick, self.knapsack.least_cost(gain))
+        return min(quick, spent)
 
 
 def certify(
-    allocation: Allocation, budget: float, witness: Witness, price: float | None = None
+    allocation: Allocation,
+    budget: Budget,
+    witness: Witness | None = None,
+    price: float | None = None,
 ) -> Certificate:
-    """Bracket the best decay rate at `budget`, given an allocation within it and its bounds.
+    """Bracket the best score within `budget`, given an allocation on states that keeps to it.
 
-    `price` is a solver's multiplier of the budget, which saves a search.
+    `price` is a solver's multiplier of the budget's total, which saves a search.
     """
-    rate = proven_decay_rate(allocation, witness.log_right)
-    bound = decay_rate_bound(allocation, budget, witness, rate, price)
-    certificate = _certificate(allocation, rate, *bound)
-    if certificate.gap <= _POLISH_ABOVE * certificate.tolerance:
-        return certificate
-    # The true eigenvectors are usually the better witness, but not where two communities tie.
-    pair = allocation.perron_pair(witness)
-    rate = max(rate, -pair.eigenvalue)
-    bounds = [decay_rate_bound(allocation, budget, each, rate) for each in (witness, pair)]
-    return _certificate(allocation, rate, *min(bounds))
+    objective = allocation.problem.objective
+    first = objective.assess(allocation, witness)
+    best = bracket(first, budget, price)
+    if best.gap <= _POLISH_ABOVE * best.tolerance < math.inf:
+        return best
+    others = [first]
+    if witness is not None and (better := objective.better_witness(allocation, witness)):
+        others.append(objective.assess(allocation, better))
+    score = min(each.score if each.score < math.inf else math.inf for each in others)
+    tolerance = min(each.tolerance if each.tolerance > 0 else math.inf for each in others)
+    brackets = [bracket(Assessment(score, each.tangent, tolerance), budget) for each in others]
+    return min(brackets, key=lambda each: each.gap if each.gap < math.inf else math.inf)
 
 
-def proven_decay_rate(allocation: Allocation, log_right: Floats) -> float:
-    """A decay rate that the allocation certainly reaches (Collatz–Wielandt)."""
-    network = allocation.problem.network
-    rates = scaled_rates(network, allocation.weight, allocation.beta, log_right)
-    return float((allocation.delta - network.sum_in(rates)).min())
-
-
-def decay_rate_bound(
-    allocation: Allocation, budget: float, witness: Witness, rate: float, price: float | None = None
-) -> tuple[float, float]:
-    """A decay rate that nothing within the budget passes, and the budget's price in that bound.
-
-    The allocation and its decay `rate` matter only to antidote costs that are not convex, as the
-    point at which their bound is tight.
-    """
-    problem = allocation.problem
-    network, antidotes = problem.network, problem.antidotes
-    mass = np.fmax(witness.mass, _LEAST_MASS)
-    mass /= mass.sum()
-    flow = circulation(network, witness.flow, mass)
-    inflow = network.sum_in(flow)
-    log_ratio = np.log(network.weight) - np.log(np.maximum(flow, np.finfo(float).tiny))
-    entropy = (flow * log_ratio).sum() + (inflow * (1 + np.log(mass * problem.vaccines.base))).sum()
-    gains = [Gain(problem.traffic, flow), Gain(problem.vaccines, inflow)]
-
-    if problem.is_convex or not 0 < budget < problem.saturation_cost:
-        recovery = mass * antidotes.base
-        gains.append(Gain(antidotes, recovery, exponential=True))
-        if budget >= problem.saturation_cost:
-            gain, price = sum(each.total(each.control.span) for each in gains), 0.0
-        else:
-            gain, price = knapsack_bound(gains, budget, price)
-        return float(recovery.sum() + gain - entropy), price
-
-    level = max(rate, 0.0)
-    gains.append(Gain(antidotes, inflow + level * mass))
-    gain, price = knapsack_bound(gains, budget, price)
-    recovery = mass * allocation.delta
-    excess = recovery.sum() - level - entropy + gain - gains[-1].total(allocation.antidotes)
-    return level + float(max(excess, 0.0) / (recovery / antidotes.limit).sum()), price
-
-
-def rate_scale(delta: Floats, decay_rate: float) -> float:
-    """A lower bound on ρ(BW) + max δ, as ρ(BW) ≥ λ₁ + min δ. Tolerances are relative to it."""
-    return float(max(delta.min() - decay_rate, 0.0) + delta.max())
-
-
-def _certificate(allocation: Allocation, rate: float, bound: float, price: float) -> Certificate:
-    tolerance = RELATIVE_TOLERANCE * rate_scale(allocation.delta, bound)
-    rounding = rate - tolerance / 1000 <= bound < rate
-    return Certificate(rate, rate if rounding else bound, price, tolerance)
+def bracket(assessment: Assessment, budget: Budget, price: float | None = None) -> Certificate:
+    """The certificate that one assessment gives."""
+    score, tangent, tolerance = assessment.score, assessment.tangent, assessment.tolerance
+    knapsack = Knapsack(tangent.gains, budget.caps)
+    levers = {name: gain.lever for name, gain in tangent.gains.items() if gain.lever.has_range}
+    most = sum(min(v.full_cost.sum(), budget.cap(name)) for name, v in levers.items())
+    gain, price = knapsack.most_gain(budget.total if budget.total < most else math.inf, price)
+    bound = tangent.bound(gain)
+    if score < bound <= score + tolerance / 1000:
+        bound = score
+    return Certificate(score, bound, price, tolerance, tangent, knapsack)

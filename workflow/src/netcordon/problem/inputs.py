@@ -35,11 +35,7 @@ class Inputs:
                     f"Give --{rate} or --{other.replace('_', '-')}, or a node table (--nodes) "
                     f"with a {rate} column."
                 )
-        options = {name: getattr(spec, name) for name in _TODAY if name in spec.changed()}
-        return build_problem(self.network, **self.tables, **options).only(spec.resources)
-
-
-_TODAY = ("beta", "delta", "defaults", "min_traffic", "traffic_cost", "p", "cost_unit")
+        return build_problem(self.network, **self.tables, **dict(spec))
 
 
 def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> Inputs:

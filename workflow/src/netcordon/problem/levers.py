@@ -1,4 +1,4 @@
-"""One resource on every node or edge: its range and its posynomial cost."""
+"""The levers of one resource: how far each can move, and at what cost."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,19 +7,21 @@ from typing import Self
 
 import numpy as np
 
-from netcordon.arrays import Floats, Mask
+from netcordon.arrays import Floats, Ints, Mask
 
 _BISECTIONS = 56
 _CONVEXITY_PIECES = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Control:
-    """Moves a weight, a β or a δ from `base` towards `limit`.
+class Lever:
+    """An array of levers, each of which moves a weight, a β or a δ from `base` towards `limit`.
 
     The effort z = |log(value / base)| runs from 0 to `span`. In it, a posynomial less its idle
     value is Σ_k scale_k (exp(power_k z) − 1), which is convex. `scale` has a row a term; `power`
     too, with a single column when all share it.
+
+    Where `pole` is finite, log((pole − base) / (pole − value)) takes the place of z in the cost.
     """
 
     base: Floats
@@ -28,28 +30,52 @@ class Control:
     scale: Floats
     power: Floats
     raises: bool = False
+    pole: Floats | None = None
 
     @classmethod
     def between(
-        cls, base: Floats, limit: Floats, scale: Floats, power: Floats, *, raises: bool = False
+        cls,
+        base: Floats,
+        limit: Floats,
+        scale: Floats,
+        power: Floats,
+        *,
+        raises: bool = False,
+        pole: Floats | None = None,
     ) -> Self:
-        span = np.log(limit / base if raises else base / limit)
-        return cls(base, limit, span, scale, power, raises)
+        with np.errstate(invalid="ignore"):  # an immune node's β is 0, and has no range
+            span = np.fmax(np.log(limit / base if raises else base / limit), 0.0)
+        if power.size and (power == power[:, :1]).all():
+            power = power[:, :1]
+        return cls(base, limit, span, scale, power, raises, pole)
 
-    def fixed(self) -> Self:
-        return replace(self, limit=self.base, span=np.zeros_like(self.span))
+    def fixed(self, where: Mask | bool = True) -> Self:
+        """These levers with no range `where`."""
+        limit, span = np.where(where, self.base, self.limit), np.where(where, 0.0, self.span)
+        return replace(self, limit=limit, span=span)
 
-    def select(self, chosen: Mask) -> Self:
-        if chosen.all():
-            return self
+    def select(self, chosen: Ints) -> Self:
         return replace(
             self,
             base=self.base[chosen],
             limit=self.limit[chosen],
             span=self.span[chosen],
-            scale=self.scale.compress(chosen, axis=1),
-            power=self.power if self.power.shape[1] == 1 else self.power.compress(chosen, axis=1),
+            scale=self.scale.take(chosen, axis=1),
+            power=self.power if self.power.shape[1] == 1 else self.power.take(chosen, axis=1),
+            pole=None if self.pole is None else self.pole[chosen],
         )
+
+    def padded(self, start: int, idle: Floats) -> Self:
+        """These levers from position `start` on, among others that are fixed at `idle`."""
+        own = np.arange(len(idle)) - start
+        others = (own < 0) | (own >= len(self.base))
+        lever = self.select(np.where(others, 0, own))
+        pole = None if lever.pole is None else np.where(others, np.inf, lever.pole)
+        return replace(lever, base=np.where(others, idle, lever.base), pole=pole).fixed(others)
+
+    def relative(self) -> Self:
+        """The same traffic levers, as factors that start from 1."""
+        return replace(self, base=np.ones_like(self.base), limit=self.limit / self.base)
 
     @cached_property
     def has_range(self) -> bool:
@@ -57,7 +83,8 @@ class Control:
 
     @property
     def is_power_law(self) -> bool:
-        return len(self.scale) == 1
+        """Whether every cost is one term with no pole."""
+        return len(self.scale) == 1 and self.pole is None
 
     @cached_property
     def full_cost(self) -> Floats:
@@ -70,13 +97,20 @@ class Control:
         return np.where(effort < self.span, within(moved, self.limit), self.limit)
 
     def cost(self, effort: Floats) -> Floats:
-        return _sum_terms(self.scale * np.expm1(self.power * effort))
+        return _sum_terms(self.scale * np.expm1(self.power * self._exponent(effort)))
 
     def slope(self, effort: Floats | float) -> Floats:
-        return _sum_terms(self.scale * self.power * np.exp(self.power * effort))
+        """The cost's first derivative in the effort."""
+        slope = self._moment(1, effort)
+        return slope if self.pole is None else slope * self._pace(effort)
 
-    def curvature(self, effort: Floats) -> Floats:
-        return _sum_terms(self.scale * self.power**2 * np.exp(self.power * effort))
+    def curvature(self, effort: Floats | float) -> Floats:
+        """The cost's second derivative in the effort."""
+        if self.pole is None:
+            return self._moment(2, effort)
+        pace = self._pace(effort)
+        bend = np.where(np.isfinite(self.pole), pace * (1 + pace), 0.0)
+        return self._moment(2, effort) * pace**2 + self._moment(1, effort) * bend
 
     def effort_for(self, investment: Floats | float) -> Floats:
         """The effort that each investment buys."""
@@ -87,21 +121,28 @@ class Control:
 
     def best_effort(self, gain: Floats, price: float, *, growth: float = 0.0) -> Floats:
         """The effort at which a marginal gain of gain·exp(growth·z) stops paying price·slope(z)."""
-        if not self.is_power_law:
+        if len(self.scale) > 1 or (self.pole is not None and growth != 1):
             return self._bisect(lambda z: gain * np.exp(growth * z) > price * self.slope(z))
         power = self.power[0]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            return self._clip(np.log(gain / (price * power * self.scale[0])) / (power - growth))
+            ratio = gain / (price * power * self.scale[0])
+            effort = np.log(ratio) / (power - growth)
+            if self.pole is not None:
+                room = self.pole / self.base - 1
+                rise = -room * np.expm1(-np.log(ratio * room) / (power + 1))
+                effort = np.where(np.isfinite(room), np.log1p(np.fmax(rise, 0.0)), effort)
+        return self._clip(effort)
 
     def concave_terms(self) -> Mask:
         """Where a term of a raised value's cost is concave in that value."""
-        concave = (self.scale > 0) & (self.power > 0) & (self.power < 1)
-        return concave.any(axis=0) & (self.span > 0)
+        concave = ((self.scale > 0) & (self.power > 0) & (self.power < 1)).any(axis=0)
+        return concave & (self.span > 0) & (self.pole is None or np.isinf(self.pole))
 
+    @cached_property
     def not_convex(self) -> Mask:
         """Where a raised value's cost cannot be shown convex in that value over its range."""
         suspects = self.concave_terms()
-        if self.is_power_law or not suspects.any():
+        if len(self.scale) == 1 or not suspects.any():
             return suspects
         # Each term of the second derivative is monotone, so the ends of a piece bound it below.
         bend = self.scale * self.power * (self.power - 1)
@@ -111,6 +152,22 @@ class Control:
             dips |= np.minimum(before, after).sum(axis=0) < 0
             before = after
         return suspects & dips
+
+    def _exponent(self, effort: Floats | float) -> Floats | float:
+        if self.pole is None:
+            return effort
+        way_to_pole = np.expm1(effort) * self.base / (self.pole - self.base)
+        return np.where(np.isfinite(self.pole), -np.log1p(-way_to_pole), effort)
+
+    def _pace(self, effort: Floats | float) -> Floats:
+        """The derivative of `_exponent`."""
+        assert self.pole is not None
+        value = self.base * np.exp(effort)
+        return np.where(np.isfinite(self.pole), value / (self.pole - value), 1.0)
+
+    def _moment(self, order: int, effort: Floats | float) -> Floats:
+        terms = self.scale * self.power**order * np.exp(self.power * self._exponent(effort))
+        return _sum_terms(terms)
 
     def _clip(self, effort: Floats) -> Floats:
         # fmax turns the NaN of 0/0 (no gain, or a linear cost that just breaks even) into 0.

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from netcordon.io.files import PathLike
-from netcordon.problem.problem import RESOURCES
 from netcordon.report.page import (
     Block,
     Cell,
@@ -28,6 +27,7 @@ from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.sweep import plot_sweep
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
+from netcordon.spec import RESOURCES
 from netcordon.wording import listed, percent, shown
 
 TOP = 15

@@ -1,11 +1,18 @@
 """What every solver is asked, and what it hands back for the certificate to judge."""
 
-from dataclasses import dataclass
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from netcordon.arrays import Floats
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
+from netcordon.problem.budget import Budget
+from netcordon.problem.certificate import Certificate
 from netcordon.problem.problem import Part, Problem
 
 
@@ -14,51 +21,103 @@ class NoAnswerError(Exception):
 
 
 @dataclass(frozen=True)
-class Budget:
-    """Maximise the decay rate for this much."""
+class Goal:
+    """The best score within `budget`; or, given a `target` score, the least cost that reaches it.
 
-    amount: float
-
-
-@dataclass(frozen=True)
-class Target:
-    """Reach this decay rate at least cost."""
-
-    decay_rate: float
-
-
-Goal = Budget | Target
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """One of the equivalent ways to write the conic program, which solvers find unequally hard.
-
-    The objective is multiplied by the number of controls to `objective_power`; at 1, the cones'
-    duals are of the size of their primals. An edge's rate goes inside its cone, or in front of it.
+    With a target, the budget has caps alone. Each of its limits is one that can bind.
     """
 
-    objective_power: float
-    rates_in_cones: bool
+    budget: Budget
+    target: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`price` is the multiplier of the budget, dε/dC, where the solver knows it well."""
+    """`price` is how fast the score falls with the budget's total, where the solver knows it."""
 
     allocation: Allocation
-    witness: Witness
+    witness: Witness | None = None
     price: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A solver returns its best answer by `deadline`, on the clock of `time.monotonic`.
+
+    `start` is an answer to the same problem under another goal. `progress` hears of the gap,
+    relative to the scale of the score.
+    """
+
+    deadline: float = math.inf
+    start: Answer | None = None
+    progress: Callable[[float], None] = lambda _: None
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+
+class Attempt(NamedTuple):
+    """A solver that did not give the answer, and why."""
+
+    solver: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An allocation with its proof.
+
+    `gains` is how fast the score falls with each lever's effort. No smaller budget than
+    `least_cost` reaches the target or, with none, the allocation's own score. `limiting` weighs
+    the states that set the score.
+    """
+
+    allocation: Allocation
+    certificate: Certificate
+    gains: dict[str, Floats]
+    limiting: Floats
+    solver: str = "exact"
+    attempts: tuple[Attempt, ...] = ()
+    least_cost: float = 0.0
+
+    @classmethod
+    def of(cls, allocation: Allocation, certificate: Certificate) -> Self:
+        known = certificate.tangent.gains
+        gains = {
+            name: known[name].marginal(effort) if name in known else np.zeros_like(effort)
+            for name, effort in allocation.efforts.items()
+        }
+        return cls(allocation, certificate, gains, gains["antidotes"])
+
+    def with_least_cost(self, target: float | None = None) -> Self:
+        score = self.certificate.score if target is None else target
+        return replace(self, least_cost=self.certificate.least_cost(score, self.allocation.spent))
+
+    def in_whole(self, problem: Problem, part: Part) -> Self:
+        """This outcome of a part, with no investment in the rest of the problem."""
+        if part.problem is problem:
+            return self
+        gains = problem.idle.with_part(part, Allocation(part.problem, **self.gains)).efforts
+        limiting = np.zeros(problem.network.node_count)
+        limiting[part.nodes] = self.limiting
+        allocation = problem.idle.with_part(part, self.allocation)
+        return replace(self, allocation=allocation, gains=gains, limiting=limiting)
+
+    def scoring(self, score: float, under: Certificate | None = None) -> Self:
+        """This outcome with another proved score, and perhaps another certificate's bound."""
+        return replace(self, certificate=replace(under or self.certificate, score=score))
 
 
 def assemble(
     problem: Problem, pieces: list[tuple[Part, Answer, float]], price: float | None
 ) -> Answer:
     """One answer from those of separate parts, each with its share of the mass."""
-    allocation, network = Allocation.idle(problem), problem.network
+    allocation, network = problem.idle, problem.network
     log_right, mass = np.zeros((2, network.node_count))
     flow = np.zeros(network.edge_count)
     for part, answer, share in pieces:
+        assert answer.witness is not None
         allocation = allocation.with_part(part, answer.allocation)
         log_right[part.nodes] = answer.witness.log_right
         mass[part.nodes] = share * answer.witness.mass

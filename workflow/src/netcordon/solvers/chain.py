@@ -1,171 +1,174 @@
-"""The two forms of the problem: the best decay rate for a budget, and the least budget for one."""
+"""Solving a problem: trying solvers in turn until the certificate accepts an answer."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
-import numpy as np
-
-from netcordon.errors import InputError, SolveError, UnreachableError
+from netcordon.errors import SolveError
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.build import checked_number
-from netcordon.problem.certificate import Certificate, certify, proven_decay_rate, rate_scale
+from netcordon.problem.budget import Budget
+from netcordon.problem.certificate import Certificate, certify
+from netcordon.problem.objectives.spectral import DecayRate, Reproduction, Spectral
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Budget, NoAnswerError, Target
-from netcordon.solvers.attempts import SOLVERS, Chain, Outcome
+from netcordon.solvers import conic
+from netcordon.solvers.answer import Answer, Attempt, Goal, NoAnswerError, Outcome, Run
+from netcordon.solvers.components import Components
 from netcordon.solvers.solution import Solution
+from netcordon.spec import SOLVERS, SolveSpec
 
-DEFAULT_ORDER = SOLVERS
+LARGE_NETWORK_EDGES = 10_000
+LARGE_NETWORK_SECONDS = 120.0
 
-# Relative to the scale of the rates. Solvers aim this far past a target, so as not to miss it.
-_OVERSHOOT = 5e-8
-# Decay rates this close are one rate, to the precision of the eigenvalues.
-_SAME_RATE = 1e-10
-# A share of saturation that may be lost in the rounding of the costs.
-_NEGLIGIBLE = 1e-12
+Judge = Callable[[Answer], tuple[Allocation, Certificate]]
+_log = logging.getLogger("netcordon")
 
 
 def solve_problem(
     problem: Problem,
     *,
-    budget: float | None = None,
+    budget: float | str | None = None,
     decay_rate: float | None = None,
-    order: Sequence[str] = DEFAULT_ORDER,
+    target_r0: float | None = None,
+    cap: Mapping[str, float] | None = None,
+    order: Sequence[str] | None = None,
     time_limit: float | None = None,
+    start: Solution | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Solution:
-    """The certified optimum for a `budget`, or the least budget that reaches `decay_rate`.
+    """The certified optimum for a `budget`, or the least budget that reaches a target.
 
-    Solvers are tried in `order`. `time_limit` is in seconds for each conic solver; large networks
-    have one by default.
+    The options are those of `SolveSpec`, with the solvers in `order`. `start` is a solution of the
+    same problem, and `progress` hears of the relative gap.
     """
-    if (budget is None) == (decay_rate is None):
-        raise InputError("Give either a budget or a decay rate to reach.")
-    chain = Chain(tuple(order), time_limit)
-    if budget is not None:
-        budget = checked_number(budget, "budget", "finite and zero or more", lambda c: c >= 0)
-        outcome = _best_decay_rate(problem, budget, chain)
+    goals = {"budget": budget, "decay_rate": decay_rate, "target_r0": target_r0}
+    spec = SolveSpec.of({**goals, "cap": cap, "solver": order, "time_limit": time_limit})
+    spec.check_goal(None)
+    chain, target = Chain(spec.solver, spec.time_limit, progress), None
+    if spec.budget is None:
+        objective = Reproduction() if spec.decay_rate is None else DecayRate()
+        target = math.log(spec.target_r0) if spec.target_r0 else -float(spec.decay_rate or 0)
+        if objective.name != problem.objective.name:
+            problem = replace(problem, objective=objective)
+    limits = Budget(_total(spec.budget, problem), dict(spec.cap.items()))
+
+    states = problem.in_states()
+    states = states.only(name for name in states.resources if limits.cap(name) > 0)
+    memory = start.memory if start is not None and start.memory.problem is states else None
+    memory = memory or Components(states, problem.network)
+    if not isinstance(states.objective, Spectral):
+        outcome = _best_smooth(memory, limits, chain)
+    elif target is None:
+        outcome = memory.best_score(limits, chain)
     else:
-        target = checked_number(decay_rate, "decay_rate", "finite", lambda _: True)
-        outcome = _least_budget(problem, target, chain)
-        budget = outcome.allocation.spent
-    certificate = outcome.certificate
-    if not certificate.certified:
-        raise SolveError(f"The eigenvalue did not converge; the gap is {certificate.gap:.2g}.")
-    return Solution(
-        outcome.allocation,
-        budget,
-        certificate.decay_rate,
-        certificate.decay_rate_bound,
-        certificate.marginal_value,
-        certificate.certified,
-        outcome.solver,
-        outcome.attempts,
-    )
+        outcome = memory.least_budget(target, limits, chain)
+
+    if not outcome.certificate.certified:
+        raise SolveError(f"The score did not converge; the gap is {outcome.certificate.gap:.2g}.")
+    return Solution.of(problem, outcome, limits, target, memory)
 
 
-def _best_decay_rate(problem: Problem, budget: float, chain: Chain) -> Outcome:
-    if budget == 0:
-        return _exact(Allocation.idle(problem), budget)
-    if budget >= problem.saturation_cost:
-        return _exact(Allocation.saturated(problem), budget)
-    if budget >= problem.saturation_cost * (1 - _NEGLIGIBLE):
-        return _exact(Allocation.saturated(problem).projected(budget), budget)
-    if not problem.is_convex:
-        _require_containment(problem, budget, chain)
-    if budget <= _NEGLIGIBLE * problem.saturation_cost:
-        outcome = _exact(Allocation.idle(problem), budget)
-        if outcome.certificate.certified:
-            return outcome
+def _total(budget: float | str | None, problem: Problem) -> float:
+    if isinstance(budget, str):
+        return float(budget.rstrip("% ")) / 100 * problem.saturation_cost
+    return math.inf if budget is None else budget
+
+
+def _best_smooth(memory: Components, budget: Budget, chain: "Chain") -> Outcome:
+    problem = memory.problem
 
     def judge(answer: Answer) -> tuple[Allocation, Certificate]:
         allocation = answer.allocation.projected(budget)
         return allocation, certify(allocation, budget, answer.witness, answer.price)
 
-    return chain.first_certified(problem, Budget(budget), judge)
+    if budget.total == 0 or not problem.resources:
+        return Outcome.of(*judge(Answer(problem.idle)))
+    goal = Goal(budget.binding(problem.full_costs))
+    return chain.first_certified(problem, goal, judge, memory.answers).with_least_cost()
 
 
-def _least_budget(problem: Problem, target: float, chain: Chain) -> Outcome:
-    """Components do not compete here: each is left alone, saturated, or handed to a solver."""
-    idle, saturated = Allocation.idle(problem), Allocation.saturated(problem)
-    scale = rate_scale(idle.delta, target)
-    same = _SAME_RATE * scale
-    idle_pair = idle.perron_pair()
-    idle_rates = -idle_pair.component_eigenvalues
-    short = idle_rates < target - same
-    if not short.any():
-        return Outcome(idle, certify(idle, 0.0, idle_pair))
-    best_pair = saturated.perron_pair(idle_pair)
-    best_rates = -best_pair.component_eigenvalues
-    if best_rates.min() < target - same:
-        raise UnreachableError(target, float(best_rates.min()))
-    if target < 0 and not problem.is_convex:
-        raise _not_convex(problem, f"The decay rate asked for is {target:g}.")
+@dataclass(frozen=True)
+class Chain:
+    """The solvers to try, by default all that cover the objective, and the seconds for each."""
 
-    component = problem.network.component
-    tight = short & (best_rates < target + 10 * same)
-    whole = idle
-    if tight.any():
-        part = problem.part(tight[component])
-        whole = idle.with_part(part, Allocation.saturated(part.problem))
-    if not (open_ := short & ~tight).any():
-        return _exact(whole, whole.spent)
+    order: Sequence[str] | None = None
+    time_limit: float | None = None
+    progress: Callable[[float], None] | None = None
+    _seconds_used: dict[str, float] = field(default_factory=dict)
 
-    part = problem.part(open_[component])
-    best = float(best_rates[open_].min())
-    aim = target + min(_OVERSHOOT * scale, (best - target) / 2)
-    outcome = chain.first_certified(
-        part.problem, Target(aim), lambda answer: _judge_reach(answer, target, aim, best)
-    )
-    others = np.where(tight, best_rates, idle_rates)[~open_].min(initial=np.inf)
-    certificate = outcome.certificate
-    certificate = replace(certificate, decay_rate=min(certificate.decay_rate, float(others)))
-    if tight.any():
-        certificate = replace(
-            certificate, decay_rate_bound=float(best_rates.min()) + same, marginal_value=0.0
+    def first_certified(
+        self, problem: Problem, goal: Goal, judge: Judge, answers: dict[Problem, Answer]
+    ) -> Outcome:
+        """The first answer that `judge` certifies. `answers` keeps it, to start the next from."""
+        attempts: list[Attempt] = []
+        best_gap = math.inf
+        for name in self.order or [name for name in SOLVERS if _covers(name, problem)]:
+            reason = _obstacle(name, problem)
+            run = Run(time.monotonic() + self._seconds_left(name, problem), answers.get(problem))
+            run = replace(run, progress=self.progress or run.progress)
+            for ask in () if reason else self._ways(name, problem, goal, run, attempts):
+                began = time.monotonic()
+                try:
+                    allocation, certificate = judge(answer := ask())
+                except NoAnswerError as error:
+                    reason = str(error)
+                    continue
+                finally:
+                    used = self._seconds_used.get(name, 0.0) + time.monotonic() - began
+                    self._seconds_used[name] = used
+                if certificate.certified:
+                    answers[problem] = answer
+                    outcome = Outcome.of(allocation, certificate)
+                    return replace(outcome, solver=name, attempts=tuple(attempts))
+                best_gap = min(best_gap, abs(certificate.gap))
+                fate = "rejected by the certificate"
+                fate = fate if run.seconds_left > 0 else "stopped at the time limit"
+                reason = (
+                    f"{fate} (gap {certificate.gap:.2g}, tolerance {certificate.tolerance:.2g})"
+                )
+            attempts.append(Attempt(name, str(reason)))
+        best = (
+            f"The best gap reached was {best_gap:.2g}." if best_gap < math.inf else "None answered."
         )
-    allocation = whole.with_part(part, outcome.allocation)
-    return replace(outcome, allocation=allocation, certificate=certificate)
+        reasons = "".join(f"\n  {name}: {reason}" for name, reason in attempts)
+        raise SolveError(f"No solver gave a certified answer. {best}{reasons}")
+
+    def _seconds_left(self, name: str, problem: Problem) -> float:
+        slow = name in conic.OPTIONS and problem.network.edge_count >= LARGE_NETWORK_EDGES
+        allowed = self.time_limit or (LARGE_NETWORK_SECONDS if slow else math.inf)
+        return allowed - self._seconds_used.get(name, 0.0)
+
+    def _ways(
+        self, name: str, problem: Problem, goal: Goal, run: Run, earlier: list[Attempt]
+    ) -> Iterator[Callable[[], Answer]]:
+        """The ways to ask one solver. A conic one gets each scaling, while its time lasts."""
+        if name == "perron":
+            from netcordon.solvers.perron.solver import solve_perron
+
+            yield partial(solve_perron, problem, goal, run)
+        elif name == "descent":
+            from netcordon.solvers.descent import solve_descent
+
+            yield partial(solve_descent, problem, goal, run)
+        else:
+            if (edges := problem.network.edge_count) >= LARGE_NETWORK_EDGES:
+                after = "".join(f"{solver}: {reason}. " for solver, reason in earlier[-1:])
+                limit = f"for at most {max(run.seconds_left, 0):.3g} s"
+                _log.warning(f"{after}Trying {name} on {edges:,} edges, {limit}.")
+            for scaling in conic.SCALINGS:
+                yield partial(conic.solve_in_time, problem, goal, name, scaling, run.seconds_left)
+                if run.seconds_left <= 0:
+                    return
 
 
-def _judge_reach(
-    answer: Answer, target: float, aim: float, best: float
-) -> tuple[Allocation, Certificate]:
-    """Make the answer reach the target, then ask whether its cost could buy more than that."""
-    allocation, witness = answer.allocation.projected(), answer.witness
-    rate = proven_decay_rate(allocation, witness.log_right)
-    if rate < target:
-        pair = allocation.perron_pair(witness)
-        if (rate := -pair.eigenvalue) < target:
-            allocation = allocation.towards_saturation((aim - rate) / (best - rate))
-            pair = allocation.perron_pair(pair)
-        witness = replace(witness, log_right=pair.log_right)
-    certificate = certify(allocation, allocation.spent, witness, answer.price)
-    miss = certificate.decay_rate - target
-    if certificate.certified and not 0 <= miss <= certificate.tolerance - certificate.gap:
-        raise NoAnswerError(f"rejected by the certificate (off the target by {miss:.2g})")
-    return allocation, certificate
+def _covers(name: str, problem: Problem) -> bool:
+    objective = problem.objective
+    return objective.smooth if name == "descent" else isinstance(objective, Spectral)
 
 
-def _exact(allocation: Allocation, budget: float) -> Outcome:
-    return Outcome(allocation, certify(allocation, budget, allocation.perron_pair()))
-
-
-def _require_containment(problem: Problem, budget: float, chain: Chain) -> None:
-    if not set(chain.order) - {"perron"}:
-        return  # perron declines such a cost, and says so
-    try:
-        needed = _least_budget(problem, 0.0, chain).allocation.spent
-    except UnreachableError as error:
-        best = f"No budget contains it here: the best decay rate is {error.best_decay_rate:.6g}."
-        raise _not_convex(problem, best) from None
-    if budget < needed:
-        raise _not_convex(
-            problem, f"That takes a budget of {needed:.6g}, and this one is {budget:g}."
-        )
-
-
-def _not_convex(problem: Problem, detail: str) -> InputError:
-    node = problem.network.node_name(int(problem.antidotes.not_convex().argmax()))
-    return InputError(
-        f"The antidote cost of {node} is not convex in δ (a delta_power between 0 and 1). With "
-        f"such a cost the problem is convex only where the epidemic is contained (ε ≥ 0). " + detail
-    )
+def _obstacle(name: str, problem: Problem) -> str | None:
+    if not _covers(name, problem):
+        return f"does not cover the objective {problem.objective.name}"
+    return conic.obstacle(name) if name in conic.OPTIONS else None

@@ -1,27 +1,34 @@
 """MOSEK, ECOS and Clarabel, through cvxpy."""
 
+import ctypes
 import importlib.util
+import math
+import sys
 import warnings
-from functools import cache
 from typing import Any
 
-import numpy as np
-
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Scaling, assemble
+from netcordon.solvers.answer import Answer, Goal, NoAnswerError
 
+# A solver that stalls often has a good answer, so cvxpy must pass it on for the certificate.
 OPTIONS: dict[str, dict[str, Any]] = {
-    "mosek": {"mosek_params": {"MSK_DPAR_INTPNT_CO_TOL_REL_GAP": 1e-9, "MSK_IPAR_NUM_THREADS": 1}},
+    "mosek": {
+        "accept_unknown": True,
+        "mosek_params": {"MSK_DPAR_INTPNT_CO_TOL_REL_GAP": 1e-9, "MSK_IPAR_NUM_THREADS": 1},
+    },
     "ecos": {"max_iters": 500},
-    "clarabel": {"max_iter": 500, "max_threads": 1},
+    "clarabel": {"accept_unknown": True, "max_iter": 500, "max_threads": 1},
 }
-# Steps in the exponential cone now and then stall, and seldom twice under different scalings.
-SCALINGS = (Scaling(0.6, rates_in_cones=False), Scaling(0.0, rates_in_cones=True))
+# Steps in the exponential cone now and then stall, and seldom under all of `program.Scaling`.
+SCALINGS = ((0.6, False, False), (0.0, True, False), (0.6, False, True))
+
+_licensed: set[str] = set()
 
 
-@cache
 def mosek_obstacle() -> str | None:
-    """Why MOSEK cannot run here, or None if it can."""
+    """Why MOSEK cannot run just now, or None if it can. Only a success is remembered."""
+    if "mosek" in _licensed:
+        return None
     try:
         import mosek
     except ImportError:
@@ -33,6 +40,7 @@ def mosek_obstacle() -> str | None:
         if error.errno == mosek.rescode.err_missing_license_file:
             return "no licence"
         return f"no usable licence ({error.errno})"
+    _licensed.add("mosek")
     return None
 
 
@@ -42,12 +50,24 @@ def obstacle(solver: str) -> str | None:
     return None if importlib.util.find_spec(solver) else "not installed"
 
 
-def solve_conic(problem: Problem, goal: Goal, solver: str, scaling: Scaling) -> Answer:
-    """The solver's answer, whatever status it claims for it."""
-    from netcordon.solvers.program import Program
+def solve_in_time(
+    problem: Problem, goal: Goal, solver: str, scaling: tuple[float, bool, bool], seconds: float
+) -> Answer:
+    """As `solve_conic`; with a time limit, in a process that can be stopped."""
+    if math.isinf(seconds):
+        return solve_conic(problem, goal, solver, scaling)
+    from netcordon.solvers.isolated import solve_isolated
 
-    part = problem.part(np.ones(problem.network.node_count, bool))
-    program = Program(part.problem, goal, scaling)
+    return solve_isolated(problem, goal, solver, scaling, seconds)
+
+
+def solve_conic(
+    problem: Problem, goal: Goal, solver: str, scaling: tuple[float, bool, bool]
+) -> Answer:
+    """The solver's answer, whatever status it claims, for a problem of whole components."""
+    from netcordon.solvers.program import Program, Scaling
+
+    program = Program(problem, goal, Scaling(*scaling))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -55,4 +75,15 @@ def solve_conic(problem: Problem, goal: Goal, solver: str, scaling: Scaling) -> 
     except Exception as error:  # each solver has error types of its own
         cause = (str(error) or type(error).__name__).splitlines()[0].split(". Try another")[0]
         raise NoAnswerError(f"failed: {cause}") from error
-    return assemble(problem, [(part, program.answer(), 1.0)], None)
+    finally:
+        if solver == "ecos" and _ecos_was_interrupted():
+            raise KeyboardInterrupt
+    return program.answer()
+
+
+def _ecos_was_interrupted() -> bool:
+    """ECOS handles Ctrl-C itself and reports a failure or an answer. Its own flag tells."""
+    try:
+        return bool(ctypes.CDLL(sys.modules["_ecos"].__file__).check_ctrlc())
+    except (KeyError, AttributeError, OSError):  # a build that does not export it
+        return False

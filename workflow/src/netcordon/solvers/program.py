@@ -1,8 +1,10 @@
 """The paper's geometric program in log variables, written for cvxpy over whole arrays.
 
-For every node i:   Σ_j β̄_i w̄_ij exp(y_j − y_i − x_ij − b_i) + ε ≤ δ_i.
-When an antidote cost has a concave term, the row is divided by δ_i, which needs ε ≥ 0.
+For every state i:   Σ_j β̄_i w̄_ij exp(y_j − y_i − x_ij − b_i) + timed_i·ε ≤ δ_i.
+For R₀, and where an antidote cost has a concave term, the row is divided by δ_i.
 """
+
+from typing import NamedTuple, cast
 
 import cvxpy as cp
 import numpy as np
@@ -11,59 +13,95 @@ from scipy import sparse
 from netcordon.arrays import Floats, Ints
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.levers import Control
+from netcordon.problem.levers import Lever
+from netcordon.problem.objectives.spectral import Reproduction, Spectral
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError, Scaling
+from netcordon.solvers.answer import Answer, Goal, NoAnswerError
+
+# Below this effort a cost is written as a parabola, since exp(z) − 1 would lose its digits.
+_SHORT_RANGE = 3e-3
+
+
+class Scaling(NamedTuple):
+    """One of the equivalent ways to write the program, which solvers find unequally hard.
+
+    The objective is multiplied by the number of levers to `objective_power`; at 1, the cones' duals
+    are of the size of their primals. An edge's rate goes inside its cone, or in front of it. With
+    `balanced`, y is measured from the Perron vector of no control.
+    """
+
+    objective_power: float
+    rates_in_cones: bool
+    balanced: bool
 
 
 class Program:
     """The conic program of a problem that has no edges between components.
 
-    Costs are measured in the mean cost of saturating one node or edge, and rates in the largest δ,
-    so the user's units do not matter to the solver.
+    Each row is measured in its own δ, and costs in what a lever can be given on average. So neither
+    the user's units nor a few extreme nodes and costs matter to the solver.
     """
 
     def __init__(self, problem: Problem, goal: Goal, scaling: Scaling) -> None:
         self._problem, self._scaling = problem, scaling
         self._constraints: list[cp.Constraint] = []
-        self._costs: list[cp.Expression] = []
-        self._divided = bool(problem.antidotes.concave_terms().any())
-        network = problem.network
-        self._rate_unit = float(problem.antidotes.base.max())
-        idle_delta = problem.antidotes.base / self._rate_unit
+        self._costs: dict[str, list[cp.Expression]] = {name: [] for name in problem.levers}
+        network, budget = problem.network, goal.budget
+        for_r0 = isinstance(problem.objective, Reproduction)
+        self._divided = for_r0 or bool(problem.antidotes.concave_terms().any())
+        timed = np.ones(network.node_count) if problem.timed is None else 1.0 * problem.timed
 
+        most = budget.total if goal.target is None else 10 * _rough_cost(problem, goal.target)
+        self._most = {name: min(most, budget.cap(name)) for name in problem.levers}
+        shares = [
+            np.minimum(v.full_cost, self._most[k])[v.span > 0] for k, v in problem.levers.items()
+        ]
+        movable = sum(map(len, shares))
+        self._cost_unit = sum(map(np.sum, shares)) / movable
+
+        idle = cast(Spectral, problem.objective).pair(problem.idle)
+        rate_unit = float(np.exp((idle.mass * timed) @ np.log(problem.delta)))
+        self._row_unit = np.maximum(problem.delta, rate_unit * timed)
+        self._origin = idle.log_right * scaling.balanced
         anchors = np.unique(network.component, return_index=True)[1]
         free = np.setdiff1d(np.arange(network.node_count), anchors)
         self._log_right = _spread(free, network.node_count)[1]
-        self._traffic = self._effort(problem.traffic)
-        self._vaccines = self._effort(problem.vaccines)
-        rate = None if isinstance(goal, Budget) else goal.decay_rate / self._rate_unit
+        self._traffic, self._vaccines = self._effort("traffic"), self._effort("vaccines")
 
+        objective = cp.Variable()  # ε in `rate_unit`, its logarithm, or −log R₀
         if self._divided:
-            if rate is not None and rate < 0:
+            if goal.target is not None and goal.target > 0:
                 raise NoAnswerError("a concave term in an antidote cost needs a decay rate ≥ 0")
-            self._antidotes = self._effort(problem.antidotes)
-            log_delta = np.log(idle_delta) + self._antidotes
-            objective = cp.Variable()  # log ε
-            load = cp.exp(objective - log_delta) if rate is None else rate * cp.exp(-log_delta)
-            self._rows = self._infection(self._vaccines + log_delta) + load <= 1
+            self._antidotes, self._row_unit = self._effort("antidotes"), problem.delta
+            relief, load = self._vaccines + self._antidotes, 0.0
+            if for_r0:
+                infected = 1.0 if problem.infected is None else 1.0 * problem.infected
+                relief = relief - objective * infected
+            elif goal.target is None:
+                load = cp.multiply(
+                    timed * rate_unit / problem.delta, cp.exp(objective - self._antidotes)
+                )
+            elif goal.target < 0:
+                load = cp.multiply(timed * -goal.target / problem.delta, cp.exp(-self._antidotes))
+            self._rows = self._infection(relief) + load <= 1
         else:
-            self._antidotes = self._antidote_factor(problem.antidotes)
-            objective = cp.Variable()  # ε
-            load = self._infection(self._vaccines) + (objective if rate is None else rate)
-            self._rows = load <= cp.multiply(idle_delta, self._antidotes)
+            self._antidotes = self._antidote_factor()
+            rate = rate_unit * objective if goal.target is None else -goal.target
+            load = self._infection(self._vaccines) + rate * (timed / self._row_unit)
+            self._rows = load <= cp.multiply(problem.delta / self._row_unit, self._antidotes)
 
-        movable = sum(np.count_nonzero(control.span) for control in problem.controls)
-        cost_unit = problem.saturation_cost / movable
-        cost = sum(self._costs, cp.Constant(0.0)) / cost_unit
-        constraints = [*self._constraints, self._rows]
-        if isinstance(goal, Budget):
-            within_budget = cost <= goal.amount / cost_unit
-            worth = movable**scaling.objective_power
-            self.conic = cp.Problem(cp.Maximize(worth * objective), [*constraints, within_budget])
-        else:
-            worth = movable ** (scaling.objective_power - 1)
-            self.conic = cp.Problem(cp.Minimize(worth * cost), constraints)
+        costs = {name: sum(terms, cp.Constant(0.0)) for name, terms in self._costs.items()}
+        cost = sum(costs.values(), cp.Constant(0.0))
+        limits = [costs[name] <= cap / self._cost_unit for name, cap in budget.caps.items()]
+        if budget.total < np.inf:
+            limits.append(cost <= budget.total / self._cost_unit)
+        worth = movable**scaling.objective_power
+        aim = (
+            cp.Maximize(worth * objective)
+            if goal.target is None
+            else cp.Minimize(worth / movable * cost)
+        )
+        self.conic = cp.Problem(aim, [*self._constraints, self._rows, *limits])
 
     def answer(self) -> Answer:
         if self._rows.dual_value is None or self.conic.status not in cp.settings.SOLUTION_PRESENT:
@@ -72,62 +110,86 @@ class Program:
         antidotes = _value(self._antidotes)
         if not self._divided:
             antidotes = np.log(np.maximum(antidotes, 1.0))
-        traffic = _value(self._traffic)[: problem.network.edge_count]
+        traffic = _value(self._traffic)[: len(problem.traffic.span)]
         allocation = Allocation(problem, traffic, _value(self._vaccines), antidotes)
-        mass = np.maximum(np.ravel(self._rows.dual_value), 0.0)
-        if self._divided:
-            mass *= self._rate_unit / allocation.projected().delta
+        unit = allocation.projected().delta if self._divided else self._row_unit
+        mass = np.maximum(np.ravel(self._rows.dual_value), 0.0) / unit
         # The cones' duals balance as a flow far better than one rebuilt from the primal values.
         flow = np.zeros(0) if self._cones is None else -np.ravel(self._cones.dual_value[0])
-        log_right = _value(self._log_right)
+        log_right = self._origin + _value(self._log_right)
         if not (mass.sum() > 0 and np.isfinite(np.concatenate([mass, flow, log_right])).all()):
             raise NoAnswerError(f"failed: status {self.conic.status}, with no usable duals")
-        total = mass.sum()
-        return Answer(allocation, Witness(log_right, mass / total, flow * self._rate_unit / total))
+        return Answer(allocation, Witness(log_right, mass / mass.sum(), flow / mass.sum()))
 
     def _infection(self, relief: cp.Expression) -> cp.Expression:
-        """Each node's sum over its incoming edges, divided by exp(relief)."""
-        network = self._problem.network
+        """Each row's sum over its incoming edges, divided by exp(relief)."""
+        problem, network = self._problem, self._problem.network
         self._cones = None
         if not network.edge_count:
             return cp.Constant(np.zeros(network.node_count))
-        beta = network.at_target(self._problem.vaccines.base)
         heads = _selection(network.target, network.node_count)
         tails = _selection(network.source, network.node_count)
-        rates = beta * network.weight / self._rate_unit
-        inside = rates if self._scaling.rates_in_cones else np.ones_like(rates)
-        exponent = (
-            np.log(inside) + (tails - heads) @ self._log_right - heads @ relief - self._traffic
-        )
+        log_rates = np.log(network.weight) + (tails - heads) @ self._origin
+        log_rates += network.at_target(np.log(problem.beta / self._row_unit))
+        inside = log_rates * self._scaling.rates_in_cones
+        cut = self._traffic if problem.group is None else self._traffic[problem.group]
+        exponent = inside + (tails - heads) @ self._log_right - heads @ relief - cut
         terms = cp.Variable(network.edge_count)
         self._cones = cp.ExpCone(exponent, np.ones(network.edge_count), terms)
         self._constraints.append(self._cones)
-        return heads.T @ cp.multiply(rates / inside, terms)
+        return heads.T @ cp.multiply(np.exp(log_rates - inside), terms)
 
-    def _effort(self, control: Control) -> cp.Expression:
-        movable = np.flatnonzero(control.span > 0)
-        effort, everywhere = _spread(movable, len(control.span))
-        if len(movable):
-            self._constraints += [effort >= 0, effort <= control.span[movable]]
-        for scale, power in _terms(control, movable):
-            if len(used := np.flatnonzero(scale > 0)):
-                self._costs.append(
-                    scale[used] @ (cp.exp(cp.multiply(power[used], effort[used])) - 1)
-                )
-        return everywhere
+    def _effort(self, resource: str) -> cp.Expression:
+        lever = self._problem.levers[resource]
+        effort, wide = self._variable(resource, in_delta=False)
+        for scale, power, used in _terms(lever, wide):
+            if len(plain := np.flatnonzero(used & ~_has_pole(lever))):
+                growth = cp.exp(cp.multiply(power[plain], effort[plain]))
+                self._charge(resource, scale[plain], growth - 1)
+            if len(poles := np.flatnonzero(used & _has_pole(lever))):
+                growth = _pole_growth(lever, poles, cp.exp(effort[poles]), power[poles])
+                self._charge(resource, scale[poles], growth - 1)
+        return effort
 
-    def _antidote_factor(self, control: Control) -> cp.Expression:
+    def _antidote_factor(self) -> cp.Expression:
         """δ / idle δ, kept linear so that ε may have either sign."""
-        movable = np.flatnonzero(control.span > 0)
-        rise, everywhere = _spread(movable, len(control.span))
-        if len(movable):
-            self._constraints += [rise >= 0, rise <= np.expm1(control.span[movable])]
-        for scale, power in _terms(control, movable):
-            kind = np.select([power < 0, power == 1, power == 2, power > 1], [1, 2, 3, 4])
-            for number in np.unique(kind[(scale > 0) & (kind > 0)]):
-                used = np.flatnonzero((scale > 0) & (kind == number))
-                self._costs.append(scale[used] @ (self._power(1 + rise[used], power[used]) - 1))
-        return 1 + everywhere
+        lever = self._problem.antidotes
+        rise, wide = self._variable("antidotes", in_delta=True)
+        for scale, power, used in _terms(lever, wide):
+            kinds = [_has_pole(lever), power < 0, power == 1, power == 2, power > 1]
+            kind = np.select(kinds, range(1, len(kinds) + 1)) * used
+            for number in np.unique(kind[kind > 0]):
+                some = np.flatnonzero(kind == number)
+                if number == 1:
+                    growth = _pole_growth(lever, some, 1 + rise[some], power[some])
+                else:
+                    growth = self._power(1 + rise[some], power[some])
+                self._charge("antidotes", scale[some], growth - 1)
+        return 1 + rise
+
+    def _variable(self, resource: str, *, in_delta: bool) -> tuple[cp.Expression, np.ndarray]:
+        """The levers' efforts, or δ's relative rise, and the mask of those still to be charged."""
+        lever, count = self._problem.levers[resource], len(self._problem.levers[resource].span)
+        reach = lever.effort_for(self._most[resource])
+        slope, curvature = lever.slope(0.0), lever.curvature(0.0)
+        short = reach * np.maximum(curvature, slope) < _SHORT_RANGE * slope
+        reach = np.where(short, reach, lever.span)
+        if in_delta:
+            reach, curvature = np.expm1(reach), np.maximum(curvature - slope, 0.0)
+        movable = np.flatnonzero(reach > 0)
+        variable, everywhere = _spread(movable, count)
+        if not len(movable):
+            return everywhere, reach > 0
+        unit = np.where(short, reach, 1.0)
+        self._constraints += [variable >= 0, variable <= reach[movable] / unit[movable]]
+        if len(some := np.flatnonzero(short & (reach > 0))):
+            self._charge(resource, (slope * unit)[some], everywhere[some])
+            self._charge(resource, (curvature * unit**2 / 2)[some], cp.square(everywhere[some]))
+            everywhere = cp.multiply(unit, everywhere)
+        return everywhere, ~short & (reach > 0)
+
+    def _charge(self, resource: str, scale: Floats, terms: cp.Expression) -> None:
+        self._costs[resource].append((scale / self._cost_unit) @ terms)
 
     def _power(self, factor: cp.Expression, power: Floats) -> cp.Expression:
         """An upper bound on factor^power, in cones that all three solvers have."""
@@ -145,9 +207,38 @@ class Program:
         return bound
 
 
-def _terms(control: Control, movable: Ints) -> list[tuple[Floats, Floats]]:
-    power = np.broadcast_to(control.power, control.scale.shape)
-    return list(zip(control.scale[:, movable], power[:, movable], strict=True))
+def _rough_cost(problem: Problem, eigenvalue: float) -> float:
+    """What it costs to bring λ₁ down to `eigenvalue` with about one investment in every lever."""
+    full = np.concatenate([v.full_cost[v.span > 0] for v in problem.levers.values()])
+    low, high, cost = full.min() * 1e-9, full.max(), full.sum()
+    while high > 4 * low:
+        each = np.sqrt(low * high)
+        plan = Allocation(problem, **{k: v.effort_for(each) for k, v in problem.levers.items()})
+        pair = cast(Spectral, problem.objective).pair(plan, against=eigenvalue)
+        if pair.eigenvalue <= eigenvalue:
+            high, cost = each, plan.spent
+        else:
+            low = each
+    return float(cost)
+
+
+def _terms(lever: Lever, wide: np.ndarray) -> list[tuple[Floats, Floats, np.ndarray]]:
+    """Each term's scales and powers, and the levers among `wide` that have it."""
+    powers = np.broadcast_to(lever.power, lever.scale.shape)
+    return [
+        (scale, power, wide & (scale > 0)) for scale, power in zip(lever.scale, powers, strict=True)
+    ]
+
+
+def _has_pole(lever: Lever) -> np.ndarray:
+    return np.zeros(len(lever.span), bool) if lever.pole is None else np.isfinite(lever.pole)
+
+
+def _pole_growth(lever: Lever, where: Ints, factor: cp.Expression, power: Floats) -> cp.Expression:
+    """((pole − δ) / (pole − idle δ))^−power, where δ is `factor` times its idle value."""
+    assert lever.pole is not None
+    pole = lever.pole[where] / lever.base[where]
+    return cp.exp(cp.multiply(-power, cp.log(cp.multiply(1 / (pole - 1), pole - factor))))
 
 
 def _selection(positions: Ints, count: int) -> sparse.csr_array:

@@ -1,21 +1,32 @@
 """A certified answer, as users and result files see it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
+from netcordon.arrays import Floats, Ints
 from netcordon.io.files import PathLike, write_csv, write_json
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.problem import RESOURCES
+from netcordon.problem.budget import Budget
+from netcordon.problem.problem import Problem
+from netcordon.solvers.answer import Attempt, Outcome
+from netcordon.spec import RESOURCES
 
 if TYPE_CHECKING:
     import networkx as nx
 
+    from netcordon.solvers.components import Components
+
+_MEASURES = [
+    name
+    for measure in ("decay_rate", "r0", "cases")
+    for name in (measure, f"{measure}_bound", f"uncontrolled_{measure}")
+]
 _SWEEP_COLUMNS = [
     "budget",
     "decay_rate",
@@ -28,11 +39,9 @@ _SWEEP_COLUMNS = [
 ]
 
 
-class Attempt(NamedTuple):
-    """A solver that did not give the answer, and why."""
-
-    solver: str
-    reason: str
+# A plan that leaves this share of its budget says which nodes hold the score back.
+_NOTABLY_UNSPENT = 1e-3
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,23 +49,73 @@ class Solution:
     """An optimal allocation with its certificate.
 
     Attributes:
-        decay_rate: ε, recomputed from the allocation. The epidemic dies out when it is positive.
-        decay_rate_bound: no allocation within `budget` has a higher decay rate.
-        budget: the budget given, or the least budget that reaches the decay rate asked for.
-        marginal_value: the slope of ε in the budget, dε/dC.
-        certified: whether the bound is within the certificate's tolerance of ε.
+        budget: the budget given, or the least budget that reaches the target.
+        budget_bound: no smaller budget reaches the target or, with none, this plan's own value.
+        marginal_value: how fast the objective improves with the budget, such as dε/dC.
+        certified: whether the objective's bound is within the tolerance of its value.
         solver: the solver that answered, or "exact" when none was needed.
         attempts: the solvers tried before it, each with the reason it did not answer.
+        held_back_by: where budget is left over, the nodes that set the decay rate or R₀.
     """
 
     allocation: Allocation
     budget: float
-    decay_rate: float
-    decay_rate_bound: float
+    budget_bound: float
     marginal_value: float
     certified: bool
     solver: str
-    attempts: tuple[Attempt, ...] = ()
+    attempts: tuple[Attempt, ...]
+    held_back_by: tuple[Hashable, ...]
+    # Internal: the objective's value and bound, the limits, the levers' gains, and a warm start.
+    value: float
+    bound: float
+    target: float | None
+    caps: Mapping[str, float]
+    gains: dict[str, Floats]
+    memory: "Components"
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        outcome: Outcome,
+        budget: Budget,
+        target: float | None,
+        memory: "Components",
+    ) -> Self:
+        """The solution that an outcome on the problem's states stands for."""
+        objective, certificate = problem.objective, outcome.certificate
+        efforts, gains = outcome.allocation.efforts, outcome.gains
+        if problem.embedding is not None:
+            where = problem.embedding.positions
+            efforts, gains = (
+                {k: v[where[k]] for k, v in each.items()} for each in (efforts, gains)
+            )
+        allocation = Allocation(problem, **efforts)
+        total = budget.total if target is None else allocation.spent
+        held_back = objective.cycles_only and allocation.spent < (1 - _NOTABLY_UNSPENT) * total
+        limiting = outcome.limiting[: problem.network.node_count] * held_back
+        return cls(
+            allocation,
+            total,
+            min(outcome.least_cost, allocation.spent),
+            objective.marginal_value(certificate.score, certificate.price),
+            certificate.certified,
+            outcome.solver,
+            outcome.attempts,
+            tuple(problem.network.labels[_most_of(limiting)]),
+            objective.value(certificate.score),
+            objective.value(certificate.bound),
+            None if target is None else objective.value(target),
+            budget.caps,
+            gains,
+            memory,
+        )
+
+    @property
+    def objective(self) -> str:
+        """What was optimised: "decay-rate", "r0" or "cases"."""
+        return self.allocation.problem.objective.name
 
     @property
     def spent(self) -> float:
@@ -64,11 +123,59 @@ class Solution:
         return self.allocation.spent
 
     @property
+    def unspent(self) -> float:
+        """The part of the budget that would buy nothing, or that the caps hold back."""
+        return max(self.budget - self.spent, 0.0)
+
+    @property
+    def decay_rate(self) -> float:
+        """ε, recomputed from the allocation. Above 0, the epidemic is sure to die out."""
+        return self.value if self.objective == "decay-rate" else self.allocation.decay_rate()
+
+    @property
+    def decay_rate_bound(self) -> float | None:
+        """No allocation within the budget has a higher decay rate. None for other objectives."""
+        return self.bound if self.objective == "decay-rate" else None
+
+    @property
     def uncontrolled_decay_rate(self) -> float:
         """ε with no investment."""
-        if self.spent == 0:
-            return self.decay_rate
-        return self.allocation.problem.uncontrolled_decay_rate
+        return self.allocation.problem.uncontrolled_decay_rate if self.spent else self.decay_rate
+
+    @property
+    def r0(self) -> float:
+        """R₀ under the allocation."""
+        if self.objective == "r0":
+            return self.value
+        return self.allocation.r0(self.value if self.objective == "decay-rate" else None)
+
+    @property
+    def r0_bound(self) -> float | None:
+        """No allocation within the budget has a lower R₀. None for other objectives."""
+        return self.bound if self.objective == "r0" else None
+
+    @property
+    def uncontrolled_r0(self) -> float:
+        """R₀ with no investment."""
+        return self.allocation.problem.idle.r0() if self.spent else self.r0
+
+    @property
+    def cases(self) -> float | None:
+        """An upper bound on the mean of the cases by the horizon. None for other objectives."""
+        return self.value if self.objective == "cases" else None
+
+    @property
+    def cases_bound(self) -> float | None:
+        """No allocation within the budget has lower `cases`. None for other objectives."""
+        return self.bound if self.objective == "cases" else None
+
+    @cached_property
+    def uncontrolled_cases(self) -> float | None:
+        """`cases` with no investment."""
+        if self.cases is None or not self.spent:
+            return self.cases
+        states = self.allocation.problem.in_states()
+        return states.objective.value(states.objective.assess(states.idle).score)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -94,10 +201,10 @@ class Solution:
         """Every scalar of the result, as in summary.json."""
         spending = self.allocation.spent_by_resource
         return {
+            "objective": self.objective,
             "budget": self.budget,
-            "decay_rate": self.decay_rate,
-            "decay_rate_bound": self.decay_rate_bound,
-            "uncontrolled_decay_rate": self.uncontrolled_decay_rate,
+            "budget_bound": self.budget_bound,
+            **{name: value for name in _MEASURES if (value := getattr(self, name)) is not None},
             "spent": self.spent,
             **{f"spent_{resource}": spent for resource, spent in spending.items()},
             "saturation_cost": self.allocation.problem.saturation_cost,
@@ -120,6 +227,14 @@ class Solution:
             f"Solution(decay_rate={self.decay_rate:.6g}, spent={self.spent:.6g}, "
             f"solver={self.solver!r}, certified={self.certified})"
         )
+
+
+def _most_of(weights: Floats) -> Ints:
+    """The heaviest few positions, no more than it takes to hold nine tenths of the weight."""
+    if not weights.sum() > 0:
+        return np.zeros(0, int)
+    order = np.argsort(-weights, kind="stable")[:_MOST_NAMED]
+    return order[: 1 + np.searchsorted(np.cumsum(weights[order]), 0.9 * weights.sum())]
 
 
 def sweep_table(summaries: Iterable[Mapping[str, Any]]) -> pd.DataFrame:

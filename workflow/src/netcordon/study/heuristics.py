@@ -19,7 +19,7 @@ from netcordon.network.centrality import edge_centrality, eigenvector_centrality
 from netcordon.network.graph import Network
 from netcordon.numerics.spectrum import perron_pair
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.levers import Control
+from netcordon.problem.levers import Lever
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
@@ -125,7 +125,7 @@ def edge_betweenness(network: Network, seed: int = 0) -> Floats:
     return np.array([share[edge] for edge in edges])
 
 
-def _same_cut(traffic: Control, budget: float) -> Floats:
+def _same_cut(traffic: Lever, budget: float) -> Floats:
     """Every edge keeps the same share of its traffic, as far as its own limit allows."""
 
     def overspent(level: float) -> float:
@@ -134,7 +134,7 @@ def _same_cut(traffic: Control, budget: float) -> Floats:
     return np.minimum(brentq(overspent, 0, traffic.span.max(), xtol=1e-300), traffic.span)
 
 
-def _proportional(traffic: Control, score: Floats) -> Plan:
+def _proportional(traffic: Lever, score: Floats) -> Plan:
     """Invest in proportion to score; what a saturated edge cannot take goes to the others."""
     share = score + (score.max(initial=0) or 1) * 1e-12  # edges that score nothing come last
     full_at = traffic.full_cost / share
@@ -151,13 +151,13 @@ def _proportional(traffic: Control, score: Floats) -> Plan:
     return plan
 
 
-def _ranked(traffic: Control, score: Floats) -> Plan:
+def _ranked(traffic: Lever, score: Floats) -> Plan:
     """Cut edges to their limit, the highest score first."""
     order = np.argsort(-score, kind="stable")
     return partial(_follow, traffic, 1, order, np.cumsum(traffic.full_cost[order]))
 
 
-def _follow(traffic: Control, steps: int, moves: Ints, spent: Floats, budget: float) -> Floats:
+def _follow(traffic: Lever, steps: int, moves: Ints, spent: Floats, budget: float) -> Floats:
     """Make the moves in order, each 1/`steps` of an edge's range, and the last one in part.
 
     `spent[k]` is the cost of the moves up to and including move k.
@@ -169,7 +169,7 @@ def _follow(traffic: Control, steps: int, moves: Ints, spent: Floats, budget: fl
     return traffic.effort_for(np.minimum(investment, traffic.full_cost))
 
 
-def _one_pass(network: Network, traffic: Control) -> Plan:
+def _one_pass(network: Network, traffic: Lever) -> Plan:
     """Cut each edge until w·√(dᵢdⱼ) no longer pays its marginal cost, with no eigenvector.
 
     w is the weight that remains, and d a node's traffic before control. One price, set to spend
@@ -238,14 +238,14 @@ def _row(name: str, outcome: Outcome, worst: Outcome, optimum: Solution) -> dict
     gain = optimum.decay_rate - optimum.uncontrolled_decay_rate
     shortfall = optimum.decay_rate - outcome.decay_rate
     # A gain that the certificate cannot tell from none has no shares.
-    has_gain = gain > optimum.decay_rate_bound - optimum.decay_rate and optimum.spent > 0
+    has_gain = gain > optimum.bound - optimum.decay_rate and optimum.spent > 0
     return {
         "strategy": name,
         "form": outcome.form,
         "budget": optimum.budget,
         "spent": outcome.allocation.spent,
         "decay_rate": outcome.decay_rate,
-        "decay_rate_bound": optimum.decay_rate_bound,
+        "decay_rate_bound": optimum.bound,
         "shortfall": shortfall,
         "share_of_gain": 1 - shortfall / gain if has_gain else np.nan,
         "worst_form": worst.form,

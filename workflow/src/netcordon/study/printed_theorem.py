@@ -14,7 +14,7 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.scenario import Settings
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
-from netcordon.problem.levers import Control
+from netcordon.problem.levers import Lever
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
 
@@ -36,7 +36,7 @@ def compare_with_printed(problem: Problem, budget: float) -> dict[str, float]:
         "printed_decay_rate": reported,
         "printed_spent": allocation.spent,
         "decay_rate": optimum.decay_rate,
-        "decay_rate_bound": optimum.decay_rate_bound,
+        "decay_rate_bound": optimum.bound,
         "spent": optimum.spent,
     }
 
@@ -45,7 +45,7 @@ def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
     """The printed program's allocation, and the ε that it reports. For small networks only."""
     import cvxpy as cp
 
-    network, (h, f, g) = problem.network, problem.controls
+    network, (h, f, g) = problem.network, problem.levers.values()
     lam, w = cp.Variable(pos=True), cp.Variable(network.edge_count, pos=True)
     u, beta, delta_hat, t = (cp.Variable(network.node_count, pos=True) for _ in range(4))
     shift = g.limit.max() + 1  # Δ + 1
@@ -69,11 +69,11 @@ def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
     if program.status != cp.OPTIMAL:
         raise SolveError(f"The printed program was not solved: its status is {program.status}.")
     found: list[Any] = [w.value, beta.value, shift - np.asarray(delta_hat.value)]
-    efforts = (np.abs(np.log(x / c.base)) for x, c in zip(found, problem.controls, strict=True))
+    efforts = (np.abs(np.log(x / c.base)) for x, c in zip(found, (h, f, g), strict=True))
     return Allocation(problem, *efforts).projected(), float(shift - program.value)
 
 
-def _monomials(control: Control, value: Any) -> list[Any]:
+def _monomials(control: Lever, value: Any) -> list[Any]:
     """The terms of a cost, as functions of the weight, β or δ itself."""
     power = np.broadcast_to(control.power, control.scale.shape) * (1 if control.raises else -1)
     return [

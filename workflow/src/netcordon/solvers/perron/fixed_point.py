@@ -12,9 +12,9 @@ from netcordon.numerics.anderson import Anderson
 from netcordon.numerics.spectrum import LOG_FLOOR, jacobi_step
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.certificate import rate_scale
+from netcordon.problem.objectives.spectral import rate_scale
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Budget, Goal
+from netcordon.solvers.answer import Answer, Goal
 from netcordon.solvers.perron.lifting import lifted
 from netcordon.solvers.perron.sweep import Edges
 
@@ -48,7 +48,8 @@ class _Pass:
 
 def covers(problem: Problem) -> bool:
     """Whether every cost is a single power, so that each response has a closed form."""
-    laws = all(control.is_power_law for control in problem.controls if control.has_range)
+    laws = all(control.is_power_law for control in problem.levers.values() if control.has_range)
+    laws &= problem.group is None and problem.objective.name == "decay-rate"
     return laws and problem.network.component_count == 1 and problem.network.node_count > 1
 
 
@@ -65,9 +66,9 @@ class FixedPoint:
         flow = float(left @ (matrix @ right))
         mass = right * left / beta
         self._eigenvalue = (flow - float(mass @ delta)) / float(mass.sum())
-        if not isinstance(goal, Budget):
-            self._eigenvalue = -goal.decay_rate
-        outlay = goal.amount if isinstance(goal, Budget) else problem.saturation_cost / 10
+        if goal.target is not None:
+            self._eigenvalue = goal.target
+        outlay = goal.budget.total if goal.target is None else problem.saturation_cost / 10
         self._logs = np.log([right, left * (outlay / flow)])
         self._anderson = Anderson(self._logs.size + 1, _MEMORY)
         self._best: tuple[float, _Pass] | None = None
@@ -94,7 +95,7 @@ class FixedPoint:
 
     def _step(self) -> float:
         now = self._rescaled_pass()
-        scale = rate_scale(now.delta, -now.eigenvalue)
+        scale = rate_scale(now.delta, now.eigenvalue, now.mass)
         excess = ((now.rates - now.delta).max() - now.eigenvalue) / scale
         error = max(excess, now.miss)
         close = error <= _TOLERANCE or self._is_worth_lifting(now, scale)
@@ -181,17 +182,17 @@ class FixedPoint:
         outflow, drift = eigenvalue + delta, 0.0
         if antidotes.has_range:
             outflow = np.clip(wanted, antidotes.base + eigenvalue, antidotes.limit + eigenvalue)
-        if isinstance(self._goal, Budget):
-            miss = abs(spent / self._goal.amount - 1)
-            shortfall = spent * np.log(self._goal.amount / spent) if spent > 0 else 1.0
+        if self._goal.target is None:
+            miss = abs(spent / self._goal.budget.total - 1)
+            shortfall = spent * np.log(self._goal.budget.total / spent) if spent > 0 else 1.0
             if antidotes.has_range:
                 # A δ inside its range falls as λ rises, so the two steps are taken together.
                 drift = eigenvalue - assumed - shortfall / total
                 shortfall += free_mass * drift
-                miss = max(miss, abs(eigenvalue - assumed) / rate_scale(delta, -eigenvalue))
+                miss = max(miss, abs(eigenvalue - assumed) / rate_scale(delta, eigenvalue, mass))
         else:
-            shortfall = total * (eigenvalue + self._goal.decay_rate)
-            miss = 4 * abs(shortfall) / total / rate_scale(delta, self._goal.decay_rate)
+            shortfall = total * (eigenvalue - self._goal.target)
+            miss = 4 * abs(shortfall) / total / rate_scale(delta, self._goal.target, mass)
         rescale = shortfall / max(response, abs(shortfall) / _LONGEST_RESCALE, 1e-300)
         return _Pass(
             logs, effort, delta, mass, rates, outflow, eigenvalue, rescale, assumed, drift, miss

@@ -3,43 +3,51 @@
 It never forms a Perron vector, only its logarithm, so tiny entries do no harm.
 """
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 
-from netcordon.problem.certificate import decay_rate_bound, proven_decay_rate, rate_scale
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.certificate import bracket
+from netcordon.problem.objectives.spectral import Spectral
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Budget, Goal, NoAnswerError
-from netcordon.solvers.perron.iterate import Iterate, Step, starting_point
-from netcordon.solvers.perron.newton import NewtonSystem
+from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Run
+from netcordon.solvers.perron.newton import Form, NewtonSystem, Pair, Point, Step
 
 _TOLERANCE = 5e-9
 _ITERATIONS = 300
 _PATIENCE = 12
 _TO_BOUNDARY = 0.99
 _GAP_PER_VIOLATION = 0.01
+# How far a step may stray from its linear model.
+_ROW_ERROR = 0.5
+_FLOW_ERROR = 3.0
+_OVERSPENDING = 1.5
 
 
-def solve_interior(problem: Problem, goal: Goal) -> Answer:
+def solve_interior(problem: Problem, goal: Goal, run: Run) -> Answer:
     """The best answer met on the way, for a problem with no edges between components."""
     best: tuple[float, Answer] | None = None
     idle_steps, length = 0, 1.0
     with np.errstate(all="ignore"):
-        point = starting_point(problem, goal)
+        point = _starting_point(Form(problem, goal))
         for _ in range(_ITERATIONS):
-            scale = rate_scale(point.delta, -point.eigenvalue)
-            if point.duality_gap < 1e-6 * scale:
-                answer = point.answer()
-                error = _error(answer, goal) / scale
-                idle_steps += point.duality_gap < _TOLERANCE * scale
+            run.progress(gap := point.duality_gap / point.scale)
+            if gap < 1e-6:
+                error = _error(answer := point.answer(), goal) / point.scale
+                idle_steps += gap < _TOLERANCE
                 if best is None or error < best[0]:
                     best = error, answer
                 if error <= _TOLERANCE or idle_steps > _PATIENCE:
                     break
+            if run.seconds_left <= 0:
+                return point.answer() if best is None else best[1]
             try:
-                step = _direction(point, length, 0.02 * _TOLERANCE * scale)
+                step = _direction(point, length)
             except (RuntimeError, np.linalg.LinAlgError):  # a singular Newton matrix
                 break
-            moved = _line_search(point, step)
-            if moved is None:
+            if (moved := _line_search(point, step)) is None:
                 break
             point, length = moved
     if best is None:
@@ -47,45 +55,104 @@ def solve_interior(problem: Problem, goal: Goal) -> Answer:
     return best[1]
 
 
-def _direction(point: Iterate, last_length: float, least_gap: float) -> Step:
+def _starting_point(form: Form) -> Point:
+    """Mid-range efforts within the limits, their Perron vector, and an even spread of flow."""
+    problem, goal, objective = form.problem, form.goal, cast(Spectral, form.problem.objective)
+    count = sum(map(len, form.movable.values()))
+    share = goal.budget.total / (2 * count)
+    if goal.target is not None:  # a few dear levers must not set the scale of the costs
+        costs = [problem.levers[name].full_cost[where] for name, where in form.movable.items()]
+        share = 10 * float(np.median(np.concatenate(costs)))
+    efforts = {}
+    for name, lever in problem.levers.items():
+        capped = goal.budget.cap(name) / (2 * max(len(form.movable[name]), 1))
+        efforts[name] = np.minimum(lever.span / 2, lever.effort_for(min(share, capped)))
+    if goal.target is not None:  # δ + λ must be positive from the start
+        least, limit = -goal.target * form.timed, problem.antidotes.limit
+        delta = problem.antidotes.value(efforts["antidotes"])
+        raised = np.minimum((np.maximum(problem.delta, least) + limit) / 2, 2 * least)
+        efforts["antidotes"] = np.where(
+            delta < raised, np.log(raised / problem.delta), efforts["antidotes"]
+        )
+    allocation = Allocation(problem, **efforts)
+    pair = objective.pair(allocation)
+
+    score = float(objective.score(pair.component_eigenvalues).max())
+    typical = float(np.exp((pair.mass * form.timed) @ np.log(allocation.delta)))
+    score += 0.7 if form.for_r0 else max(score + typical, 0.0) + 0.1 * typical
+    score = score if goal.target is None else goal.target
+    outflow = allocation.delta + form.timed * score
+    inflow = np.minimum(outflow / (typical + abs(score)), 1.0) ** form.timed
+    inflow /= form.timed @ (inflow / outflow) + form.infected @ inflow
+
+    centre = inflow.sum() / (count + len(inflow))
+    pairs = {"rows": Pair(np.ones_like(inflow), inflow)}
+    for name, where in form.movable.items():
+        used, room = efforts[name][where], problem.levers[name].span[where]
+        if problem.levers[name].raises:
+            used, room = problem.delta[where] * np.expm1([used, room])
+        pairs[f"{name} floor"] = Pair(used, centre / used)
+        pairs[f"{name} ceiling"] = Pair(room - used, centre / (room - used))
+    cost_weight = 0.0 if goal.target is None else inflow.sum() / allocation.spent
+    point = Point(form, pair.log_right, score, outflow, pairs, cost_weight)
+    unspent = np.maximum(form.limits - point.spent, form.limits / 10)
+    point = replace(point, pairs=pairs | {"limits": Pair(unspent, inflow.sum() / form.limits)})
+    return point.with_row_slacks(np.maximum(-point.rows, 0.5))
+
+
+def _direction(point: Point, last_length: float) -> Step:
     """Mehrotra's predictor and corrector, centring more after a short step."""
-    system = NewtonSystem(point)
-    pairs = point.pairs
-    count = sum(len(primal) for primal, _ in pairs)
-    total = sum(primal @ dual for primal, dual in pairs)
-    affine = system.solve([np.zeros_like(primal) for primal, _ in pairs])
+    system, pairs = NewtonSystem(point), point.pairs
+    count = sum(len(pair.slack) for pair in pairs.values())
+    total = point.duality_gap * point.total_mass
+    affine = system.solve({name: np.zeros_like(pair.slack) for name, pair in pairs.items()})
     length = min(1.0, point.longest(affine))
-    reached = sum(
-        (primal + length * d_primal) @ (dual + length * d_dual)
-        for (primal, dual), (d_primal, d_dual) in zip(pairs, affine.pairs, strict=True)
-    )
+    reached = sum(slack @ dual for slack, dual in point.moved(affine, length).pairs.values())
     centring = np.clip(max((reached / total) ** 2, (1 - last_length) ** 2), 0.02, 0.9)
-    # Closing the gap ahead of the rows would strand the iterate against their boundary.
-    violation = (point.outflow * np.expm1(point.rows)).max()
-    least_gap = max(least_gap, min(_GAP_PER_VIOLATION * violation, point.duality_gap))
-    aim = max(centring * total, least_gap * point.mass.sum()) / count
-    plain = system.solve([np.full_like(primal, aim) for primal, _ in pairs])
+    # Closing the gap ahead of the rows would strand the point against their boundary.
+    violation = (
+        np.minimum(point.outflow / point.scale, 1.0) ** point.form.timed * np.expm1(point.rows)
+    ).max()
+    least_gap = min(_GAP_PER_VIOLATION * violation * point.scale, point.duality_gap)
+    least_gap = max(least_gap, 0.02 * _TOLERANCE * point.scale)
+    aim = max(centring * total, least_gap * point.total_mass) / count
+    plain = system.solve({name: np.full_like(pair.slack, aim) for name, pair in pairs.items()})
     corrected = system.solve(
-        [aim - length * d_primal * d_dual for d_primal, d_dual in affine.pairs]
+        {k: aim - length * d.slack * d.multiplier for k, d in affine.pairs.items()}
     )
     return corrected if point.longest(corrected) >= min(1.0, point.longest(plain)) else plain
 
 
-def _line_search(point: Iterate, step: Step) -> tuple[Iterate, float] | None:
+def _line_search(point: Point, step: Step) -> tuple[Point, float] | None:
     """The longest step over which the linear model of the rows and the flows stays fair."""
     length = min(1.0, _TO_BOUNDARY * point.longest(step))
     while length > 1e-10:
         moved = point.moved(step, length)
-        if moved.follows_model(point, length):
-            return moved.with_true_slacks(), length
+        if _follows_model(moved, point, length):
+            # Rows with room to spare absorb their own residual.
+            room, slack = -moved.rows, moved.pairs["rows"].slack
+            return moved.with_row_slacks(np.where(room > slack / 2, room, slack)), length
         length *= 0.6
     return None
 
 
+def _follows_model(point: Point, before: Point, length: float) -> bool:
+    """Whether the residuals fell roughly as the Newton step from `before` promised."""
+    slack = point.pairs["rows"].slack
+    row_error = point.rows + slack - (1 - length) * (before.rows + before.pairs["rows"].slack)
+    flow_error = point.imbalance - (1 - length) * before.imbalance
+    flow_size = np.maximum(point.inflow, before.inflow) + np.abs(before.imbalance)
+    return bool(
+        (row_error <= _ROW_ERROR + slack / 2).all()
+        and (np.abs(flow_error) <= _FLOW_ERROR * flow_size).all()
+        and (point.spent <= _OVERSPENDING * np.maximum(before.spent, point.form.limits)).all()
+    )
+
+
 def _error(answer: Answer, goal: Goal) -> float:
-    allocation = answer.allocation.projected(goal.amount if isinstance(goal, Budget) else np.inf)
-    budget = goal.amount if isinstance(goal, Budget) else allocation.spent
-    rate = proven_decay_rate(allocation, answer.witness.log_right)
-    bound, _ = decay_rate_bound(allocation, budget, answer.witness, rate, answer.price)
-    miss = 0.0 if isinstance(goal, Budget) else abs(rate - goal.decay_rate)
-    return float(np.nan_to_num(bound - rate + miss, nan=np.inf))
+    """The certificate's gap, and how far the answer is from its target."""
+    allocation, budget = answer.allocation.projected(goal.budget), goal.budget
+    budget = budget if goal.target is None else replace(budget, total=allocation.spent)
+    assessment = allocation.problem.objective.assess(allocation, answer.witness)
+    miss = 0.0 if goal.target is None else abs(assessment.score - goal.target)
+    return float(np.nan_to_num(bracket(assessment, budget, answer.price).gap + miss, nan=np.inf))

@@ -1,145 +1,379 @@
-"""The Newton step of the interior-point method, reduced to two unknowns a node.
+"""A point of the interior-point method, and the Newton step from it.
 
-Each edge's, vaccine's and antidote's equation involves one or two nodes and is solved by hand. What
-is left is a sparse system in the changes of log u and log βl, bordered by the price and λ.
+With t the score, each state has the row
+
+    log S_i − infected_i·t − log(δ_i + timed_i·t) + slack_i = 0
+
+where S_i sums β_i w_e u_j / u_i over its incoming edges. `infected` counts for R₀ alone, and
+`timed` for the decay rate alone. The row's multiplier is the state's inflow, and each edge carries
+its share of that.
 """
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from netcordon.arrays import Floats
-from netcordon.solvers.answer import Budget
-from netcordon.solvers.perron.iterate import Iterate, Pair, Step
+from netcordon.arrays import Floats, Ints
+from netcordon.numerics.witness import Witness, scaled_rates
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.objectives.spectral import Reproduction, rate_scale
+from netcordon.problem.problem import Problem
+from netcordon.solvers.answer import Answer, Goal
+from netcordon.spec import RESOURCES
 
+# Added to every S_i, relative to δ, so that a state with no edges has a row too.
+_LEAK = 1e-11
 # Pins the free constant in each component's log u, and tames parts that are barely connected.
 _PROXIMITY = 1e-10
+# A group of more edges than this keeps its own unknown, which spares the matrix a dense block.
+_SMALL_GROUP = 4
+
+
+class Pair(NamedTuple):
+    """The slacks of some inequalities and their multipliers, or the changes of both."""
+
+    slack: Floats
+    multiplier: Floats
+
+
+# By name: "rows", "limits", and for each resource "traffic floor", "traffic ceiling" and so on.
+Pairs = dict[str, Pair]
+
+
+class Form:
+    """What stays the same from point to point."""
+
+    def __init__(self, problem: Problem, goal: Goal) -> None:
+        self.problem, self.goal = problem, goal
+        self.movable: dict[str, Ints] = {
+            k: np.flatnonzero(v.span) for k, v in problem.levers.items()
+        }
+        ones, self.for_r0 = (
+            np.ones(problem.network.node_count),
+            isinstance(problem.objective, Reproduction),
+        )
+        self.timed = ones * (not self.for_r0) * (1 if problem.timed is None else problem.timed)
+        self.infected = ones * self.for_r0 * (1 if problem.infected is None else problem.infected)
+        limits = [((name,), cap) for name, cap in goal.budget.caps.items()]
+        limits += [(RESOURCES, goal.budget.total)] * (goal.budget.total < np.inf)
+        self.limits = np.array([amount for _, amount in limits], float)
+        # For each resource, which of the limits count its cost.
+        self.counted = {k: np.array([k in names for names, _ in limits], float) for k in RESOURCES}
+
+    def spread(self, resource: str, values: Floats) -> Floats:
+        everywhere = np.zeros(len(self.problem.levers[resource].span))
+        everywhere[self.movable[resource]] = values
+        return everywhere
+
+
+class Step(NamedTuple):
+    log_right: Floats
+    score: float
+    outflow: Floats
+    pairs: Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The slack of a lever's floor is its effort or, for antidotes, the rise of δ.
+
+    `outflow` is δ + timed·t, carried on its own since it can be far smaller than either.
+    `cost_weight` is the cost's factor in what is minimised: zero unless there is a target.
+    """
+
+    form: Form
+    log_right: Floats
+    score: float
+    outflow: Floats
+    pairs: Pairs
+    cost_weight: float
+
+    @cached_property
+    def allocation(self) -> Allocation:
+        efforts = {k: self.form.spread(k, self.pairs[f"{k} floor"].slack) for k in RESOURCES}
+        efforts["antidotes"] = np.log1p(efforts["antidotes"] / self.form.problem.delta)
+        return Allocation(self.form.problem, **efforts)
+
+    @property
+    def inflow(self) -> Floats:
+        return self.pairs["rows"].multiplier
+
+    @cached_property
+    def mass(self) -> Floats:
+        return self.inflow / self.outflow
+
+    @cached_property
+    def total_mass(self) -> float:
+        return float(self.form.timed @ self.mass + self.form.infected @ self.inflow)
+
+    @cached_property
+    def scale(self) -> float:
+        """What the score's tolerance is relative to."""
+        timed = self.form.timed > 0
+        delta, mass = self.allocation.delta[timed], self.mass[timed]
+        return 1.0 if self.form.for_r0 else rate_scale(delta, self.score, mass)
+
+    @cached_property
+    def spent(self) -> Floats:
+        """What counts against each limit."""
+        by_resource = self.allocation.spent_by_resource
+        return sum((self.form.counted[k] * by_resource[k] for k in RESOURCES), 0 * self.form.limits)
+
+    def price(self, resource: str) -> float:
+        return self.cost_weight + float(
+            self.form.counted[resource] @ self.pairs["limits"].multiplier
+        )
+
+    @cached_property
+    def _rates(self) -> tuple[Floats, Floats, Floats]:
+        """The terms of S by edge, its leak, and S itself."""
+        problem, allocation = self.form.problem, self.allocation
+        rates = scaled_rates(problem.network, allocation.weight, allocation.beta, self.log_right)
+        leak = _LEAK * problem.delta * allocation.beta / problem.beta
+        return rates, leak, problem.network.sum_in(rates) + leak
+
+    @cached_property
+    def rows(self) -> Floats:
+        return np.log(self._rates[2] / self.outflow) - self.form.infected * self.score
+
+    @cached_property
+    def flow(self) -> Floats:
+        rates, _, total = self._rates
+        return rates * self.form.problem.network.at_target(self.inflow / total)
+
+    @cached_property
+    def leak_flow(self) -> Floats:
+        _, leak, total = self._rates
+        return leak * self.inflow / total
+
+    @cached_property
+    def imbalance(self) -> Floats:
+        return self.form.problem.network.sum_out(self.flow) + self.leak_flow - self.inflow
+
+    @cached_property
+    def duality_gap(self) -> float:
+        return sum(float(slack @ dual) for slack, dual in self.pairs.values()) / self.total_mass
+
+    def longest(self, step: Step) -> float:
+        """How far along `step` everything stays positive."""
+        falls = [(-step.outflow / self.outflow).max()]
+        for name, pair in self.pairs.items():
+            sides = zip(step.pairs[name], pair, strict=True)
+            falls += [(-change / value).max(initial=0.0) for change, value in sides]
+        return 1 / max(float(np.max(falls)), 1e-300)
+
+    def moved(self, step: Step, length: float) -> Self:
+        pairs = {
+            name: Pair(*(now + length * by for now, by in zip(pair, step.pairs[name], strict=True)))
+            for name, pair in self.pairs.items()
+        }
+        return replace(
+            self,
+            log_right=self.log_right + length * step.log_right,
+            score=self.score + length * step.score,
+            outflow=self.outflow + length * step.outflow,
+            pairs=pairs,
+        )
+
+    def with_row_slacks(self, slack: Floats) -> Self:
+        return replace(self, pairs=self.pairs | {"rows": Pair(slack, self.inflow)})
+
+    def answer(self) -> Answer:
+        total = self.total_mass
+        witness = Witness(self.log_right, self.mass / total, self.flow / total)
+        price = min(map(self.price, RESOURCES)) / total
+        return Answer(self.allocation, witness, price)
+
+
+class _Changes(NamedTuple):
+    levers: dict[str, Floats]
+    flow: Floats
+    inflow: Floats
+    outflow: Floats
 
 
 class NewtonSystem:
-    def __init__(self, point: Iterate) -> None:
-        self._point, self._network = point, point.problem.network
-        self._slopes, self._give = [], []
-        for box in point.boxes:
-            slope, curvature = box.derivatives()
-            barrier = box.floor_price / box.used + box.ceiling_price / box.unused
-            self._slopes.append(box.spread(slope))
-            # How far each control moves for a unit of force on it.
-            self._give.append(box.spread(1 / (point.price * curvature + barrier)))
-        self._edge_response = point.flow / (1 + point.flow * self._give[0])
+    """The Newton equations, reduced to two unknowns a state: the changes of log u and of log βl.
+
+    Each lever's equation is solved by hand. The sparse system that is left is bordered by the
+    changes of the limits' prices and of the score.
+    """
+
+    def __init__(self, point: Point) -> None:
+        self._point, self._form, problem = point, point.form, point.form.problem
+        self._problem, self._network = problem, problem.network
+        self._slopes: dict[str, Floats] = {}
+        # How far each lever moves for a unit of force on it.
+        self._compliance: dict[str, Floats] = {}
+        for name, where in self._form.movable.items():
+            slope, curvature = (each[where] for each in self._cost_derivatives(name))
+            ends = point.pairs[f"{name} floor"], point.pairs[f"{name} ceiling"]
+            barrier = sum(end.multiplier / end.slack for end in ends)
+            self._slopes[name] = self._form.spread(name, slope)
+            self._compliance[name] = self._form.spread(
+                name, 1 / (point.price(name) * curvature + barrier)
+            )
+        # Moving a traffic lever or an antidote also weakens the force on it.
         self._mass_decline = point.mass / point.outflow
-        self._antidote_damping = 1 / (1 + self._give[2] * self._mass_decline)
-        self._lu = splu(
+        for name, decline in (
+            ("traffic", problem.by_lever(point.flow)),
+            ("antidotes", self._mass_decline),
+        ):
+            self._compliance[name] /= 1 + self._compliance[name] * decline
+        self._flow_size = point.inflow + np.maximum(point.imbalance, 0.0)
+        self._factors = splu(
             self._matrix(),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.01,
             options={"SymmetricMode": True},
         )
 
-        # The responses to a unit change of the price and of λ, for the two bordering equations.
+        self._origin = np.zeros(2 * self._network.node_count)
+        self._border_size = len(self._form.limits) + (self._form.goal.target is None)
         self._borders = []
-        if isinstance(point.goal, Budget):
-            for unit in np.eye(2):
-                unknowns = np.zeros(2 * self._network.node_count)
-                unknowns = self._lu.solve(-self._residual(unknowns, unit, None)[0])
-                self._borders.append((unknowns, self._residual(unknowns, unit, None)[1]))
+        for unit in np.eye(len(self._form.limits) + 1)[: self._border_size]:
+            unknowns = -self._inverse(self._residual(self._origin, unit, None)[0])
+            self._borders.append((unknowns, self._residual(unknowns, unit, None)[1]))
 
-    def solve(self, aims: list[Floats]) -> Step:
+    def solve(self, aims: dict[str, Floats]) -> Step:
         """The step after which each slack times its multiplier would equal its aim."""
-        unknowns, scalars = np.zeros(2 * self._network.node_count), np.zeros(2)
-        unknowns -= self._lu.solve(self._residual(unknowns, scalars, aims)[0])
+        scalars = np.zeros(len(self._form.limits) + 1)  # the limits' prices, then the score
+        unknowns = -self._inverse(self._residual(self._origin, scalars, aims)[0])
         if self._borders:
             columns, schur = (np.column_stack(side) for side in zip(*self._borders, strict=True))
-            scalars = -np.linalg.solve(schur, self._residual(unknowns, scalars, aims)[1])
-            unknowns += columns @ scalars
-        return self._step(unknowns, scalars, aims)
+            found = -np.linalg.solve(schur, self._residual(unknowns, scalars, aims)[1])
+            unknowns, scalars[: len(found)] = unknowns + columns @ found, found
+
+        changes, pairs = self._changes(unknowns, scalars, aims), {}
+        for name, where in self._form.movable.items():
+            for end, sign in ((f"{name} floor", 1), (f"{name} ceiling", -1)):
+                (slack, dual), change = self._point.pairs[end], sign * changes.levers[name][where]
+                pairs[end] = Pair(change, (aims[end] - dual * change) / slack - dual)
+        for name, change in (("rows", changes.inflow), ("limits", scalars[:-1])):
+            slack, dual = self._point.pairs[name]
+            pairs[name] = Pair((aims[name] - slack * change) / dual - slack, change)
+        return Step(unknowns[: self._network.node_count], scalars[-1], changes.outflow, pairs)
+
+    def _cost_derivatives(self, resource: str) -> tuple[Floats, Floats]:
+        """The first and the second, in the effort or, for antidotes, in δ."""
+        lever, allocation = self._problem.levers[resource], self._point.allocation
+        slope, curvature = (f(allocation.efforts[resource]) for f in (lever.slope, lever.curvature))
+        if not lever.raises:
+            return slope, curvature
+        return slope / allocation.delta, np.maximum(curvature - slope, 0.0) / allocation.delta**2
+
+    def _inverse(self, residual: Floats) -> Floats:
+        padding = np.zeros(self._factors.shape[0] - len(residual))
+        return self._factors.solve(np.append(residual, padding))[: len(residual)]
 
     def _matrix(self) -> sparse.csc_array:
-        """Rows: each node's row equation, then its flow balance. Columns: log u, then log βl."""
-        point, network, response = self._point, self._network, self._edge_response
+        """Rows: each state's row, then its flow balance. Columns: log u, then log βl."""
+        point, network, group = self._point, self._network, self._problem.group
         count, tail, head = network.node_count, network.source, network.target
-        give = self._give[1] + self._give[2] * self._antidote_damping / point.outflow**2
-        gain = give + (point.slack - 1) / point.inflow
-        into, out_of = network.sum_in(response), network.sum_out(response)
-        leak, size, node = point.leak_flow, self._flow_size, np.arange(count)
-        entries = [
-            (node, node, 1 + gain * leak),
-            (node, node + count, 1 + gain * (into + leak)),
-            (head, tail, gain[head] * response),
+        compliance, size, node = self._compliance, self._flow_size, np.arange(network.node_count)
+        by_inflow = compliance["vaccines"] + compliance["antidotes"] / point.outflow**2
+        by_inflow += (point.pairs["rows"].slack - 1) / point.inflow
+        response = (
+            point.flow
+            if group is not None
+            else point.flow * (1 - point.flow * compliance["traffic"])
+        )
+        into, out_of, leak = network.sum_in(response), network.sum_out(response), point.leak_flow
+        matrix = _sparse(
+            (2 * count, 2 * count),
+            (node, node, 1 + by_inflow * leak),
+            (node, node + count, 1 + by_inflow * (into + leak)),
+            (head, tail, by_inflow[head] * response),
             (node + count, node, out_of / size + _PROXIMITY),
             (node + count, node + count, -into / size),
             (head + count, tail, -response / size[head]),
             (tail + count, head + count, response / size[tail]),
-        ]
-        rows, columns, values = (np.concatenate(side) for side in zip(*entries, strict=True))
-        return sparse.csc_array((values, (rows, columns)), (2 * count, 2 * count))
+        )
+        if group is None:
+            return matrix
 
-    @property
-    def _flow_size(self) -> Floats:
-        return self._point.inflow + np.maximum(self._point.imbalance, 0.0)
+        # A shared lever feels the flows of all its edges, and changes them all.
+        levers, flow = len(compliance["traffic"]), point.flow
+        moved = flow * compliance["traffic"][group]
+        feels = _sparse(
+            (levers, 2 * count), (group, tail, moved), (group, head + count, moved)
+        ).tocsr()
+        changes = _sparse(
+            (2 * count, levers),
+            (head, group, by_inflow[head] * flow),
+            (head + count, group, -flow / size[head]),
+            (tail + count, group, flow / size[tail]),
+        )
+        movable, large = (
+            compliance["traffic"] > 0,
+            np.bincount(group, minlength=levers) > _SMALL_GROUP,
+        )
+        small, large = np.flatnonzero(movable & ~large), np.flatnonzero(movable & large)
+        matrix = matrix - changes[:, small] @ feels[small]
+        blocks = [[matrix, -changes[:, large]], [-feels[large], sparse.eye_array(len(large))]]
+        return sparse.block_array(blocks, format="csc")
 
     def _changes(
-        self, unknowns: Floats, scalars: Floats, aims: list[Floats] | None
-    ) -> tuple[list[Floats], Floats, Floats, Floats]:
-        """The changes of the three controls, the flows, the inflows and the outflows.
-
-        Without `aims`, only the part that is linear in the unknowns.
-        """
-        point, network = self._point, self._network
-        right, left = unknowns.reshape(2, -1)
-        d_price, d_eigenvalue = scalars
-        forces = [-slope * d_price for slope in self._slopes]
+        self, unknowns: Floats, scalars: Floats, aims: dict[str, Floats] | None
+    ) -> _Changes:
+        """What follows from the unknowns. Without `aims`, only the part that is linear in them."""
+        point, form, problem, network = self._point, self._form, self._problem, self._network
+        (right, left), d_outflow = unknowns.reshape(2, -1), form.timed * scalars[-1]
+        force = {k: -slope * (form.counted[k] @ scalars[:-1]) for k, slope in self._slopes.items()}
         if aims is not None:
-            gains = point.flow, point.inflow, point.mass
-            for k, (box, gain) in enumerate(zip(point.boxes, gains, strict=True)):
-                barrier = box.spread(aims[2 * k] / box.used - aims[2 * k + 1] / box.unused)
-                forces[k] += gain - point.price * self._slopes[k] + barrier
-        pull = network.at_target(left) + network.at_source(right)
-        d_flow = self._edge_response * (pull - self._give[0] * forces[0])
+            gains = {"traffic": problem.by_lever(point.flow), "vaccines": point.inflow}
+            for name, gain in (gains | {"antidotes": point.mass}).items():
+                floor, ceiling = (
+                    aims[k] / point.pairs[k].slack for k in (f"{name} floor", f"{name} ceiling")
+                )
+                force[name] += gain - point.price(name) * self._slopes[name]
+                force[name] += form.spread(name, floor - ceiling)
+        d_flow = point.flow * (network.at_target(left) + network.at_source(right))
+        traffic = self._compliance["traffic"] * (force["traffic"] + problem.by_lever(d_flow))
+        d_flow -= point.flow * problem.by_edge(traffic)
         d_inflow = network.sum_in(d_flow) + point.leak_flow * (left + right)
-        d_mass = d_inflow / point.outflow - self._mass_decline * d_eigenvalue
-        moves = [
-            self._give[0] * (forces[0] + point.flow * pull) / (1 + point.flow * self._give[0]),
-            self._give[1] * (forces[1] + d_inflow),
-            self._give[2] * self._antidote_damping * (forces[2] + d_mass),
-        ]
-        return moves, d_flow, d_inflow, moves[2] + d_eigenvalue
+        d_mass = d_inflow / point.outflow - self._mass_decline * d_outflow
+        levers = {
+            "traffic": traffic,
+            "vaccines": self._compliance["vaccines"] * (force["vaccines"] + d_inflow),
+            "antidotes": self._compliance["antidotes"] * (force["antidotes"] + d_mass),
+        }
+        return _Changes(levers, d_flow, d_inflow, d_outflow + levers["antidotes"])
 
-    def _residual(self, unknowns: Floats, scalars: Floats, aims: list[Floats] | None) -> Pair:
-        """The linearised node equations, and those for the budget and for the total mass."""
-        point, network = self._point, self._network
-        right, left = unknowns.reshape(2, -1)
-        moves, d_flow, d_inflow, d_outflow = self._changes(unknowns, scalars, aims)
-        row = left + right + moves[1] + d_outflow / point.outflow
-        row += (point.slack - 1) * d_inflow / point.inflow
-        balance = network.sum_out(d_flow) - network.sum_in(d_flow)
-        budget = sum(slope @ move for slope, move in zip(self._slopes, moves, strict=True))
-        budget -= point.unspent / point.price * scalars[0]
-        mass = (d_inflow / point.outflow - self._mass_decline * d_outflow).sum()
+    def _residual(
+        self, unknowns: Floats, scalars: Floats, aims: dict[str, Floats] | None
+    ) -> tuple[Floats, Floats]:
+        """The linearised equations of the states, and those of the limits and the total mass."""
+        point, form, network = self._point, self._form, self._network
+        (right, left), d = unknowns.reshape(2, -1), self._changes(unknowns, scalars, aims)
+        unspent, prices = point.pairs["limits"]
+        row = (
+            left
+            + right
+            + d.levers["vaccines"]
+            + d.outflow / point.outflow
+            + form.infected * scalars[-1]
+        )
+        row += (point.pairs["rows"].slack - 1) * d.inflow / point.inflow
+        balance = network.sum_out(d.flow) - network.sum_in(d.flow)
+        limits = -unspent / prices * scalars[:-1]
+        for name, slope in self._slopes.items():
+            limits += form.counted[name] * (slope @ d.levers[name])
+        d_mass = d.inflow / point.outflow - self._mass_decline * d.outflow
+        mass = form.timed @ d_mass + form.infected @ d.inflow
         if aims is not None:
-            row -= point.rows + aims[6] / point.inflow
+            row -= point.rows + aims["rows"] / point.inflow
             balance += point.imbalance
-            mass += point.mass.sum() - 1
-            if isinstance(point.goal, Budget):
-                budget += point.spent - point.goal.amount + aims[7][0] / point.price
+            limits += point.spent - form.limits + aims["limits"] / prices
+            mass += point.total_mass - 1
         balance = balance / self._flow_size + _PROXIMITY * right
-        return np.concatenate([row, balance]), np.array([budget, mass])
+        return np.concatenate([row, balance]), np.append(limits, mass)[: self._border_size]
 
-    def _step(self, unknowns: Floats, scalars: Floats, aims: list[Floats]) -> Step:
-        point = self._point
-        moves, _, d_inflow, d_outflow = self._changes(unknowns, scalars, aims)
-        d_primals = [
-            sign * move[box.where]
-            for box, move in zip(point.boxes, moves, strict=True)
-            for sign in (1, -1)
-        ]
-        pairs = [
-            (change, (aim - dual * change) / primal - dual)
-            for (primal, dual), change, aim in zip(point.pairs, d_primals, aims, strict=False)
-        ]
-        d_duals = d_inflow, scalars[:1]
-        pairs += [
-            ((aim - primal * change) / dual - primal, change)
-            for (primal, dual), change, aim in zip(point.pairs[6:], d_duals, aims[6:], strict=False)
-        ]
-        return Step(unknowns[: self._network.node_count], scalars[1], d_outflow, pairs)
+
+def _sparse(shape: tuple[int, int], *entries: tuple[Ints, Ints, Floats]) -> sparse.csc_array:
+    rows, columns, values = (np.concatenate(side) for side in zip(*entries, strict=True))
+    return sparse.csc_array((values, (rows, columns)), shape)

@@ -12,7 +12,8 @@ from netcordon.arrays import Floats, Ints
 from netcordon.network.graph import Network
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
-from netcordon.problem.problem import RESOURCES, Problem
+from netcordon.problem.problem import Problem
+from netcordon.spec import RESOURCES
 
 Edges = tuple[Ints, Ints]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from netcordon.problem.certificate import RELATIVE_TOLERANCE
+from netcordon.problem.objectives.spectral import RELATIVE_TOLERANCE
 from netcordon.study.benchmark.solvers import PEERS
 
 Row = tuple[str, float, str, float]
