@@ -7,6 +7,7 @@ include: "review_common.smk"
 rule heuristics:
     input:
         problem=problem_files("{scenario}"),
+        sweep="results/{scenario}/sweep.csv",
         code=code("heuristics.py"),
     output:
         heuristics_files("{scenario}"),
@@ -19,10 +20,7 @@ rule heuristics:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=lambda wildcards: {
-            "budgets": scenario_of(wildcards)["budgets"],
-            "seed": scenario_of(wildcards)["simulation"]["seed"],
-        },
+        seed=lambda wildcards: scenario_of(wildcards)["simulation"]["seed"],
     message:
         "{wildcards.scenario}: measuring the heuristics"
     script:

@@ -55,7 +55,8 @@ def plot(
     from netcordon.report.plots.style import AIR_TRAFFIC, GENERIC, save_figure
 
     contents = [
-        read_json(file) if Path(file).suffix == ".json" else read_csv(file) for file in data
+        read_json(file) if Path(file).suffix == ".json" else read_csv(file, text=("name",))
+        for file in data
     ]
     wording = AIR_TRAFFIC if air_traffic else GENERIC
     save_figure(FIGURES[name].draw(*contents, wording=wording, **options), *outputs)

@@ -31,7 +31,7 @@ _BETWEENNESS_EDGE_VISITS = 3_000_000
 _LEAST_BETWEENNESS_SOURCES = 16
 
 # From a budget below saturation to the effort on each edge. More budget never means less effort.
-Plan: TypeAlias = Callable[[float], Floats]
+Spending: TypeAlias = Callable[[float], Floats]
 
 
 @dataclass(frozen=True)
@@ -43,21 +43,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Heuristic:
-    """The forms of one rule. `place` says which counts: 0 is the best, 1 the second best."""
+    """The forms of one rule. `rank` says which counts: 0 is the best, 1 the second best."""
 
     problem: Problem
-    forms: Mapping[str, Plan]
-    place: int = 0
+    forms: Mapping[str, Spending]
+    rank: int = 0
 
     def spend(self, budget: float) -> Outcome:
-        return self.outcomes(budget)[self.place]
+        return self.outcomes(budget)[self.rank]
 
     def outcomes(self, budget: float) -> list[Outcome]:
         """What each form makes of the budget, the best first."""
         traffic, idle = self.problem.traffic, Allocation.idle(self.problem)
         outcomes = []
-        for form, plan in self.forms.items():
-            effort = traffic.span if budget >= traffic.full_cost.sum() else plan(budget)
+        for form, spend in self.forms.items():
+            effort = traffic.span if budget >= traffic.full_cost.sum() else spend(budget)
             allocation = replace(idle, traffic=effort)
             outcomes.append(Outcome(form, allocation.decay_rate(), allocation))
         return sorted(outcomes, key=lambda outcome: -outcome.decay_rate)
@@ -86,13 +86,13 @@ def build_heuristics(problem: Problem, seed: int = 0) -> dict[str, Heuristic]:
         f"order {draw + 1}": _ranked(traffic, random.random(network.edge_count))
         for draw in range(RANDOM_ORDERS)
     }
-    uniform: dict[str, Plan] = {
+    uniform: dict[str, Spending] = {
         "same cut": partial(_same_cut, traffic),
         "same investment": _proportional(traffic, np.ones(network.edge_count)),
     }
     heuristics = {
         "uniform": Heuristic(problem, uniform),
-        "random": Heuristic(problem, orders, place=RANDOM_ORDERS // 2),
+        "random": Heuristic(problem, orders, rank=RANDOM_ORDERS // 2),
     }
     for name, score in scores.items():
         forms = {"ranked": _ranked(traffic, score), "proportional": _proportional(traffic, score)}
@@ -134,7 +134,7 @@ def _same_cut(traffic: Lever, budget: float) -> Floats:
     return np.minimum(brentq(overspent, 0, traffic.span.max(), xtol=1e-300), traffic.span)
 
 
-def _proportional(traffic: Lever, score: Floats) -> Plan:
+def _proportional(traffic: Lever, score: Floats) -> Spending:
     """Invest in proportion to score; what a saturated edge cannot take goes to the others."""
     share = score + (score.max(initial=0) or 1) * 1e-12  # edges that score nothing come last
     full_at = traffic.full_cost / share
@@ -144,14 +144,14 @@ def _proportional(traffic: Lever, score: Floats) -> Plan:
     levels = np.append(0, full_at[order])
     spent = np.append(0, np.cumsum(np.diff(levels) * open_share))
 
-    def plan(budget: float) -> Floats:
+    def spend(budget: float) -> Floats:
         level = np.interp(budget, spent, levels)
         return traffic.effort_for(np.minimum(level * share, traffic.full_cost))
 
-    return plan
+    return spend
 
 
-def _ranked(traffic: Lever, score: Floats) -> Plan:
+def _ranked(traffic: Lever, score: Floats) -> Spending:
     """Cut edges to their limit, the highest score first."""
     order = np.argsort(-score, kind="stable")
     return partial(_follow, traffic, 1, order, np.cumsum(traffic.full_cost[order]))
@@ -169,7 +169,7 @@ def _follow(traffic: Lever, steps: int, moves: Ints, spent: Floats, budget: floa
     return traffic.effort_for(np.minimum(investment, traffic.full_cost))
 
 
-def _one_pass(network: Network, traffic: Lever) -> Plan:
+def _one_pass(network: Network, traffic: Lever) -> Spending:
     """Cut each edge until w·√(dᵢdⱼ) no longer pays its marginal cost, with no eigenvector.
 
     w is the weight that remains, and d a node's traffic before control. One price, set to spend
@@ -182,13 +182,13 @@ def _one_pass(network: Network, traffic: Lever) -> Plan:
     def effort(log_price: float) -> Floats:
         return traffic.best_effort(score, np.exp(log_price), growth=-1)
 
-    def plan(budget: float) -> Floats:
+    def spend(budget: float) -> Floats:
         return effort(brentq(lambda x: traffic.cost(effort(x)).sum() - budget, -300, 300))
 
-    return plan
+    return spend
 
 
-def _greedy(problem: Problem) -> Plan:
+def _greedy(problem: Problem) -> Spending:
     """Step by step, cut the edges that lower λ₁ most for their cost, and never undo a cut."""
     network, traffic, idle = problem.network, problem.traffic, Allocation.idle(problem)
     step = traffic.span / GREEDY_STEPS
@@ -227,7 +227,7 @@ def compare_heuristics(
         rows.append(_row("optimum", certified, certified, optimum))
         for name, heuristic in heuristics.items():
             outcomes = heuristic.outcomes(budget)
-            rows.append(_row(name, outcomes[heuristic.place], outcomes[-1], optimum))
+            rows.append(_row(name, outcomes[heuristic.rank], outcomes[-1], optimum))
     budgets_to_contain = {
         name: heuristic.containment_budget() for name, heuristic in heuristics.items()
     }

@@ -55,7 +55,7 @@ def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
         row = sum((beta[i] * term for term in inflow), start=delta_hat[i] * u[i])
         constraints.append(row / (lam * u[i]) <= 1)
     # A posynomial is not zero with no investment, so its idle value joins the budget.
-    idle_cost = sum(control.scale[:, control.span > 0].sum() for control in (h, f, g))
+    idle_cost = sum(lever.scale[:, lever.span > 0].sum() for lever in (h, f, g))
     first, *others = _monomials(h, w) + _monomials(f, beta) + _monomials(g, t)
     constraints += [
         sum(others, start=first) <= budget + idle_cost,
@@ -73,10 +73,10 @@ def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
     return Allocation(problem, *efforts).projected(), float(shift - program.value)
 
 
-def _monomials(control: Lever, value: Any) -> list[Any]:
+def _monomials(lever: Lever, value: Any) -> list[Any]:
     """The terms of a cost, as functions of the weight, β or δ itself."""
-    power = np.broadcast_to(control.power, control.scale.shape) * (1 if control.raises else -1)
+    power = np.broadcast_to(lever.power, lever.scale.shape) * (1 if lever.raises else -1)
     return [
-        control.scale[term, i] * (value[i] / control.base[i]) ** power[term, i]
-        for term, i in np.argwhere((control.scale > 0) & (control.span > 0))
+        lever.scale[term, i] * (value[i] / lever.base[i]) ** power[term, i]
+        for term, i in np.argwhere((lever.scale > 0) & (lever.span > 0))
     ]

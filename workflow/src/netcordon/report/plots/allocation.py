@@ -127,7 +127,7 @@ def _name_cells(axes: Axes, ranking: _Ranking) -> None:
         axes.set_yticks(ranks, names, fontsize=6)
         axes.set(xlabel="From", ylabel="To")
     else:
-        axes.set_xticks([1, *ranks[4::5]], [1, *ranks[4::5]], fontsize=6)
+        axes.set_xticks([1, *ranks[4::5]])
         rows = [f"{name} {rank:\u2007>2}" for name, rank in zip(names, ranks, strict=True)]
         axes.set_yticks(ranks, rows, fontsize=5)
         axes.set(xlabel="From (rank)", ylabel="To", aspect="auto")

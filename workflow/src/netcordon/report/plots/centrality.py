@@ -101,9 +101,9 @@ def _draw_bars(axes: Axes, sweep: pd.DataFrame, headline: float | None, wording:
     """A bar at each budget. A headline budget that would break an even grid is a point instead."""
     others = sweep[sweep["budget"] != headline]
     if len(others) > 2 and _is_even(others["budget"]) and not _is_even(sweep["budget"]):
-        rate = sweep.loc[sweep["budget"] == headline, "decay_rate"].iloc[0]
-        label = f"Budget {number(headline or 0, 4)}"
-        axes.plot(headline, -rate, "D", color=style.INK, mfc="white", ms=2.5, label=label)
+        budget, rate = sweep.loc[sweep["budget"] == headline, ["budget", "decay_rate"]].iloc[0]
+        label = f"Budget {number(budget, 4)}"
+        axes.plot(budget, -rate, "D", color=style.INK, mfc="white", ms=2.5, label=label)
         sweep = others
     budgets, growth = sweep["budget"].to_numpy(float), -sweep["decay_rate"].to_numpy()
     if len(budgets) > 1 and _is_even(sweep["budget"]):
