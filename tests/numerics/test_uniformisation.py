@@ -36,7 +36,7 @@ class System:
         weight = self.rates[target, source]
         network = Network.from_edges(range(len(self.delta)), source, target, weight)
         given = (np.asarray(values, float) for values in (self.start, self.importance))
-        spread = Spread.on(network, network.weight > 0, self.timed, *given, self.horizon)
+        spread = Spread.on(network, self.timed, *given, self.horizon)
         count = spread.count(network.weight, np.asarray(self.delta, float))
         return replace(count, uses=network.matrix(count.uses).toarray())
 

@@ -76,18 +76,11 @@ class Spread:
 
     @classmethod
     def on(
-        cls,
-        network: Network,
-        open_arcs: Mask,
-        timed: Mask,
-        start: Floats,
-        importance: Floats,
-        horizon: float,
+        cls, network: Network, timed: Mask, start: Floats, importance: Floats, horizon: float
     ) -> Self:
-        """`open_arcs` marks the arcs with a positive rate. `importance` weighs a state's inflow."""
-        source, target = network.source[open_arcs], network.target[open_arcs]
-        arcs = open_arcs & network.at_source(_reached(source, target, start > 0))
-        arcs &= network.at_target(_reached(target, source, importance > 0))
+        """Return the spread from `start`, where `importance` weighs each state's inflow."""
+        arcs = network.at_source(_reached(network.source, network.target, start > 0))
+        arcs &= network.at_target(_reached(network.target, network.source, importance > 0))
         senders, receivers = network.sum_out(1.0 * arcs) > 0, network.sum_in(1.0 * arcs) > 0
         ends = network.source[arcs], network.target[arcs]
         part = Network(network.labels, *ends, network.weight[arcs])
