@@ -66,6 +66,7 @@ class MasterEquation:
         self.variance = np.maximum(law @ size**2 - self.mean**2, 0)
         self.survival = np.clip(1 - law[:, 0], 0, 1)
         self.events = laws[-1][states]
+        self.cases = (np.array(laws)[:, states] + self.mean - len(initial)) / 2
 
 
 def assert_agrees(simulation, exact):

@@ -7,16 +7,24 @@ from scipy import linalg
 from scipy.integrate import solve_ivp
 
 from epidemics.sis_oracles import MasterEquation, cases, network_of, random_case
-from netcordon.epidemics.contact.bounds import linear_bound, mean_field
+from netcordon.epidemics.bounds import linear_bound, mean_field
 from netcordon.epidemics.contact.sis import simulate_sis
-from netcordon.epidemics.validation import ValidationError, validate, validate_allocation
+from netcordon.epidemics.model import Contact
+from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.validation import ValidationError, validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
+from netcordon.problem.outbreak import outbreak_under
 
 TIMES = np.linspace(0, 10, 21)
 FIRST = np.array([0])
+
+
+def outbreak(network, beta, delta, **options):
+    rates = (np.full(network.node_count, rate, float) for rate in (beta, delta))
+    return Outbreak(Contact(), network, network.weight, *rates, **options)
 
 
 def linear_by_exponential(network, beta, delta, times):
@@ -83,7 +91,7 @@ def test_the_exact_mean_lies_below_the_mean_field_below_the_linear_bound(case):
 def test_no_false_alarm_where_the_bounds_are_exact_and_survivors_are_rare():
     rates = network_of(np.zeros((3, 3))), 1, 1
     simulations = [simulate_sis(*rates, runs=300, t_max=15, seed=s, threads=1) for s in range(100)]
-    assert all(validate(simulation, *rates).passed for simulation in simulations)
+    assert all(validate(simulation, outbreak(*rates)).passed for simulation in simulations)
     # A plain comparison of the band with the bound would have failed by chance.
     exact = 3 * np.exp(-simulations[0].times[1:])
     assert any((each.confidence_band()[0][1:] > exact).any() for each in simulations)
@@ -92,13 +100,14 @@ def test_no_false_alarm_where_the_bounds_are_exact_and_survivors_are_rare():
 def test_a_recovery_rate_overstated_by_three_percent_is_caught():
     apart = network_of(np.zeros((56, 56)))
     simulation = simulate_sis(apart, 1, 1, runs=10_000)
-    assert validate(simulation, apart, 1, 1).passed
-    assert not validate(simulation, apart, 1, 1.03).passed
+    assert validate(simulation, outbreak(apart, 1, 1)).passed
+    assert not validate(simulation, outbreak(apart, 1, 1.03)).passed
 
 
 def test_the_mean_field_is_checked_where_the_linear_bound_says_nothing():
     complete = network_of(1 - np.eye(40))
-    summary = validate(simulate_sis(complete, 0.1, 1, runs=500), complete, 0.08, 1).summary()
+    simulation = simulate_sis(complete, 0.1, 1, runs=500)
+    summary = validate(simulation, outbreak(complete, 0.08, 1)).summary()
     assert summary["exceeds_mean_field"]
     assert not summary["exceeds_linear_bound"]
 
@@ -110,7 +119,10 @@ def problem():
 
 def test_the_right_allocation_passes_and_is_written_with_its_epsilon(problem, tmp_path):
     allocation = Allocation.saturated(problem)
-    validation = validate_allocation(allocation, runs=5000, t_max=100)
+    simulation = outbreak_under(allocation).simulate(runs=5000, t_max=100)
+    validation = validate(
+        simulation, outbreak_under(allocation), decay_rate=allocation.decay_rate()
+    )
     validation.require_passed()
     validation.write(tmp_path)
     summary, table = read_json(tmp_path / "summary.json"), read_csv(tmp_path / "trajectory.csv")
@@ -120,10 +132,8 @@ def test_the_right_allocation_passes_and_is_written_with_its_epsilon(problem, tm
 
 
 def test_the_wrong_allocation_fails(problem):
-    claimed = Allocation.saturated(problem)
-    network = problem.network.with_weights(claimed.weight)
-    simulation = validate_allocation(Allocation.idle(problem), runs=200, t_max=100).simulation
-    validation = validate(simulation, network, claimed.beta, claimed.delta)
+    simulation = outbreak_under(Allocation.idle(problem)).simulate(runs=200, t_max=100)
+    validation = validate(simulation, outbreak_under(Allocation.saturated(problem)))
     assert not validation.summary()["passed"]
     with pytest.raises(ValidationError, match="exceeds the linear bound"):
         validation.require_passed()
@@ -132,4 +142,43 @@ def test_the_wrong_allocation_fails(problem):
 def test_a_simulation_of_another_network_is_refused(problem):
     simulation = simulate_sis(network_of([[1]]), 1, 1)
     with pytest.raises(InputError, match="network has 20"):
-        validate(simulation, problem.network, 1, 1)
+        validate(simulation, outbreak(problem.network, 1, 1))
+
+
+@pytest.mark.parametrize("initial", [[2], range(6)], ids=["one", "all"])
+@pytest.mark.parametrize("strength", [0.3, 8])
+def test_new_infections_agree_with_the_master_equation(strength, initial):
+    network, beta, delta = random_case(3)
+    rates = network, strength * beta, delta
+    simulation = simulate_sis(*rates, runs=20_000, t_max=4, initial=initial, count_cases=True)
+    exact = MasterEquation(*rates, initial, simulation.times).cases
+    error = np.sqrt(simulation.cases.variance / simulation.runs)
+    assert np.all(np.abs(simulation.mean_cases - exact) <= 5 * error + 1e-3)
+
+
+def test_cases_are_bounded_by_the_integral_of_the_linear_infections():
+    network, beta, delta = random_case(0, nodes=8)
+    spreading = 0.5 * beta[:, np.newaxis] * network.matrix().toarray()
+    matrix = spreading - np.diag(delta)
+    exposed = [linalg.solve(matrix, linalg.expm(matrix * t)[:, 0] - np.eye(8)[0]) for t in TIMES]
+    claim = outbreak(network, 0.5 * beta, delta, initial=np.eye(8)[0], count_cases=True)
+    exact = np.array(exposed) @ spreading.sum(axis=0)
+    assert claim.bounds(TIMES)["linear_cases"] == pytest.approx(exact, 1e-6)
+
+
+def test_too_many_cases_fail_even_when_the_number_infected_is_within_its_bounds():
+    # Leaves that catch it and recover five times as fast are infected no more of the time.
+    star = np.zeros((30, 30))
+    star[1:, 0] = 0.05
+    options = {"initial": np.eye(30)[0], "count_cases": True}
+    slow, fast = (
+        outbreak(network_of(star), beta, np.r_[0, np.full(29, delta)], **options)
+        for beta, delta in ((1, 100), (2, 500))
+    )
+    assert validate(slow.simulate(t_max=5), slow).passed
+    assert "linear bound on cases" in validate(fast.simulate(t_max=5), slow).failure
+
+
+def test_a_node_of_the_contact_model_cannot_start_with_several_cases():
+    with pytest.raises(InputError, match="node '0' a count of 3"):
+        outbreak(network_of([[1]]), 1, 1, initial=np.array([3.0])).simulate()

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from matplotlib.text import Text
 
 from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.model import Contact
+from netcordon.epidemics.outbreak import Outbreak
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
@@ -174,14 +176,15 @@ def test_a_sweep_of_any_grid_shows_every_budget(budgets, tmp_path):
 @pytest.mark.parametrize(("delta", "runs"), [(0, 1), (5, 300), (1e6, 300)])
 def test_simulations_draw_from_their_files(delta, runs, tmp_path):
     simulation = simulate_sis(TRIANGLE, 1, delta, runs=runs, t_max=3)
-    validation = validate(simulation, TRIANGLE, 1, delta, decay_rate=delta - 2)
+    outbreak = Outbreak(Contact(), TRIANGLE, TRIANGLE.weight, np.ones(3), np.full(3, float(delta)))
+    validation = validate(simulation, outbreak, decay_rate=delta - 2)
     validation.write(tmp_path)
     trajectory, ends = (read_csv(tmp_path / f"{n}.csv") for n in ("trajectory", "extinctions"))
     figure = plot_validation({"$case$": (trajectory, ends, read_json(tmp_path / "summary.json"))})
     save_figure(figure, tmp_path / "figure.pdf")
     mean, field, linear = (np.nan_to_num(line.get_ydata()) for line in figure.axes[0].lines)
     assert np.array_equal(mean, simulation.mean_infected)
-    assert np.array_equal([field, linear], [validation.mean_field, validation.linear_bound])
+    assert np.array_equal([field, linear], list(validation.bounds.values()))
     assert "Mean field" not in words(plot_simulation(simulation.trajectory, simulation.summary()))
 
 

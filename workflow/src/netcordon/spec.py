@@ -430,6 +430,9 @@ class SimulationSpec(Spec):
     seed: Whole = _option(0, "N", "the same seed gives the same result")
     threads: Count | None = _option(None, "N", "default: all cores; changes no result")
     points: Count = _option(201, "N", "number of times at which the state is recorded")
+    max_events: Count = _option(
+        5_000_000, "N", "for people: the simulation ends early where a run takes more events"
+    )
 
 
 DEFAULT_OPTIONS = ReadOptions.model_construct()

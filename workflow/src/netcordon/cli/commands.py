@@ -10,6 +10,8 @@ from tqdm import tqdm
 from netcordon.cli.session import Outputs, Session
 from netcordon.cli.terminal import say, working
 from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.model import Contact
+from netcordon.epidemics.outbreak import Outbreak
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError, NetcordonError, SolveError
 from netcordon.io import results
@@ -147,7 +149,9 @@ def simulate(arguments: Namespace) -> None:
         network.positions(runs.initial, "--initial")
     simulation = simulate_sis(network, beta, delta, progress=True, **dict(runs))
     with working("Computing the bounds"):
-        validation = validate(simulation, network, beta, delta, decay_rate=decay_rate)
+        initial = network.counts(runs.initial) if runs.initial else None
+        outbreak = Outbreak(Contact(), network, network.weight, beta, delta, initial)
+        validation = validate(simulation, outbreak, decay_rate=decay_rate)
     validation.write(outputs.folder)
     summary = validation.summary()
     if arguments.plot:

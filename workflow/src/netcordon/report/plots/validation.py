@@ -1,6 +1,7 @@
 """Monte Carlo figures: the simulation beside its bounds, survival, extinction and decay rate."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,7 +36,12 @@ _BAND: Look = {"alpha": 0.25, "linewidth": 0}
 
 @styled
 def plot_validation(cases: Mapping[str, Case], *, wording: Wording = GENERIC) -> Figure:
-    """A panel for each named case, then the survival, extinctions and decay rates of all."""
+    """A panel for each named case, then the survival, extinctions and decay rates of all.
+
+    Simulations that counted new infections share three panels instead, and lead with those.
+    """
+    if all("mean_cases" in trajectory for trajectory, _, _ in cases.values()):
+        return _plot_cases({name: (case[0], case[2]) for name, case in cases.items()}, wording)
     figure = new_figure(style.DOUBLE_COLUMN, 5.0)
     above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.08, 1])[:, 0]
     means = above.subplots(1, len(cases), squeeze=False)[0]
@@ -66,6 +72,12 @@ def plot_simulation(
     trajectory: pd.DataFrame, summary: Summary, *, wording: Wording = GENERIC
 ) -> Figure:
     """One simulation: its mean, beside the bounds if the table has them, and its survival."""
+    if "mean_cases" in trajectory:
+        free = trajectory.filter(regex="^time$|^uncontrolled_").dropna()
+        free = free.rename(columns=lambda name: name.removeprefix("uncontrolled_"))
+        baseline = {"No control": (free, {"passed": True})} if "mean_cases" in free else {}
+        name = "With the plan" if baseline else "This outbreak"
+        return _plot_cases(baseline | {name: (trajectory, summary)}, wording)
     figure = new_figure(style.DOUBLE_COLUMN, 2.9)
     mean, survival = figure.subplots(1, 2)
     _draw_mean(mean, trajectory, summary, style.BLUE, wording)
@@ -76,6 +88,53 @@ def plot_simulation(
     key = _mean_key([summary], style.BLUE)[: 1 + len(_BOUNDS.keys() & set(trajectory))]
     figure.legend(handles=key, loc="outside lower center", ncols=3)
     return figure
+
+
+def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Wording) -> Figure:
+    """The new infections, the number infected and the survival, each with a line a case."""
+    figure = new_figure(style.DOUBLE_COLUMN, 3.1)
+    so_far, infected, survival = figure.subplots(1, 3, width_ratios=[1.5, 1, 1])
+    key = []
+    for (name, (table, summary)), colour in zip(cases.items(), cycle(_COLOURS)):
+        _draw_count(so_far, table, colour, "mean_cases", "cases", "linear_cases")
+        label = f"{name}: {number(table['mean_cases'].iloc[-1])} cases"
+        label += "" if summary["passed"] else ", over a bound"
+        key.append(Line2D([], [], color=colour, label=label))
+        if "survival" in table:
+            _draw_count(infected, table, colour, "mean_infected", "mean", "linear_bound")
+            _draw_survival(survival, table, colour, 0.8 * 1.8 ** (len(cases) - len(key)), wording)
+            runs = summary["runs"]
+    for axes, label in ((so_far, "Mean new infections so far"), (infected, "Mean number infected")):
+        # Bounds may explode, so the simulations set the scale.
+        ends = [line.get_ydata()[1:] for line in axes.lines if line.get_linestyle() == "-"]
+        top = max(np.max(end) for end in ends) or 1
+        if min(np.max(end) for end in ends) < top / 8:
+            bottom = min(np.min(end, where=end > 0, initial=top) for end in map(np.asarray, ends))
+            axes.set(yscale="log", ylim=(max(bottom, top / 1e5), 2 * top))
+            label += " (log scale)"
+        else:
+            axes.set_ylim(0, 1.25 * top)
+            plain_numbers(axes, "y")
+        axes.set_ylabel(label)
+        _time_axis(axes, axes.dataLim.x1, wording)
+    for axes, letter, text in zip(
+        figure.axes, "abc", ("Cases", "Infected", "Survival"), strict=True
+    ):
+        title(axes, letter, text)
+    key.append(Line2D([], [], color=style.INK, linestyle=":", label="Linear bound"))
+    heading = f"Means of {runs:,} {'run' if runs == 1 else 'runs'}, with 95% bands"
+    figure.legend(handles=key, title=heading, loc="outside lower center", ncols=len(key))
+    return figure
+
+
+def _draw_count(
+    axes: Axes, table: pd.DataFrame, colour: str, mean: str, limits: str, bound: str
+) -> None:
+    time = table["time"]
+    axes.fill_between(time, table[f"{limits}_low"], table[f"{limits}_high"], color=colour, **_BAND)
+    axes.plot(time, table[mean], color=colour, linewidth=1.3)
+    if bound in table:
+        axes.plot(time, table[bound], ":", color=style.INK, linewidth=0.9)
 
 
 def _draw_mean(

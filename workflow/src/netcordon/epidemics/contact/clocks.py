@@ -15,13 +15,12 @@ In the last two, clocks of like rate form a group and tick at the rate of its fa
 and rejection). A tick is a recovery, a try along an edge from the clock's alias table, or surplus.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netcordon.arrays import Floats, Ints
-from netcordon.compiled import compiled
+from netcordon.epidemics.kernels import Positions, Records, alias_tables, starts
 
 _GROUP_RATIO = 2.0  # of the fastest clock in a group to the slowest
 _FAST_EDGE = 4.0  # times the recovery rate of either end
@@ -39,9 +38,6 @@ _CLOCK = np.dtype(
 )
 # A link joins a node to one of its fast edges, whose other end is `partner`.
 _LINK = np.dtype([("clock", "u4"), ("partner", "u4"), ("incoming", "?")], align=True)
-
-Records: TypeAlias = NDArray[np.void]
-Positions: TypeAlias = NDArray[np.uint32]
 
 
 class Edges(NamedTuple):
@@ -77,7 +73,7 @@ def common_clock(edges: Edges, delta: Floats) -> CommonClock:
     with np.errstate(all="ignore"):  # a clock of rate zero never ticks
         period, share = float(1 / rate.sum()), np.nan_to_num(rate / rate.sum())
     whole = np.array([0, len(rate)], np.uint32)
-    return CommonClock(period, _alias_tables(share, move, whole))
+    return CommonClock(period, alias_tables(share, move, whole))
 
 
 def push_clocks(edges: Edges, delta: Floats) -> Clocks:
@@ -92,7 +88,7 @@ def push_clocks(edges: Edges, delta: Floats) -> Clocks:
     link["incoming"][len(source) :] = True
     ends = np.concatenate([source, target])
     tables = _tables(np.pad(delta, (0, len(source))), owner, edges.target, edges.rate)
-    return Clocks(False, *tables, link[np.argsort(ends, kind="stable")], _starts(ends, node_count))
+    return Clocks(False, *tables, link[np.argsort(ends, kind="stable")], starts(ends, node_count))
 
 
 def pull_clocks(edges: Edges, delta: Floats) -> Clocks:
@@ -111,7 +107,7 @@ def _tables(
     group_rate = _group_rates(total)
     group = np.searchsorted(group_rate, total)
     tick_rate = np.where(group_rate > 0, group_rate, 1.0)[group]
-    table_start = _starts(owner, len(recovery))
+    table_start = starts(owner, len(recovery))
 
     clock = np.zeros(len(recovery), _CLOCK)
     clock["recovers_below"], clock["acts_below"] = recovery / tick_rate, total / tick_rate
@@ -119,23 +115,8 @@ def _tables(
     clock["first_cell"], clock["cells"] = table_start[:-1], np.diff(table_start)
 
     order = np.argsort(owner, kind="stable")
-    table = _alias_tables((rate / spreading[owner])[order], partner[order], table_start)
-    return clock, table, group_rate, _starts(group, len(group_rate))
-
-
-def _alias_tables(share: Floats, outcome: Ints, table_start: Positions) -> Records:
-    """Tables laid end to end, each of which gives its outcomes with probabilities `share`.
-
-    A cell gives its first outcome with probability `threshold`, and else its second.
-    """
-    cells = np.diff(table_start)
-    table = np.zeros(
-        len(share), np.dtype([("threshold", "f8"), ("outcome", outcome.dtype, (2,))], align=True)
-    )
-    table["threshold"] = share * np.repeat(cells, cells)
-    table["outcome"] = outcome[:, np.newaxis]
-    _pair_cells(table, table_start, np.empty(cells.max(), np.int64))
-    return table
+    table = alias_tables((rate / spreading[owner])[order], partner[order], table_start)
+    return clock, table, group_rate, starts(group, len(group_rate))
 
 
 def _group_rates(clock_rate: Floats) -> Floats:
@@ -145,30 +126,3 @@ def _group_rates(clock_rate: Floats) -> Floats:
         tops.append(rates[-1])
         rates = rates[: np.searchsorted(rates, rates[-1] / _GROUP_RATIO)]
     return np.array(tops[::-1])
-
-
-def _starts(owner: Ints, owner_count: int) -> Positions:
-    return np.append(0, np.bincount(owner, minlength=owner_count).cumsum()).astype(np.uint32)
-
-
-@compiled()
-def _pair_cells(table: Records, table_start: Positions, stack: Ints) -> None:
-    """Vose's alias method: top up each cell whose threshold is under 1 from one that is over."""
-    for clock in range(len(table_start) - 1):
-        light, heavy = 0, len(stack)  # two stacks, which grow towards each other
-        for cell in range(table_start[clock], table_start[clock + 1]):
-            if table[cell]["threshold"] < 1:
-                stack[light] = cell
-                light += 1
-            else:
-                heavy -= 1
-                stack[heavy] = cell
-        while light > 0 and heavy < len(stack):
-            taker, giver = table[stack[light - 1]], table[stack[heavy]]
-            taker["outcome"][1] = giver["outcome"][0]
-            giver["threshold"] -= 1 - taker["threshold"]
-            if giver["threshold"] < 1:
-                stack[light - 1] = stack[heavy]
-                heavy += 1
-            else:
-                light -= 1

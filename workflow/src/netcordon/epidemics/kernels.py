@@ -1,7 +1,12 @@
-"""Random numbers that compile into the simulator's loops."""
+"""What the compiled simulators share: random numbers, alias tables and the tally of a run.
+
+Their indices are unsigned, which spares a test for sign.
+"""
 
 import math
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numba
@@ -11,9 +16,17 @@ from numba.extending import intrinsic
 from numpy import uint64
 from numpy.typing import NDArray
 
-from netcordon.arrays import Floats
+from netcordon.arrays import Floats, Ints
+from netcordon.compiled import compiled
+from netcordon.epidemics.runs import Tally
 
 Random: TypeAlias = tuple[uint64, uint64, uint64, uint64]
+Records: TypeAlias = NDArray[np.void]
+Positions: TypeAlias = NDArray[np.uint32]
+
+# numba's cache watches a kernel's own file and its closure, so each engine closes over this.
+CHECKSUM = zlib.crc32(Path(__file__).read_bytes())
+_SLACK = 128  # keeps two threads' small arrays off a shared cache line
 
 # No loop allocates, so numba's reference counts, which threads would fight over, are off.
 COMPILE_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -99,8 +112,75 @@ def exponential(random: Random) -> tuple[float, Random]:
 
 
 @inlined
-def look_up(table: NDArray[np.void], first: uint64, cells: uint64, bits: uint64) -> uint64:
+def look_up(table: Records, first: uint64, cells: uint64, bits: uint64) -> uint64:
     """The outcome that random bits pick from the alias table in `cells` cells from `first`."""
     column, height = choose(bits, cells)
     cell = table[first + column]
     return uint64(cell["outcome"][uint64(fraction(height) >= cell["threshold"])])
+
+
+def alias_tables(share: Floats, outcome: Ints, table_start: Positions) -> Records:
+    """Tables laid end to end, each of which gives its outcomes with probabilities `share`.
+
+    A cell gives its first outcome with probability `threshold`, and else its second.
+    """
+    cells = np.diff(table_start)
+    table = np.zeros(
+        len(share), np.dtype([("threshold", "f8"), ("outcome", outcome.dtype, (2,))], align=True)
+    )
+    table["threshold"] = share * np.repeat(cells, cells)
+    table["outcome"] = outcome[:, np.newaxis]
+    _pair_cells(table, table_start, np.empty(cells.max(initial=0), np.int64))
+    return table
+
+
+def starts(owner: Ints, owner_count: int) -> Positions:
+    """Where each owner's items start, once the items are sorted by owner."""
+    return np.append(0, np.bincount(owner, minlength=owner_count).cumsum()).astype(np.uint32)
+
+
+@compiled()
+def _pair_cells(table: Records, table_start: Positions, stack: Ints) -> None:
+    """Vose's alias method: top up each cell whose threshold is under 1 from one that is over."""
+    for clock in range(len(table_start) - 1):
+        light, heavy = 0, len(stack)  # two stacks, which grow towards each other
+        for cell in range(table_start[clock], table_start[clock + 1]):
+            if table[cell]["threshold"] < 1:
+                stack[light] = cell
+                light += 1
+            else:
+                heavy -= 1
+                stack[heavy] = cell
+        while light > 0 and heavy < len(stack):
+            taker, giver = table[stack[light - 1]], table[stack[heavy]]
+            taker["outcome"][1] = giver["outcome"][0]
+            giver["threshold"] -= 1 - taker["threshold"]
+            if giver["threshold"] < 1:
+                stack[light - 1] = stack[heavy]
+                heavy += 1
+            else:
+                light -= 1
+
+
+def scratch(length: int, kind: type) -> NDArray:
+    """Zeros for one thread to work in."""
+    return np.zeros(length + _SLACK, kind)[:length]
+
+
+@inlined
+def record(tally: Tally, run: int, point: int, time: float, infected: int, cases: int) -> int:
+    """Tally the recording times from `point` up to `time`, and return the next one."""
+    block = run % len(tally.sums)
+    while point < len(tally.times) and not time < tally.times[point]:  # NaN: nothing can happen
+        _add(tally, block, point, 0, infected)
+        _add(tally, block, point, 1, cases)
+        point += 1
+    return point
+
+
+@inlined
+def _add(tally: Tally, block: int, point: int, kind: int, count: int) -> None:
+    tally.sums[block, point, kind] += count
+    high, low = choose(uint64(count), uint64(count))
+    tally.squares[point, kind, 0] += low
+    tally.squares[point, kind, 1] += high + uint64(tally.squares[point, kind, 0] < low)

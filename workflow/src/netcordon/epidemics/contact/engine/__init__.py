@@ -1,1 +1,0 @@
-"""The compiled core of the simulator. Its indices are unsigned, which spares a test for sign."""
