@@ -12,7 +12,6 @@ from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
 from netcordon.network.graph import Network
-from netcordon.study.benchmark.simulator import compare_threads, compare_with_eon
 
 APART = network_of(np.zeros((10, 10)))
 
@@ -161,11 +160,3 @@ def test_written_tables_agree_with_each_other(tmp_path):
     summary = read_json(tmp_path / "summary.json")
     assert 0 < last["survival"] == ends.isna().mean() == pytest.approx(1 - summary["extinct_share"])
     assert summary["events"] == round(300 * (10 - last["mean_infected"]))
-
-
-def test_the_benchmarks_compare_like_with_like():
-    pytest.importorskip("EoN")
-    apart = {"network": APART, "beta": 1, "delta": 1, "t_max": 99, "seconds": 0.02}
-    row = compare_with_eon(**apart)
-    assert row["events_per_run"] == row["eon_events_per_run"] == 10
-    assert compare_threads(**apart)["identical"]

@@ -12,7 +12,8 @@ from netcordon.solvers.answer import Budget, Target
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.perron import fixed_point
 from netcordon.solvers.perron.fixed_point import FixedPoint
-from netcordon.study.benchmark.problems import SHAPES, heavy_tailed_network, random_case
+from netcordon.study.benchmark.networks import heavy_tailed_network
+from netcordon.study.benchmark.problems import SHAPES, random_case
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
 HARD_SEEDS = [56, 430, 439, 664, 1242]

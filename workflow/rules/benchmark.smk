@@ -1,12 +1,45 @@
-# `snakemake benchmark`. Each job takes every core, so that nothing runs beside a measurement.
+# `snakemake benchmark`. Each measure takes every core, so that nothing runs beside it.
 
-MEASURES = "conic eigs scaling dependability simulator threads reading command".split()
+BENCHMARK = config["benchmark"]
+AIR_MEASURES = "air levers conic simulator default_run".split()
+MEASURES = (
+    "air levers conic scaling commuting roads largest spain counties sweep dependability "
+    "simulator reading command"
+).split()
+
+
+rule benchmark_baseline:
+    output:
+        directory("results/benchmark/baseline"),
+    log:
+        "logs/benchmark/baseline.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        version=BENCHMARK.get("baseline"),
+    message:
+        "Copying the version to compare with, if there is one"
+    script:
+        "../scripts/benchmark_baseline.py"
+
+
+def measure_inputs(name):
+    """The workers run the whole library, which the script does not import."""
+    return {
+        "air_traffic": rules.ingest.output if name in AIR_MEASURES else [],
+        "baseline": rules.benchmark_baseline.output[0],
+        "code": [portable(file) for file in sorted(PACKAGE.rglob("*.py"))],
+    }
 
 
 rule benchmark_measure:
     input:
-        routes=rules.ingest.output.routes,
-        code=code("benchmark_measure.py"),
+        unpack(lambda wildcards: measure_inputs(wildcards.measure)),
     output:
         "results/benchmark/{measure}.csv",
     log:
@@ -20,41 +53,30 @@ rule benchmark_measure:
     resources:
         mem_mb=8000,
         runtime=60,
+    params:
+        settings=BENCHMARK,
     message:
-        "Measuring: {wildcards.measure}"
+        "Measuring: {output}"
     script:
         "../scripts/benchmark_measure.py"
 
 
-rule benchmark_default_run:
+use rule benchmark_measure as benchmark_default_run with:
     input:
-        downloaded=rules.ingest.output.routes,
-        code=code("benchmark_measure.py"),
+        unpack(lambda _: measure_inputs("default_run")),
     output:
         "results/benchmark/default_run.csv",
     log:
         "logs/benchmark/default_run.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: workflow.cores
-    resources:
-        mem_mb=4000,
-        runtime=30,
-    message:
-        "Measuring: the default run"
-    script:
-        "../scripts/benchmark_default_run.py"
 
 
 rule benchmark:
     input:
         tables=expand("results/benchmark/{name}.csv", name=[*MEASURES, "default_run"]),
-        code=code("benchmark_report.py"),
+        code=code("benchmark.py"),
     output:
         targets="results/benchmark/targets.csv",
-        speedups="results/benchmark/speedups.csv",
-        failures="results/benchmark/failures.csv",
+        manual="results/benchmark/figures.md",
         hardware="results/benchmark/hardware.json",
         figure=multiext("figures/benchmark/time", ".pdf", ".png"),
     log:
@@ -66,7 +88,28 @@ rule benchmark:
     resources:
         mem_mb=memory,
         runtime=minutes,
+    params:
+        baseline=BENCHMARK.get("baseline"),
     message:
-        "Setting the measures against the targets"
+        "Setting the figures against their targets"
     script:
-        "../scripts/benchmark_report.py"
+        "../scripts/benchmark.py"
+
+
+rule benchmark_docs:
+    input:
+        manual=rules.benchmark.output.manual,
+        picture=rules.benchmark.output.figure[1],
+    log:
+        "logs/benchmark/docs.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    message:
+        "Putting the benchmark's figures into docs/performance.md"
+    script:
+        "../scripts/benchmark_docs.py"

@@ -235,10 +235,18 @@ class AirTraffic(Section):
     sha256: Annotated[str, AfterValidator(_digest)] | None = None
 
 
+class Benchmark(Section):
+    baseline: Text | None = None
+    data: File | None = None
+    minutes: Positive = 5
+    quick: bool = False
+
+
 class Config(Section):
     format_version: int
     run: Annotated[Distinct[Text], Field(min_length=1)]
     air_traffic: AirTraffic = Field(default_factory=AirTraffic)
+    benchmark: Benchmark = Field(default_factory=Benchmark)
     scenarios: dict[str, Scenario]
 
 

@@ -1,1 +1,1 @@
-"""Speed, memory and dependability, measured side by side in one run."""
+"""The benchmark: its networks and random problems, its measures, and its report."""

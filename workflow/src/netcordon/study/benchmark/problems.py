@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,20 +12,20 @@ from numpy.random import Generator
 from netcordon.arrays import Floats, Ints
 from netcordon.network.graph import Network
 from netcordon.problem.allocation import Allocation
+from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
 from netcordon.spec import RESOURCES
-
-Edges = tuple[Ints, Ints]
+from netcordon.study.benchmark.networks import Edges, both_ways, grid_edges, heavy_tailed_edges
 
 
 @dataclass(frozen=True)
 class Case:
-    """`goal` holds either `budget` or `decay_rate`."""
+    """`goal` holds the keywords of `solve_problem`."""
 
     shape: str
     problem: Problem
-    goal: dict[str, float]
+    goal: dict[str, Any]
 
 
 def _ring(count: int, rng: Generator) -> Edges:
@@ -32,27 +33,13 @@ def _ring(count: int, rng: Generator) -> Edges:
 
 
 def _path(count: int, rng: Generator) -> Edges:
-    return _both_ways(np.arange(count - 1), np.arange(1, count))
-
-
-def _grid(count: int, rng: Generator) -> Edges:
-    side = max(2, int(count**0.5))
-    cells = np.arange(side * side).reshape(side, side)
-    return _both_ways(np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:]))
+    return both_ways(np.arange(count - 1), np.arange(1, count))
 
 
 def _random(count: int, rng: Generator) -> Edges:
     """A ring with chords, some of them self-loops."""
     chords = rng.integers(count, size=(2, count * rng.integers(1, 6)))
     source, target = np.hstack([_ring(count, rng), chords])
-    return source, target
-
-
-def _heavy_tailed(count: int, rng: Generator, degree: int = 5) -> Edges:
-    """Chung–Lu, with degrees that follow a power law of exponent 2.5."""
-    share = np.cumsum(np.arange(1, count + 1) ** (-1 / 1.5))
-    ranks = np.searchsorted(share, share[-1] * rng.random((2, degree * count)))
-    source, target = rng.permutation(count)[ranks]
     return source, target
 
 
@@ -87,9 +74,9 @@ def _lollipop(count: int, rng: Generator) -> Edges:
 SHAPES: dict[str, Callable[[int, Generator], Edges]] = {
     "ring": _ring,
     "path": _path,
-    "grid": _grid,
+    "grid": grid_edges,
     "random": _random,
-    "heavy-tailed": _heavy_tailed,
+    "heavy-tailed": heavy_tailed_edges,
     "tied communities": _communities,
     "components": _components,
     "self-loops": _self_loops,
@@ -98,42 +85,84 @@ SHAPES: dict[str, Callable[[int, Generator], Edges]] = {
 
 
 def random_case(seed: int, largest: int = 300) -> Case:
-    """Cycles through the shapes. A third of the cases spread their weights over twelve decades."""
+    """A problem of the paper's kind: the contact model, the decay rate, and one lever an edge."""
     rng = np.random.default_rng(seed)
+    shape, network, options = _draw(seed, largest, rng)
+    problem = build_problem(network, **options)
+    return Case(shape, problem, _goal(problem, {}, rng))
+
+
+def varied_case(seed: int, largest: int = 5000) -> Case:
+    """A problem with any model, objective, groups, cap and poles. One in 20 has over 300 nodes."""
+    rng = np.random.default_rng([seed, 1])
+    large = rng.random() < 0.05 and largest > 300
+    sizes = (largest, 300) if large else (min(largest, 300), 4)
+    shape, network, options = _draw(seed, sizes[0], rng, smallest=sizes[1])
+    nodes, count = options["nodes"], network.node_count
+    nodes["region"] = rng.integers(rng.integers(2, 8), size=count).astype(str)
+    options["decide_by"] = str(rng.choice(["edge"] * 4 + ["pair", "source", "target", "region"]))
+    options["self_loops"] = "fixed" if rng.random() < 0.15 else "keep"
+    if rng.random() < 0.25:
+        nodes["delta_pole"] = nodes["delta_max"] * rng.uniform(1.05, 3, count)
+        nodes["delta_cost"] *= (nodes["delta"] * nodes["delta_pole"]) ** nodes["delta_power"]
+    if rng.random() < 0.35:
+        travellers = network.sum_out(network.weight) + network.weight.min()
+        nodes["population"] = travellers * (1 + rng.lognormal(0, 1, count))
+        latent_period = rng.uniform(1, 8) if rng.random() < 0.4 else None
+        options |= {"model": "people", "latent_period": latent_period, "edges": None}
+
+    options["objective"] = str(rng.choice(["decay-rate", "r0", "cases"], p=[0.4, 0.3, 0.3]))
+    if options["objective"] == "cases":
+        growth = -build_problem(network, **options | {"objective": None}).idle.decay_rate()
+        if rng.random() < 0.4:
+            nodes["importance"] = rng.lognormal(0, 1, count) * (rng.random(count) < 0.7)
+        options["initial"] = {
+            int(node): rng.integers(1, 50) for node in rng.integers(count, size=3)
+        }
+        options["horizon"] = rng.uniform(0.5, 12) / max(growth, 0.1)
+    problem = build_problem(network, **options)
+    caps = {}
+    if problem.resources and rng.random() < 0.3:
+        capped = str(rng.choice(problem.resources))
+        caps[capped] = problem.full_costs[capped] * 10 ** rng.uniform(-4, 0)
+    return Case(shape, problem, _goal(problem, caps, rng))
+
+
+def _draw(
+    seed: int, largest: int, rng: Generator, smallest: int = 4
+) -> tuple[str, Network, dict[str, Any]]:
+    """The shape, the network and the options. A third spread their weights over twelve decades."""
     shape = list(SHAPES)[seed % len(SHAPES)]
-    count = largest if shape == "underflow" else int(4 * (largest / 4) ** rng.random())
+    count = (
+        largest if shape == "underflow" else int(smallest * (largest / smallest) ** rng.random())
+    )
     source, target = SHAPES[shape](count, rng)
     weight = _weights(shape, source, target, rng)
     count = int(max(source.max(), target.max())) + 1
     network = Network.from_edges(range(count), source, target, weight)
 
     alike = shape == "tied communities" or rng.random() < 0.3
-    nodes = _node_table(count, rng, 0.0 if alike else 1.0)
-    problem = build_problem(
-        network,
-        nodes=nodes,
-        edges=_edge_table(network, rng) if rng.random() < 0.25 and not alike else None,
-        min_traffic=rng.choice([0.2, 0.2, 0.01, 0.5]),
-        traffic_cost=str(rng.choice(["paper", "passengers"])),
-    )
+    options = {
+        "nodes": _node_table(count, rng, 0.0 if alike else 1.0),
+        "edges": _edge_table(network, rng) if rng.random() < 0.25 and not alike else None,
+        "min_traffic": float(rng.choice([0.2, 0.2, 0.01, 0.5])),
+        "traffic_cost": str(rng.choice(["paper", "passengers"])),
+    }
     subset = rng.choice([1, 1, 2, 3, 4, 5, 6, 7, 7, 7])
-    problem = problem.only(name for bit, name in enumerate(RESOURCES) if subset >> bit & 1)
-    if rng.random() < 0.7:
-        return Case(shape, problem, {"budget": problem.saturation_cost * 10 ** rng.uniform(-4, 0)})
-    idle, best = problem.uncontrolled_decay_rate, Allocation.saturated(problem).decay_rate()
-    return Case(shape, problem, {"decay_rate": idle + (best - idle) * rng.uniform(0.01, 0.99)})
+    resources = [name for bit, name in enumerate(RESOURCES) if subset >> bit & 1]
+    return shape, network, options | {"resources": resources}
 
 
-def heavy_tailed_network(edges: int, seed: int) -> Network:
-    """About `edges` edges, ten a node, with log-normal weights."""
-    rng = np.random.default_rng(seed)
-    source, target = _heavy_tailed(edges // 10, rng, degree=10)
-    weight = rng.lognormal(-3.0, 1.0, len(source))
-    return Network.from_edges(pd.RangeIndex(edges // 10), source, target, weight)
-
-
-def _both_ways(one: Ints, other: Ints) -> Edges:
-    return np.r_[one, other], np.r_[other, one]
+def _goal(problem: Problem, caps: dict[str, float], rng: Generator) -> dict[str, Any]:
+    """A budget, or a target that lies between no control and some plan within the caps."""
+    goal: dict[str, Any] = {"cap": caps} if caps else {}
+    if rng.random() < 0.7 or problem.objective.name == "cases":
+        return goal | {"budget": problem.saturation_cost * 10 ** rng.uniform(-4, 0)}
+    ends = problem.idle, Allocation.saturated(problem).projected(Budget(caps=caps))
+    by_r0 = problem.objective.name == "r0"
+    idle, best = (plan.r0() if by_r0 else plan.decay_rate() for plan in ends)
+    target = idle + (best - idle) * rng.uniform(0.01, 0.99)
+    return goal | {"target_r0" if by_r0 else "decay_rate": target}
 
 
 def _weights(shape: str, source: Ints, target: Ints, rng: Generator) -> Floats:

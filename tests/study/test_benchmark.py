@@ -1,0 +1,112 @@
+"""The benchmark's bookkeeping and its generators. Nothing here asserts a time."""
+
+import math
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from netcordon import InputError
+from netcordon.io.files import write_csv
+from netcordon.problem.build import build_problem
+from netcordon.solvers.chain import solve_problem
+from netcordon.study.benchmark import measures
+from netcordon.study.benchmark.bench import Bench, benchmark_baseline
+from netcordon.study.benchmark.measures import MEASURES, Figure, take
+from netcordon.study.benchmark.networks import SLOW_NETWORKS, grid, joined_copies
+from netcordon.study.benchmark.problems import varied_case
+from netcordon.study.benchmark.report import hardware, manual, read_figures, target_table
+
+ROOT = Path(__file__).parents[2]
+SLOWER_VERSION = """
+import time, types
+def solve(network, budget, **options):
+    time.sleep(0 if budget == 1 else 600)
+    allocation = types.SimpleNamespace(spent_by_resource={})
+    return types.SimpleNamespace(
+        allocation=allocation, budget=budget, spent=7, solver="", decay_rate=0
+    )
+"""
+
+
+@pytest.fixture
+def bench(tmp_path):
+    bench = Bench(tmp_path, quick=True)
+    yield bench
+    bench.stop_workers()
+
+
+def test_the_worst_figure_meets_or_misses_its_target(tmp_path):
+    figures = [
+        *(Figure("a", "Time", value, at_most=5) for value in (1, 6, 2)),
+        *(Figure("a", "Speed", value, at_least=2) for value in (9, 3)),
+        Figure("b", "Time", 1, at_most=5),
+        Figure("b", "Time", math.nan, at_most=5, note="stopped"),
+        Figure("b", "Speed", 0.25, limited=True),
+    ]
+    write_csv(pd.DataFrame(figures), tmp_path / "air.csv")
+    tables = {"air": read_figures(tmp_path / "air.csv")}
+    targets = target_table(tables)
+    assert list(targets["outcome"]) == ["MISSED", "met", "FAILED"]
+    assert list(targets["value"][:2]) == [6, 3]
+    text = manual(tables, hardware(None))
+    assert "| a | 6 | 3 |\n| b | no answer | under 0.25 |" in text
+    assert "MISSED" not in text
+
+
+def test_a_measure_that_breaks_off_or_lacks_data_keeps_what_it_has(bench, monkeypatch):
+    def breaking(bench):
+        yield Figure("a", "Time", 1, at_most=2)
+        raise ZeroDivisionError("no luck")
+
+    monkeypatch.setitem(measures.MEASURES, "air", breaking)
+    targets = target_table({name: take(name, bench) for name in ("air", "spain")})
+    assert list(targets["outcome"]) == ["met", "FAILED", "skipped"]
+    assert "no luck" in targets["note"][1]
+
+
+def test_a_baseline_runs_its_own_code_and_is_stopped_at_its_limit(bench, tmp_path):
+    package = tmp_path / "other/workflow/src/netcordon"
+    package.mkdir(parents=True)
+    (package / "__init__.py").write_text(SLOWER_VERSION)
+    benchmark_baseline(str(tmp_path / "other"), tmp_path / "baseline")
+    bench.baseline = tmp_path / "baseline"
+    task = bench.task("solve", grid(9, 0), beta=0.2, delta=0.1, budget=1)
+    ours, theirs = bench.beside_baseline(task)
+    assert (ours["spent"], theirs["spent"]) == (pytest.approx(1, rel=1e-4), 7)
+    assert 0.02 < ours["gigabytes"] < 2
+    assert bench.theirs.run(task | {"budget": 2}, 0.2)["stopped_after"] == 0.2
+    failed = bench.run(task | {"beta": -1})
+    assert "InputError" in failed["error"]
+    assert math.isnan(failed["seconds"])
+    with pytest.raises(InputError, match="neither a folder"):
+        benchmark_baseline("no-such-version", tmp_path / "none")
+
+
+def test_the_rules_offer_every_measure():
+    rules = (ROOT / "workflow/rules/benchmark.smk").read_text()
+    listed = re.findall(r"\w+", re.search(r"\nMEASURES = \((.*?)\)", rules, re.DOTALL)[1])
+    assert [*listed, "default_run"] == list(MEASURES)
+
+
+@pytest.mark.parametrize("name", SLOW_NETWORKS)
+def test_a_slow_network_has_a_spectral_radius_of_one(name):
+    network = SLOW_NETWORKS[name](200, 3)
+    assert build_problem(network, beta=1, delta=1).idle.r0() == pytest.approx(1)
+    assert joined_copies(network, 3).edge_count == 3 * network.edge_count
+
+
+def test_the_varied_problems_cover_every_feature_and_are_certified():
+    cases = [varied_case(seed, largest=20) for seed in range(40)]
+    kinds = {(case.problem.epidemic.name, case.problem.objective.name) for case in cases}
+    assert len(kinds) == 6
+    assert {key for case in cases for key in case.goal} == {
+        "budget",
+        "decay_rate",
+        "target_r0",
+        "cap",
+    }
+    assert any(case.problem.grouping for case in cases)
+    assert any(case.problem.antidotes.pole is not None for case in cases)
+    assert all(solve_problem(case.problem, **case.goal).certified for case in cases)

@@ -1,0 +1,24 @@
+"""Set the benchmark's figures against their targets, tabulate them, and draw time against size."""
+
+from pathlib import Path
+from typing import Any
+
+from netcordon.io.files import write_csv, write_json, write_text
+from netcordon.pipeline.jobs import run_job
+from netcordon.report.plots.benchmark import plot_benchmark
+from netcordon.report.plots.style import save_figure
+from netcordon.study.benchmark.measures import SHARES
+from netcordon.study.benchmark.report import hardware, manual, read_figures, target_table
+
+
+def main(job: Any) -> None:
+    tables = {Path(path).stem: read_figures(path) for path in job.input.tables}
+    targets, machine = target_table(tables), hardware(job.params.baseline)
+    write_csv(targets, job.output.targets)
+    write_json(machine, job.output.hardware)
+    write_text(manual(tables, machine), job.output.manual)
+    save_figure(plot_benchmark(tables, SHARES), *job.output.figure)
+    print(targets.to_string(index=False, float_format="{:.4g}".format, max_colwidth=60))
+
+
+run_job(main, globals()["snakemake"])

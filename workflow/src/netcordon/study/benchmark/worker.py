@@ -1,0 +1,115 @@
+"""Times the tasks that arrive on standard input, one JSON object a line, and answers likewise.
+
+This file is run as a script, also beside other versions of netcordon. So every task but `random`
+uses only the public interface.
+"""
+
+import hashlib
+import json
+import os
+import resource
+import runpy
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from numba.core.event import install_timer
+from scipy import sparse
+
+import netcordon
+
+Facts = dict[str, Any]
+
+
+def _solve(network: str, nodes: str | None, **options: Any) -> Facts:
+    inputs = {} if nodes is None else {"nodes": pd.read_parquet(nodes)}
+    solution, timing = _timed(
+        partial(netcordon.solve, sparse.load_npz(network), **inputs, **options)
+    )
+    spending = solution.allocation.spent_by_resource
+    names = ("budget", "spent", "solver", "decay_rate")
+    return timing | spending | {name: getattr(solution, name) for name in names}
+
+
+def _simulate(network: str, nodes: str | None, **options: Any) -> Facts:
+    inputs = {} if nodes is None else {"nodes": pd.read_parquet(nodes)}
+    result, timing = _timed(
+        partial(netcordon.simulate, sparse.load_npz(network), **inputs, **options)
+    )
+    digest = hashlib.sha256(result.trajectory.to_csv().encode()).hexdigest()
+    return timing | {"events": int(result.events), "digest": digest}
+
+
+def _command(words: list[str]) -> Facts:
+    def run() -> None:
+        sys.argv[1:] = words
+        try:
+            runpy.run_module("netcordon", run_name="__main__")
+        except SystemExit as end:
+            if end.code:
+                raise RuntimeError(f"the command ended with status {end.code}") from None
+
+    return _timed(run)[1]
+
+
+def _random(seed: int, order: list[str] | None = None) -> Facts:
+    from netcordon.solvers.chain import solve_problem
+    from netcordon.study.benchmark.problems import varied_case
+
+    case = varied_case(seed)
+    solution, timing = _timed(partial(solve_problem, case.problem, **case.goal, order=order))
+    return timing | {
+        "kind": f"{case.problem.epidemic.name}, {case.problem.objective.name}",
+        "nodes": case.problem.network.node_count,
+        "first_solver": not solution.attempts,
+        "has_budget": "budget" in case.goal,
+        "r0": solution.r0,
+        "decay_rate": solution.decay_rate,
+        "scale": abs(solution.decay_rate) + float(solution.allocation.delta.max()),
+    }
+
+
+def _timed(work: Callable[[], Any]) -> tuple[Any, Facts]:
+    """Do the work and time it; once more if compiling or importing was a real part of it."""
+    for _ in range(2):
+        compiling: list[float] = []
+        modules, start = len(sys.modules), time.perf_counter()
+        with install_timer("numba:compiler_lock", compiling.append):
+            result = work()
+        seconds = time.perf_counter() - start
+        if sum(compiling) < 0.02 * seconds and (len(sys.modules) == modules or seconds > 5):
+            break
+    return result, {"seconds": seconds, "gigabytes": _peak_bytes() / 1e9}
+
+
+def _peak_bytes() -> int:
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would report the parent's peak if that is higher
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def _serve() -> None:
+    tasks: dict[str, Callable[..., Facts]] = {
+        "solve": _solve,
+        "simulate": _simulate,
+        "command": _command,
+        "random": _random,
+    }
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    for line in sys.stdin:
+        task = json.loads(line)
+        try:
+            facts = tasks[task.pop("task")](**task)
+        except Exception as error:
+            facts = {"error": f"{type(error).__name__}: {error}"}
+        print(json.dumps(facts), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    _serve()
