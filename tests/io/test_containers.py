@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
 
@@ -113,3 +114,35 @@ def test_too_many_rows_are_refused(refusal, monkeypatch):
     monkeypatch.setitem(LIMITS, "rows", 1)
     assert "the limit is 1" in refusal(PACKED["parquet"])
     assert "the limit is 1" in refusal(TEXT)
+
+
+def test_formulas_matter_only_in_cells_that_are_read(read, refusal):
+    rows = [
+        [*ROWS[0], "share"],
+        *([*row, "=C2/9"] for row in ROWS[1:]),
+        ["Total", None, "=SUM(C2:C3)"],
+    ]
+    assert read(workbook(a=rows)).edges == EDGES
+    assert "row 2: the cell under 'share' is a formula" in refusal(workbook(a=rows), weight="share")
+    for row in (["=B2", "NA", 1], ["NA", "x", "=1+1"]):
+        assert "row 4" in refusal(workbook(a=[["from", "to", "riders"], *ROWS[1:], row]))
+
+
+@pytest.mark.parametrize("value", [0, 5])
+def test_a_stored_value_counts_unless_it_is_a_writers_placeholder(read, refusal, value):
+    with zipfile.ZipFile(io.BytesIO(workbook(a=[*ROWS, ["NA", "x", "=2+3"]]))) as book:
+        parts = {name: book.read(name).decode() for name in book.namelist()}
+    content = zipped({n: re.sub("<v ?/>|<v></v>", f"<v>{value}</v>", p) for n, p in parts.items()})
+    assert read(content).edges["NA", "x"] == 5 if value else "no stored value" in refusal(content)
+
+
+def test_merged_titles_and_notes_stay_out_and_a_merged_weight_warns(read):
+    book = openpyxl.Workbook()
+    for row in [["Flows"], ROWS[0], ["a", "b", 4], [None, "c"], ["b", "a", 1], ["Source: me"]]:
+        book.active.append(row)
+    for cells in ("A1:C1", "A3:A4", "C3:C4", "A6:C6"):
+        book.active.merge_cells(cells)
+    book.save(content := io.BytesIO())
+    result = read(content.getvalue())
+    assert result.edges == {("a", "b"): 4, ("a", "c"): 4, ("b", "a"): 1}
+    assert "Under 'Weight', each of the merged" in result.said

@@ -80,7 +80,7 @@ REFUSED = {
     "cut off": (CLEAN + "Zür", "line 5: target is empty"),
     "a word": (HEAD + 'a,"b\nc",1\nb,a,about 3\n', "line 4: weight is 'about 3'"),
     "a word first, no header": ("a,b,x\nb,a,1\nb,c,2\n", "line 1: column 3 is 'x'"),
-    "units in every cell": ("from,to,cars\na,b,3 cars\nb,a,4 cars\n", "--weight"),
+    "units in every cell": ("from,to,cars\na,b,3 cars\nb,a,4 cars\n", "'3 cars', which is not"),
     "overflow": (HEAD + "a,b,1e308\na,b,1e308\n", "edge 'a' → 'b'"),
     "all zero": (HEAD + "a,b,0\n", "has no edges"),
     "bare thousands": (HEAD + "1,2,1,234\n2,3,2,500\n", "line 2: '1,2,1,234' has 4 cells"),
@@ -90,10 +90,13 @@ REFUSED = {
     "1.234 or 1,234": ("from;to;n\na;b;1.234\nb;a;7\n", "--decimal"),
     "12.500 beside 7": (HEAD + "a,b,12.500\nb,a,7\n", "--decimal"),
     "two weights": ("from,to,seats,passengers\na,b,2,1\n", "--weight"),
-    "a year as weight": ("from,to,year\na,b,2019\n", "--unweighted"),
+    "a distance as weight": ("from,to,km\na,b,2019\n", "--unweighted"),
     "timestamps": ("1 2 1082040961\n2 1 1082155839\n", "--unweighted"),
     "four bare columns": ("1,2,4,7\n2,1,2,8\n", "--weight"),
-    "two pairs": ("from_id,to_id,from_city,to_city\n1,2,a,b\n", "--source and --target"),
+    "two pairs": (
+        "from_id,to_id,from_city,to_city\n1,2,a,b\n",
+        "--source 'from_id' --target 'to_id'",
+    ),
     "header or edge": ("Ann,Bob\nCid,Dee\n", "--no-header"),
     "cyrillic": ((HEAD + "Москва,Омск,1\n").encode("cp1251"), "--encoding"),
     "polish": ((HEAD + "Łódź,Kraków,1\n").encode("cp1250"), "--encoding"),
@@ -191,6 +194,9 @@ WIDE = (
         (["YEAR != 2024"], [5]),
         (["YEAR=2023|2024", "SEATS<10"], [12]),
         (["ORIGIN_CITY=Bb, BC"], [3]),
+        (["ORIGIN_ID<DEST_ID"], [12]),
+        (["column 3 > column 6"], [3]),
+        (["ORIGIN_ID,ORIGIN!=DEST_ID,DEST"], [12, 3]),
         (["DAY>=2024-01", "DAY<=2024-01"], [7]),
     ],
 )
@@ -233,3 +239,26 @@ def test_undirected_does_not_double_a_table_that_lists_both_ways(read):
 def test_gephi_states_the_direction_of_each_row(read):
     content = "Source,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Directed,1,3\n"
     assert read(content).edges == {("a", "b"): 2, ("b", "a"): 2, ("b", "c"): 3}
+
+
+def test_a_value_in_the_column_wins_over_a_column_of_that_name(read):
+    assert read("from,to,n\nto,a,1\na,a,1\n", where="from=to").edges == {("to", "a"): 1}
+
+
+def test_ids_over_several_columns_are_joined_without_clashes(read, refusal):
+    ends = {"source": "1,2", "target": "3,4", "header": False, "unweighted": True}
+    assert read("1,11,11,1\n11,1,1,11\n", **ends).labels == ["1_11", "11_1"]
+    assert read("a_b,c,a,b_c\n", **ends).labels == ["a__b_c", "a_b__c"]
+    assert "line 2: column 3,column 4 is empty" in refusal("a,b,c,d\nc,d,a,\n", **ends)
+
+
+@pytest.mark.parametrize("name", ["x" * 70, "per\\time", ""])
+def test_any_name_that_is_printed_is_accepted(read, refusal, name):
+    content = f"from,to,{name},other\na,b,2,3\n"
+    printed = refusal(content).split("'")[1]
+    assert read(content, weight=printed).edges == {("a", "b"): 2}
+
+
+@pytest.mark.parametrize("label", ["007", "0x10", "-0", "9" * 20])
+def test_numbered_nodes_keep_their_spelling(read, label):
+    assert read(f"from,to\n7,{label}\n0,16\n").labels == ["7", "0", label, "16"]

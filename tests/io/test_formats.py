@@ -29,6 +29,13 @@ CASES = {
         "% bip unweighted\n1 1\n",
         {("left 1", "right 1"): 1, ("right 1", "left 1"): 1},
     ),
+    "konect, dynamic": ("% sym dynamic\n2 1 -1 9\n1 2 +1 1\n3 3 +1 2\n", {("3", "3"): 1}),
+    "konect's point": ("% asym posweighted\n1 2 3\n2 3 1.500\n", ONE_WAY | {("2", "3"): 1.5}),
+    "tntp": (
+        "<NUMBER OF LINKS> 2\n<END OF METADATA>\n\n~ \tInit node\tTerm node\tCapacity\tB\t;\n"
+        "\t1\t2\t3\t0.15\t;\n\t2\t3\t0.500\t0.15\t;\n",
+        ONE_WAY,
+    ),
     "snap": (
         "# Directed graph (each unordered pair of nodes is saved once): x.txt\n"
         "# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
@@ -106,7 +113,7 @@ def test_the_format_and_its_direction_are_told_by_content(read, case):
         (MARKET + "coordinate complex general\n2 2 1\n1 2 1 1\n", "complex"),
         (MARKET + "coordinate real general\n9 9 900000000\n", "the limit is"),
         (",a,b\na,0,-1\nb,1,0\n", "line 2: the cell under 'b' is '-1'"),
-        ("0 1 0\n0 0 1\n1 0 0\n", "--format matrix or edges"),
+        ("0 1 0\n0 0 1\n1 0 0\n", "--format matrix or --format edges"),
         (",a,b\na,0,NA\nb,1,0\n", "--drop-missing"),
         (",a,b,c\na,0,1,1\nb,1,0,1\nd,1,1,0\n", "--format matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,1\nb,1,1,0\n", "line 4: 'b' has two rows"),

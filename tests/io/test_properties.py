@@ -77,6 +77,7 @@ def test_a_number_is_read_right_or_refused_as_ambiguous(read, numerators, decima
     [
         (nx.write_gml, free_labels),
         (nx.write_graphml, free_labels),
+        (nx.write_gexf, word_labels),
         (nx.write_pajek, word_labels | word_labels.map("x {}".format)),
         (nx.write_edgelist, word_labels),
     ],
@@ -112,6 +113,11 @@ SAMPLES = [
     'graph [ node [ id 1 label "a" ] node [ id 2 ] edge [ source 1 target 2 value 3 ] ]',
     '<graphml><graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
     '*Vertices 2 1\n1 "a"\n2 b\n*Arcs\n1 2 3\n*Edgeslist\n1 2\n*Matrix\n1\n',
+    "% sym dynamic\n1 2 +1 5\n2 1 -1 6\n2 3 +1 7\n",
+    "<END OF METADATA>\nOrigin 1\n 2 : 3.5; 1 : 0;\n",
+    "<END OF METADATA>\n~ a b flow ;\n1 2 3 ;\n",
+    '<gexf><graph><nodes><node id="a"/></nodes>'
+    '<edges><edge source="a" target="a"/></edges></graph></gexf>',
     "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1\n2 1 3\n",
 ]
 damage = st.tuples(

@@ -34,7 +34,7 @@ from netcordon.wording import listed
 ResourceName = Literal["traffic", "vaccines", "antidotes"]
 SolverName = Literal["perron", "descent", "mosek", "ecos", "clarabel"]
 ObjectiveName = Literal["decay-rate", "r0", "cases"]
-FormatName = Literal["edges", "matrix", "graphml", "gml", "pajek", "mtx"]
+FormatName = Literal["edges", "matrix", "graphml", "gexf", "gml", "pajek", "mtx"]
 
 RESOURCES: tuple[str, ...] = get_args(ResourceName)
 SOLVERS: tuple[str, ...] = get_args(SolverName)

@@ -3,9 +3,10 @@
 import difflib
 import os
 import re
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import pandas as pd
 
 from netcordon.arrays import Floats, Ints
 from netcordon.errors import InputError
+from netcordon.io.advice import with_advice
 from netcordon.io.columns import EDGE_COLUMN, NODE_COLUMN, PLACE_RANGES, RATE_COLUMN
 from netcordon.io.files import LABEL_COLUMNS, PathLike
 from netcordon.io.formats.ends import find_ends
@@ -69,7 +71,26 @@ def read_node_table(
     """
     known = None if known_nodes is None else as_texts(label_index(known_nodes).to_series())
     asked = [*labels, *filter(None, (node_column, population_column))]
-    table, reading = _open_nodes(source, options, asked, known)
+    open_table = _opener(source, "node")
+
+    def read(options: ReadOptions) -> pd.DataFrame:
+        table, reading = _open_nodes(partial(open_table, options), asked, known)
+        return _nodes(
+            table, reading, labels, node_column, population_column, needs_population, known
+        )
+
+    return with_advice(read, options, only={"decimal"})
+
+
+def _nodes(
+    table: Table,
+    reading: Reading,
+    labels: Sequence[str],
+    node_column: str | None,
+    population_column: str | None,
+    needs_population: bool,
+    known: pd.Series | None,
+) -> pd.DataFrame:
     texts = {label: _label_column(table, label, reading) for label in labels if label != "node"}
     ids = table.find_all(node_column, "--node-column", reading) if node_column else []
     places = _place_columns(table)
@@ -99,8 +120,7 @@ def read_node_table(
                 nodes[name] = _place_numbers(table, column, peers, PLACE_RANGES[name], reading)
             elif name not in nodes:
                 found, (positions,) = read_labels(table, [column], reading)
-                nodes[name] = as_texts(pd.Series(found)).reindex(positions).array
-                nodes[name] = nodes[name].mask(nodes[name] == "")
+                nodes[name] = as_texts(pd.Series(found)).replace("", None).reindex(positions).array
         except InputError as error:
             if name in needed:
                 raise
@@ -118,7 +138,11 @@ def read_edge_table(
 
     With `options.undirected`, a row holds for both directions unless the other has its own.
     """
-    table, reading = _open(source, "edge", _names_setting(EDGE_COLUMN), options)
+    open_table = partial(_opener(source, "edge"), is_header=_names_setting(EDGE_COLUMN))
+    return with_advice(lambda given: _edges(*open_table(given)), options, only={"decimal"})
+
+
+def _edges(table: Table, reading: Reading) -> pd.DataFrame:
     if not (settings := _setting_columns(table, EDGE_COLUMN, reading)):
         raise _no_columns(table, EDGE_COLUMN, reading)
     others = [column for column in range(table.width) if column not in settings.values()]
@@ -127,14 +151,15 @@ def read_edge_table(
         from_file=True,
     )
     try:
-        first, second = (others[end] for end in find_ends(ends, reading))
+        found = find_ends(ends, reading)
+        first, second = others[found.source[0]], others[found.target[0]]
     except InputError:
         cause = f"needs the columns 'source' and 'target'. It has {table.names()}."
         raise reading.error(cause) from None
     table = without_margins(table, [first, second], reading)
     edges = _tidy(table, {"source": first, "target": second}, settings, reading)
     edges.attrs = _account(edges, table, [first, second, *settings.values()], reading)
-    if not options.undirected:
+    if not reading.options.undirected:
         return edges
     mirror = edges.rename(columns={"source": "target", "target": "source"})
     pairs, opposite = (pd.MultiIndex.from_frame(t[["source", "target"]]) for t in (edges, mirror))
@@ -143,20 +168,26 @@ def read_edge_table(
     return both
 
 
-def _open(
-    source: PathLike | pd.DataFrame, kind: str, is_header: HeaderTest | None, options: ReadOptions
-) -> tuple[Table, Reading]:
+def _opener(source: PathLike | pd.DataFrame, kind: str) -> Callable[..., tuple[Table, Reading]]:
+    """A function that gives the table for some options and a test of its header, if it has one."""
     if isinstance(source, pd.DataFrame):
-        reading = Reading(options, ReadReport(source.attrs.get("origin", f"The {kind} table")))
-        return frame_table(source), reading
-    if not isinstance(source, str | os.PathLike):
+        origin = source.attrs.get("origin", f"The {kind} table")
+    elif isinstance(source, str | os.PathLike):
+        origin = Path(source).name
+        packed = read_file(Path(source), Reading(DEFAULT_OPTIONS, ReadReport(origin)))
+    else:
         raise InputError(f"The {kind} table must be a path or a DataFrame.")
-    # A header is needed, so there is nothing to ask if its names are not known.
-    options = options.model_copy(update={"header": is_header is not None, "format": "edges"})
-    reading = Reading(options, ReadReport(Path(source).name))
-    content, _ = unpack(read_file(Path(source), reading), reading)
-    content = content if is_binary_table(content) else decode(content, reading)
-    return read_table(content, is_header or (lambda _: False), reading), reading
+
+    def open_table(options: ReadOptions, is_header: HeaderTest | None) -> tuple[Table, Reading]:
+        options = options.model_copy(update={"header": is_header is not None, "format": "edges"})
+        reading = Reading(options, ReadReport(origin))
+        if isinstance(source, pd.DataFrame):
+            return frame_table(source), reading
+        content, _ = unpack(packed, reading)
+        content = content if is_binary_table(content) else decode(content, reading)
+        return read_table(content, is_header or (lambda _: False), reading), reading
+
+    return open_table
 
 
 def _names_setting(known: re.Pattern[str]) -> HeaderTest:
@@ -164,12 +195,14 @@ def _names_setting(known: re.Pattern[str]) -> HeaderTest:
 
 
 def _open_nodes(
-    source: PathLike | pd.DataFrame, options: ReadOptions, asked: list[str], known: pd.Series | None
+    open_table: Callable[[HeaderTest | None], tuple[Table, Reading]],
+    asked: list[str],
+    known: pd.Series | None,
 ) -> tuple[Table, Reading]:
     """The header is the row that names a rate. Words such as Population stand in titles too."""
     names_rate = _names_setting(RATE_COLUMN)
     with suppress(InputError):
-        table, reading = _open(source, "node", names_rate, options)
+        table, reading = open_table(names_rate)
         if names_rate(table.header or []):
             return table, reading
     usual = {*_NODE_NAMES, *" ".join(_PLACE_SPELLINGS.values()).split(), *map(plain, asked)}
@@ -177,14 +210,14 @@ def _open_nodes(
     def is_header(row: list[str]) -> bool:
         return names_rate(row) or (len(row) > 1 and not usual.isdisjoint(map(plain, row)))
 
-    table, reading = _open(source, "node", is_header, options)
+    table, reading = open_table(is_header)
     header = table.header or []
     if known is not None and not is_header(header) and any(map(looks_numeric, header)):
         is_node = _positions(pd.Series(header, dtype="str"), known) >= 0
         if any(
             is_node[c] and _positions(table.text(c), known).max() >= 0 for c in range(len(header))
         ):
-            return _open(source, "node", None, options)
+            return open_table(None)
     return table, reading
 
 

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from netcordon.errors import InputError
-from netcordon.io.report import ReadReport
+from netcordon.io.advice import Question, Remedies
+from netcordon.io.report import ReadReport, printable
 from netcordon.spec import ReadOptions, flag
 
 LIMITS = {"bytes": 4 * 2**30, "rows": 10**8, "nodes": 5 * 10**7, "cells": 2 * 10**9}
@@ -29,7 +30,13 @@ class Reading:
         """An error that names the file and the place."""
         if self.guessed_encoding and not cause.isascii() and "--encoding" not in cause:
             cause += " The file is not UTF-8; if its text looks wrong here, give --encoding."
-        return InputError(f"{self.report.origin}{', ' * bool(place)}{place}: {cause}")
+        return InputError(printable(f"{self.report.origin}{', ' * bool(place)}{place}: {cause}"))
+
+    def ask(self, cause: str, remedies: Remedies, place: str = "") -> Question:
+        """As `error`, with options to try. Those that work are added to the message."""
+        question = Question(*self.error(cause, place).args)
+        question.remedies = remedies
+        return question
 
     def check_size(self, **counts: int) -> None:
         """Refuse an input with more of anything than `LIMITS` allows."""
@@ -67,9 +74,9 @@ class Reading:
             self.sheet = None
             return found[0]
         if len(likely) != 1:
-            raise self.error(
-                f"holds the {things} {quoted_list(likely or names)}. Name one with --sheet."
-            )
+            choices = [{"sheet": name} for name in (likely or names)[:_LONGEST_LIST]]
+            cause = f"holds the {things} {quoted_list(likely or names)}."
+            raise self.ask(cause, {"To choose one": choices})
         if others := [name for name in names if name != likely[0]]:
             self.report.note(
                 f"Read {quoted(likely[0])}, and not {quoted_list(others)} (--sheet chooses)."

@@ -1,5 +1,6 @@
 """What was understood of a network, for the user to check."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -84,7 +85,12 @@ class ReadReport:
 
 
 def fact(name: str, text: str) -> str:
-    return f"  {name:<11} {text}"
+    return f"  {name:<11} {printable(text)}"
+
+
+def printable(text: str) -> str:
+    """The text without control characters, which a terminal would act on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def scale_hint(uncontrolled_decay_rate: float, delta: Floats, scale: float = 1.0) -> str | None:

@@ -1,5 +1,10 @@
-"""Matrices of NumPy and SciPy."""
+"""Matrices of NumPy, SciPy and MATLAB, in memory or in .npy, .npz and .mat files."""
 
+import io
+import math
+import struct
+import zipfile
+import zlib
 from typing import Any
 
 import numpy as np
@@ -8,16 +13,95 @@ from scipy import sparse
 
 from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.formats.matrix import oriented
-from netcordon.io.reading import Reading
+from netcordon.io.reading import Reading, quoted
+from netcordon.io.tables.frames import named_items
+from netcordon.io.tables.unpack import check_unpacked, unpacked_limit
+
+_COMPRESSED = 15  # the type of an element of a .mat file
 
 
-def edges_from_array(matrix: Any, labels: pd.Index | None, reading: Reading) -> EdgeList:
+def read_numpy(content: bytes, reading: Reading) -> EdgeList:
+    """An .npy or .npz file. Its nodes are numbered from 0."""
+    reading.report.format = "NumPy"
+    with reading.library("a readable NumPy file"):
+        if content.startswith(b"PK"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            found = {n[:-4]: _array(archive.read(n), reading) for n in archive.namelist()}
+        else:
+            found = {"array": _array(content, reading)}
+        if {"format", "shape", "data"} <= found.keys():
+            reading.check_size(nodes=int(found["shape"].max()))
+            found = {"matrix": sparse.load_npz(io.BytesIO(content))}
+    if all(array is None for array in found.values()):
+        raise reading.error(
+            "holds Python objects, which are never loaded, as a pickle could run code."
+        )
+    return _edges_from_variables(found, 0, reading)
+
+
+def _array(content: bytes, reading: Reading) -> Any:
+    """None for an array of Python objects."""
+    file, npy = io.BytesIO(content), np.lib.format
+    is_old = npy.read_magic(file) == (1, 0)
+    shape, _, kind = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(file)
+    reading.check_size(cells=math.prod(shape), bytes=math.prod(shape) * kind.itemsize)
+    return None if kind.hasobject else np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def read_matlab(content: bytes, reading: Reading) -> EdgeList:
+    """A .mat file of versions 5 to 7. Its nodes are numbered from 1."""
+    import scipy.io
+
+    reading.report.format = "MATLAB"
+    with reading.library("a readable MATLAB file"):
+        _check_unpacked_size(content, reading)
+        for _, shape, kind in scipy.io.whosmat(io.BytesIO(content)):
+            reading.check_size(
+                nodes=max(shape, default=0), cells=math.prod(shape) * (kind in ("cell", "struct"))
+            )
+        found = scipy.io.loadmat(io.BytesIO(content), simplify_cells=True)
+    return _edges_from_variables(dict(named_items(found)), 1, reading)
+
+
+def _check_unpacked_size(content: bytes, reading: Reading) -> None:
+    """Each variable is compressed apart, and SciPy would unpack it without a limit."""
+    tag, limit = "<II" if content[126:128] == b"IM" else ">II", unpacked_limit(len(content))
+    start, total = 128, 0
+    while start + 8 <= len(content):
+        kind, size = struct.unpack_from(tag, content, start)
+        start += 8 + size
+        if kind == _COMPRESSED:
+            total += len(zlib.decompressobj().decompress(content[start - size : start], limit + 1))
+            check_unpacked(total, limit, reading)
+
+
+def _edges_from_variables(found: dict[str, Any], first: int, reading: Reading) -> EdgeList:
+    """The square matrix among some variables, labelled by the one list of names that fits it."""
+    shapes: dict[str, Any] = {name: getattr(item, "shape", ()) for name, item in found.items()}
+    square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1]]
+    if not square:
+        has = ", ".join(f"{quoted(name)} is {shape}" for name, shape in shapes.items() if shape)
+        raise reading.error(f"holds no square matrix{'; ' * bool(has)}{has[:200]}.")
+    matrix = found[reading.choose(square, square, "matrices")]
+    reading.check_size(nodes=(count := matrix.shape[0]))
+    if hasattr(matrix, "check_format"):  # SciPy trusts the indices, and would crash on wrong ones
+        with reading.library("a valid sparse matrix"):
+            matrix.check_format(full_check=True)
+    lists = [found[name] for name, shape in shapes.items() if shape == (count,)]
+    names = [pd.Index(n).str.strip() for n in lists if all(isinstance(item, str) for item in n)]
+    if len(names) == 1 and names[0].is_unique:
+        return edges_from_array(matrix, reading, names[0].astype("str"))
+    reading.report.note(f"The nodes are numbered from {first}.")
+    return edges_from_array(matrix, reading, pd.RangeIndex(first, first + count).astype("str"))
+
+
+def edges_from_array(matrix: Any, reading: Reading, labels: pd.Index | None = None) -> EdgeList:
     """Entry (i, j) is the edge from i to j, as in NetworkX and scipy.sparse.csgraph."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise reading.error(f"has the shape {matrix.shape}; the matrix of a network is square.")
     if matrix.dtype.kind not in "biuf":
         raise reading.error(f"holds {matrix.dtype} values; weights are real numbers.")
-    entries = sparse.coo_array(matrix, dtype=np.float64)
+    entries = sparse.coo_array(matrix.astype(np.float64))
     labels = pd.RangeIndex(matrix.shape[0]) if labels is None else labels
     if (wrong := ~np.isfinite(entries.data) | (entries.data < 0)).any():
         first = int(wrong.argmax())
@@ -25,5 +109,5 @@ def edges_from_array(matrix: Any, labels: pd.Index | None, reading: Reading) -> 
             f"the weight is {entries.data[first]:g}; it must be finite and zero or more.",
             f"entry ({labels[entries.row[first]]}, {labels[entries.col[first]]})",
         )
-    reading.report.rows = entries.nnz
+    reading.report.rows, reading.report.row_name = entries.nnz, "Entries"
     return oriented(EdgeList(labels, entries.row, entries.col, entries.data), "", reading)

@@ -1,15 +1,17 @@
 """Graphs that declare their nodes, and whose edges carry named attributes."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netcordon.arrays import Floats, Ints
+from netcordon.io.advice import as_flags
 from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.formats.weights import describe_cell, read_weights, weight_column
-from netcordon.io.reading import Reading, quoted
+from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.filters import filter_rows
 from netcordon.io.tables.table import Table
 from netcordon.io.tables.text import check_guessed_encoding
@@ -49,9 +51,8 @@ class GraphEdges:
         reading.refuse_options("a graph", "source", "target")
         frame = pd.DataFrame(self.attributes, range(len(self.places)))
         cells = frame.set_axis(range(frame.shape[1]), axis="columns")
-        places = label_index(self.places).rename(self.unit)
-        # These formats write numbers with a decimal point, as a file with commas does.
-        table = Table(cells.set_axis(places), list(map(str, frame.columns)), delimiter=",")
+        cells.index = label_index(self.places).rename(self.unit)
+        table = Table(cells, list(map(str, frame.columns)), delimiter=",", decimal_point=True)
 
         position = {id_: node for node, id_ in enumerate(ids)}
         ends = np.array([position.get(end, -1) for end in self.ends], np.int64)
@@ -59,50 +60,62 @@ class GraphEdges:
             end = int(ends.argmin())
             cause = f"the edge names node {quoted(self.ends[end])}, which is not declared."
             raise reading.error(cause, table.place(end // 2))
+        source, target = ends[::2], ends[1::2]
         reading.report.rows = len(table)
         free = range(table.width)
         column = weight_column(table, free, reading, by_name_only=True) if len(table) else None
-        kept = filter_rows(table, reading)
+        kept = np.ones(len(table), bool)
+        if reading.options.where:  # a filter may name the ends too
+            named = {"source": labels[source], "target": labels[target]}
+            both = frame.assign(**{end: nodes for end, nodes in named.items() if end not in frame})
+            header = list(map(str, both.columns))
+            cells = both.set_axis(range(len(header)), axis="columns").set_axis(cells.index)
+            kept = filter_rows(replace(table, cells=cells, header=header), reading)
         table = table.keep(kept)
         weight = read_weights(table, column, reading)
         if column is not None:
-            weight = _without_gaps(weight, table, column, np.flatnonzero(kept), self, reading)
+            weight = self._without_gaps(weight, table, column, np.flatnonzero(kept), reading)
+        if "relation" in frame and frame["relation"][kept].nunique(dropna=False) > 1:
+            _warn_of_relations(frame["relation"][kept], reading)
         both_ways = np.array(self.both_ways, bool)[kept]
-        edges = EdgeList(labels, ends[::2][kept], ends[1::2][kept], weight, both_ways)
+        edges = EdgeList(labels, source[kept], target[kept], weight, both_ways)
         return edges.keep(~np.isnan(weight))
 
-
-def _without_gaps(
-    weight: np.ndarray,
-    table: Table,
-    column: int,
-    rows: np.ndarray,
-    edges: GraphEdges,
-    reading: Reading,
-) -> np.ndarray:
-    """An edge without the attribute counts 1, as in NetworkX. One whose weight is NaN does not."""
-    gaps, name = np.flatnonzero(np.isnan(weight)), table.name(column)
-    if reading.options.drop_missing:
-        reading.report.drop("no weight", len(gaps))
-        return weight
-    for gap in gaps.tolist():
-        if name in edges.attributes[rows[gap]]:
-            cause = describe_cell(table, gap, column).replace("is empty", "is not a number")
-            way_out = "Correct it, or drop such edges with --drop-missing."
-            raise reading.error(f"{cause}. {way_out}", table.place(gap))
-    if len(gaps):
-        reading.report.warn(
-            f"{len(gaps):,} of {len(weight):,} edges have no {name}, and were given a weight of "
-            "1. --drop-missing drops them."
-        )
-    return np.nan_to_num(weight, nan=1.0)
+    def _without_gaps(
+        self, weight: Floats, table: Table, column: int, rows: Ints, reading: Reading
+    ) -> Floats:
+        """An edge without the attribute counts 1, as in NetworkX. One with NaN does not."""
+        gaps, name = np.flatnonzero(np.isnan(weight)), table.name(column)
+        if reading.options.drop_missing:
+            reading.report.drop("no weight", len(gaps))
+            return weight
+        for gap in gaps.tolist():
+            if name in self.attributes[rows[gap]]:
+                cause = describe_cell(table, gap, column).replace("is empty", "is not a number")
+                remedies = {"Correct it or, to drop such edges": [{"drop_missing": True}]}
+                raise reading.ask(f"{cause}.", remedies, table.place(gap))
+        if len(gaps):
+            reading.report.warn(
+                f"{len(gaps):,} of {len(weight):,} edges have no {name}, and were given a weight "
+                "of 1. --drop-missing drops them."
+            )
+        return np.nan_to_num(weight, nan=1.0)
 
 
 def edges_from_graph(graph: Any, reading: Reading) -> EdgeList:
+    """The edges of a NetworkX graph."""
     edges, both_ways = GraphEdges("edge"), not graph.is_directed()
     for source, target, attributes in graph.edges(data=True):
         edges.add((source, target), source, target, both_ways, attributes)
     return edges.edge_list(list(graph), None, reading)
+
+
+def _warn_of_relations(relations: pd.Series, reading: Reading) -> None:
+    found = relations.dropna().unique()
+    reading.report.warn(
+        f"The edges belong to several relations ({quoted_list(found)}), which were summed. To "
+        f"read one, give {as_flags({'where': [f'relation={found[0]}']})}."
+    )
 
 
 def _distinct_labels(labels: Sequence[str], ids: Sequence[str], reading: Reading) -> pd.Index:

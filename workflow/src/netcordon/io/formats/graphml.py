@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -14,15 +15,8 @@ from netcordon.io.reading import Reading
 def read_graphml(content: bytes, reading: Reading) -> EdgeList:
     reading.report.format = "GraphML"
     graph = _Graph(reading)
-    # The text is UTF-8 by now, whatever its declaration says.
-    content = re.sub(rb"\A\s*<\?xml[^>]*\?>", b"", content)
-    try:
-        for event, element in ElementTree.iterparse(io.BytesIO(content), ("start", "end")):
-            (graph.open if event == "start" else graph.close)(_tag(element), element)
-    except ElementTree.ParseError as error:
-        raise reading.error(f"is not valid XML: {error}.") from None
-    except DefusedXmlException:
-        raise reading.error("defines XML entities, which are not read.") from None
+    for event, element in xml_events(content, reading):
+        (graph.open if event == "start" else graph.close)(_tag(element), element)
     if graph.count != 1:
         raise reading.error(f"holds {graph.count} GraphML graphs, and must hold one.")
     ids, names = graph.ids, graph.names
@@ -30,6 +24,18 @@ def read_graphml(content: bytes, reading: Reading) -> EdgeList:
     if not all(re.fullmatch(r"(n\d+::)*n\d+", id_) for id_ in ids):
         names = ids
     return graph.edges.edge_list(ids, names, reading)
+
+
+def xml_events(content: bytes, reading: Reading) -> Iterator[tuple[str, Element]]:
+    """Each element as it starts and as it ends."""
+    # The text is UTF-8 by now, whatever its declaration says.
+    content = re.sub(rb"\A\s*<\?xml[^>]*\?>", b"", content)
+    try:
+        yield from ElementTree.iterparse(io.BytesIO(content), ("start", "end"))
+    except ElementTree.ParseError as error:
+        raise reading.error(f"is not valid XML: {error}.") from None
+    except DefusedXmlException:
+        raise reading.error("defines XML entities, which are not read.") from None
 
 
 def _tag(element: Element) -> str:

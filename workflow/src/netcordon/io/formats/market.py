@@ -18,7 +18,10 @@ def read_market(content: bytes, reading: Reading) -> EdgeList:
     lines = (line for line in numbered_lines(content) if line.text.strip())
     banner = next((line.text for line in lines), "").lower().split()
     if len(banner) < 5 or banner[2] not in ("coordinate", "array"):
-        raise reading.error("does not start with a %%MatrixMarket line of five words.")
+        cause = "does not start with a %%MatrixMarket line of five words."
+        raise reading.ask(
+            cause, {"If it is a plain list": [{"format": "edges"}] * ("matrix" not in banner)}
+        )
     is_dense, is_symmetric = banner[2] == "array", banner[4] == "symmetric"
     if banner[3] == "complex" or banner[4] not in ("general", "symmetric"):
         raise reading.error(f"is {banner[3]} and {banner[4]}, so it holds no weights.")
@@ -38,7 +41,7 @@ def read_market(content: bytes, reading: Reading) -> EdgeList:
     cells = split_rows(
         content, start, size_line.number + 1, len(header) or 1, Dialect(" "), reading
     )
-    table = Table(cells, header or ["value"], delimiter=",")
+    table = Table(cells, header or ["value"], delimiter=",", decimal_point=True)
     table = table.keep(~table.blank([0]))
     if len(table) != entries:
         raise reading.error(f"declares {entries:,} entries, but has {len(table):,}.")

@@ -14,6 +14,7 @@ from netcordon.io.tables.names import SOURCES, TARGETS, TOTALS, end_columns, pla
 from netcordon.io.tables.numbers import MISSING, holds_numbers, read_numbers
 from netcordon.io.tables.table import Table, as_text
 
+EITHER_FORMAT = {"To say which": [{"format": "matrix"}, {"format": "edges"}]}
 _NO_TRAFFIC = ("", "-", "–", "—", ".")
 
 
@@ -25,7 +26,7 @@ def is_bare_matrix(table: Table, reading: Reading) -> bool:
     if not _is_square_of_numbers(table) or end_columns(table.header or [], weak=False):
         return False
     if table.width == 3 and all(as_text(table.cells.iat[i, i]).strip() == "0" for i in range(3)):
-        raise reading.error("could be a matrix or three edges; give --format matrix or edges.")
+        raise reading.ask("could be a matrix or three edges.", EITHER_FORMAT)
     return table.width > 3
 
 
@@ -84,7 +85,7 @@ def _node_columns(table: Table, reading: Reading) -> list[int]:
     reading.report.unused_columns = [table.name(column) for column in remarks]
     columns = [column for column in columns if column not in remarks]
     if not columns:
-        raise reading.error("has only one column, so it is no matrix. Check --delimiter.")
+        raise reading.error("has only one column, so it is no matrix.")
     for column in columns:
         if not table.header[column]:
             raise reading.error(f"column {column + 1} has no node in the header.")
@@ -114,10 +115,10 @@ def _nodes(table: Table, columns: list[int], reading: Reading) -> tuple[pd.Index
     if (new := heads < 0).any():
         lone_rows = labels[~np.isin(np.arange(len(labels)), heads)]
         if len(lone_rows) and reading.options.format != "matrix":
-            raise reading.error(
+            raise reading.ask(
                 f"the matrix has a column {quoted(names[new][0])} with no row, and a row "
-                f"{quoted(lone_rows[0])} with no column. Spell each node one way, or give "
-                "--format matrix if they are different nodes."
+                f"{quoted(lone_rows[0])} with no column. Spell each node one way.",
+                {"If they are different nodes": [{"format": "matrix"}]},
             )
         reading.report.warn(f"Columns with no row: {new.sum():,}, such as {quoted(names[new][0])}.")
         heads[new] = len(labels) + np.arange(new.sum())
@@ -138,13 +139,11 @@ def _match(names: pd.Index, labels: pd.Index) -> Ints:
 
 
 def _values(table: Table, columns: list[int], diagonal: np.ndarray, reading: Reading) -> Floats:
-    if (
-        short := table.cells.index.isin(reading.short_lines)
-    ).any() and not reading.options.drop_missing:
-        cause = (
-            "the row is too short, and may be cut off. To fill it with zeros, give --drop-missing."
-        )
-        raise reading.error(cause, table.place(int(short.argmax())))
+    short = table.cells.index.isin(reading.short_lines)
+    if short.any() and not reading.options.drop_missing:
+        remedies = {"To fill it with zeros": [{"drop_missing": True}]}
+        cause = "the row is too short, and may be cut off."
+        raise reading.ask(cause, remedies, table.place(int(short.argmax())))
     values = read_numbers(table, columns, reading)
     wrong = np.isinf(values) | (values < 0)
     gaps = np.isnan(values)
@@ -157,10 +156,10 @@ def _values(table: Table, columns: list[int], diagonal: np.ndarray, reading: Rea
     if wrong.any():
         row, position = np.argwhere(wrong)[0]
         cell = table.text(columns[position]).iloc[row] or "NaN"
-        way_out = " To read such cells as zero, give --drop-missing." * bool(gaps[row, position])
-        raise reading.error(
+        raise reading.ask(
             f"the cell under {table.names([columns[position]])} is {quoted(cell)}; a weight must "
-            f"be finite and zero or more.{way_out}",
+            "be finite and zero or more.",
+            {"To read such cells as zero": [{"drop_missing": True}] * int(gaps[row, position])},
             table.place(row),
         )
     if gaps.any():

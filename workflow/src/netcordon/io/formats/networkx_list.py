@@ -39,7 +39,7 @@ def read_networkx_list(content: bytes, reading: Reading) -> EdgeList:
     table = Table.from_frame(
         ends.join(frame.drop(columns=list(ends), errors="ignore")), from_file=True
     )
-    return edges_from_table(replace(table, comments=comments[:20]), reading)
+    return edges_from_table(replace(table, comments=comments[:20], decimal_point=True), reading)
 
 
 def _record(text: str) -> dict[str, str]:

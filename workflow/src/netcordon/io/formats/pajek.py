@@ -47,7 +47,7 @@ class _Network:
 
     def start_section(self, text: str, line: int) -> None:
         self.finish_matrix()
-        name = text.split()[0].lower()
+        name = re.split(r"[\s:]", text)[0].lower()
         if name == "*vertices" and self.section in _EXTRAS:
             return
         if name == "*vertices":
@@ -59,7 +59,7 @@ class _Network:
             self.reading.check_size(nodes=self.count)
         elif name not in ("*network", *_LINKS, *_EXTRAS) or (name in _LINKS and not self.count):
             raise self.reading.error(f"{quoted(text)} is unknown or misplaced.", f"line {line}")
-        relation = re.search(r":\s*([0-9]+)", text)
+        relation = re.match(r"\S+?\s*:\s*([0-9]+)", text)
         self.section, self.cells, self.relation = name, 0, relation[1] if relation else ""
 
     def add_line(self, text: str, line: int) -> None:
@@ -100,7 +100,8 @@ class _Network:
             if cell.strip("0.") or cell == ".":
                 row, column = divmod(position, self._shape()[1])
                 ends = str(row + 1), str(self.first_mode + column + 1)
-                self.edges.add(line, *ends, self.first_mode > 0, {"weight": cell})
+                values = {"weight": cell} | ({"relation": self.relation} if self.relation else {})
+                self.edges.add(line, *ends, self.first_mode > 0, values)
         self.cells += len(cells)
 
     def _shape(self) -> tuple[int, int]:

@@ -1,17 +1,19 @@
 """Which column holds the weights, and whether they can be used."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.names import IDENTIFIERS, NO_WEIGHTS, WEIGHTS, plain, words
-from netcordon.io.tables.numbers import holds_numbers, read_numbers
-from netcordon.io.tables.table import Table, as_text
+from netcordon.io.tables.names import IDENTIFIERS, NO_WEIGHTS, TIMES, WEIGHTS, plain, words
+from netcordon.io.tables.numbers import holds_numbers, holds_timestamps, read_numbers, rises
+from netcordon.io.tables.table import Table, as_text, as_texts
 
-# Seconds since 1970, for the years 1985 to 2096.
-_TIMESTAMPS = (5e8, 4e9)
+EACH_ROW: dict[str, list[dict[str, Any]]] = {"To count each row as 1": [{"unweighted": True}]}
+_MAX_CHOICES = 4
+_MAYBE_DURATIONS = {"t", "time", "hour"}
 
 
 def weight_column(
@@ -34,6 +36,8 @@ def weight_column(
     free = [c for c in free if not parts[c] & IDENTIFIERS and (parts[c] or not table.header or c)]
     if len(named := [column for column in free if plain(header[column]) == "weight"]) == 1:
         return named[0]
+    times = [c for c in free if _is_named_as_time(table, c, parts[c])]
+    free = [column for column in free if column not in times]
     numeric = [column for column in free if holds_numbers(table, column)]
     named = (
         named
@@ -55,14 +59,37 @@ def weight_column(
             numeric = list(free)  # such as "12 seats" or "$5", which must not pass for no weights
         else:
             return None
-    elif not named and len(numeric) == 1:
-        is_timestamp = not table.header and _holds_timestamps(table, numeric[0])
-        if not (is_timestamp or parts[numeric[0]] & NO_WEIGHTS):
-            return numeric[0]
-    raise reading.error(
-        f"it is not clear whether the weights are in {table.names(named or numeric)}. "
-        "Name their column with --weight, or give --unweighted."
-    )
+    elif not named and len(numeric) == 1 and not parts[numeric[0]] & NO_WEIGHTS:
+        lone = numeric[0]
+        if not table.header and holds_timestamps(table, lone):
+            remedies = EACH_ROW | {"If they are weights after all": [{"weight": str(lone + 1)}]}
+            raise reading.ask(f"{table.name(lone)} looks like times, not weights.", remedies)
+        if _looks_like_times(table, lone):
+            reading.report.warn(
+                f"{table.names([lone])} was read as the weights, but looks like times. If it is, "
+                "give --unweighted."
+            )
+        return lone
+    columns = [c for c in named or numeric if not holds_timestamps(table, c)] or named or numeric
+    choices = [{"weight": table.reference(column)} for column in columns[:_MAX_CHOICES]]
+    which = "To name their column" + ", for example" * (len(columns) > _MAX_CHOICES)
+    cause = f"it is not clear whether the weights are in {table.names(columns)}."
+    raise reading.ask(cause, {which: choices} | EACH_ROW)
+
+
+def _is_named_as_time(table: Table, column: int, name: set[str]) -> bool:
+    if not name or not name <= TIMES | {"datetime"}:
+        return False
+    could_be_weights = name <= _MAYBE_DURATIONS and holds_numbers(table, column)
+    return not could_be_weights or _looks_like_times(table, column)
+
+
+def _looks_like_times(table: Table, column: int) -> bool:
+    """Timestamps, years, dates such as 20240131, or the readings of a clock in their order."""
+    cells = as_texts(table.cells[column].head(1000))
+    is_calendar = cells.str.fullmatch(r"(?:19|20)\d\d(?:[01]\d[0-3]\d)?|1\d{12}").all()
+    is_clock = rises(table, column) and (cells.iloc[0] == "0" or len(cells.iloc[-1]) > 3)
+    return holds_timestamps(table, column) or (len(cells) > 4 and (is_calendar or is_clock))
 
 
 def read_weights(table: Table, column: int | None, reading: Reading) -> Floats:
@@ -73,13 +100,10 @@ def read_weights(table: Table, column: int | None, reading: Reading) -> Floats:
     weight = read_numbers(table, [column], reading)[:, 0]
     if (wrong := np.isinf(weight) | (weight < 0)).any():
         row = int(wrong.argmax())
-        way_out = "Correct it"
-        if weight[row] < 0:
-            name = table.name(column) if table.header else column + 1
-            way_out += f", or leave such rows out with --where {quoted(f'{name}>0')}"
-        raise reading.error(
-            f"{describe_cell(table, row, column)}; a weight must be finite and zero or more. "
-            f"{way_out}.",
+        rule = [{"where": [f"{table.reference(column)}>0"]}] * int(weight[row] < 0)
+        raise reading.ask(
+            f"{describe_cell(table, row, column)}; a weight must be finite and zero or more.",
+            {"Correct it or, to leave out such rows": rule},
             table.place(row),
         )
     return weight
@@ -89,10 +113,3 @@ def describe_cell(table: Table, row: int, column: int) -> str:
     value = table.cells[column].iloc[row]
     text = as_text(value).strip() or ("NaN" if not table.from_file and value is not None else "")
     return f"{table.name(column)} is {quoted(text) if text else 'empty'}"
-
-
-def _holds_timestamps(table: Table, column: int) -> bool:
-    cells = table.cells[column].head(100).map(as_text).astype("str").str.strip()
-    if not cells.str.fullmatch("[0-9]{9,10}").all():
-        return False
-    return bool(cells.astype(float).between(*_TIMESTAMPS).all())

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -73,7 +73,9 @@ def read_delimited(content: bytes, is_header: HeaderTest, reading: Reading) -> T
     if not rows:
         raise reading.error("is empty." if not content.strip() else "has no rows of data.")
     comments = [line for line in comments if line.number < rows[0][0].number]
-    layout = _layout([cells for _, cells in rows], comments, dialect, is_header, reading)
+    layout = _layout(
+        {line.number: cells for line, cells in rows}, comments, dialect, is_header, reading
+    )
     if layout.start >= len(rows):
         raise reading.error("has a header, but no rows of data.")
     first, top = rows[layout.start][0], rows[max(layout.start - bool(layout.header), 0)][1]
@@ -85,6 +87,12 @@ def read_delimited(content: bytes, is_header: HeaderTest, reading: Reading) -> T
     reading.report.format = f"separated by {between}"
     statements = [line.text for line in comments]
     return Table(cells, layout.header, layout.is_matrix, dialect.delimiter, statements)
+
+
+def other_delimiters(line: str) -> dict[str, list[dict[str, Any]]]:
+    """Remedies for a line that may have been cut at the wrong character."""
+    found = [{"delimiter": mark} for mark in "\t;,|:~^" if mark in line]
+    return {"If something else separates its cells": found}
 
 
 def numbered_lines(content: bytes) -> Iterator[Line]:
@@ -168,8 +176,13 @@ def _regularity(rows: list[Row]) -> float:
 
 
 def _layout(
-    rows: list[Row], comments: list[Line], dialect: Dialect, is_header: HeaderTest, reading: Reading
+    lines: dict[int, Row],
+    comments: list[Line],
+    dialect: Dialect,
+    is_header: HeaderTest,
+    reading: Reading,
 ) -> Layout:
+    rows = list(lines.values())
     if reading.options.header is not False and not is_header(rows[0]):
         # SNAP and others name the columns in the last comment.
         for line in comments[-1:]:
@@ -179,7 +192,7 @@ def _layout(
                     return Layout(header, 0, len(header))
         if any(re.match(r"%\s*(a?sym|bip)\b", line.text) for line in comments):
             return Layout(None, 0, max(len(trimmed(row)) for row in rows))
-    layout = find_layout(rows, is_header, reading, spaced=dialect.delimiter == " ")
+    layout = find_layout(lines, is_header, reading, spaced=dialect.delimiter == " ")
     body = [trimmed(row) for row in rows[layout.start :]]
     # R's write.table numbers the rows, and gives that column no name.
     numbered = all(len(row) == layout.width + 1 and row[0].isdecimal() for row in body)
@@ -325,9 +338,12 @@ def _without_remark(row: Row, width: int, line: int, dialect: Dialect, reading: 
         ",": "Put quotes around a label or a number that has a comma in it",
         " ": "Put quotes around a label that has a space in it",
     }.get(dialect.delimiter, "Put quotes around a cell that holds the delimiter")
-    raise reading.error(
-        f"{quoted(dialect.delimiter.join(row))} has {len(row)} cells, but the table has "
-        f"{width}. {advice}, or give --delimiter or --skip-rows.",
+    text = dialect.delimiter.join(row)
+    is_near_top = line < SAMPLE_ROWS and not any(map(looks_numeric, row))
+    raise reading.ask(
+        f"{quoted(text)} has {len(row)} cells, but the table has {width}. {advice}.",
+        other_delimiters(text.replace(dialect.delimiter, ""))
+        | {"If that line is the header": [{"skip_rows": line - 1, "header": True}] * is_near_top},
         f"line {line}",
     )
 

@@ -18,6 +18,7 @@ from netcordon.io.tables.text import check_guessed_encoding
 
 def read_labels(table: Table, columns: Sequence[int], reading: Reading) -> tuple[pd.Index, Ints]:
     """The distinct labels, and a row of positions for each column, with −1 for an empty cell."""
+    table.check_formulas(columns, reading)
     parts = [table.cells[column] for column in columns]
     if len({str(part.dtype) for part in parts}) > 1 and table.from_file:
         parts = list(map(as_texts, parts))
@@ -50,17 +51,14 @@ def join_columns(table: Table, columns: Sequence[int], reading: Reading) -> tupl
     """The table with a column for the joint id, such as 36_119, and that column's position."""
     if len(columns) == 1:
         return table, columns[0]
-    parts = list(map(table.text, columns))
+    table.check_formulas(columns, reading)
+    # Doubling keeps a_b and c apart from a and b_c.
+    parts = [table.text(column).str.replace("_", "__") for column in columns]
     joined = parts[0].str.cat(parts[1:], sep="_")
     joined = joined.mask(np.logical_or.reduce([part == "" for part in parts]), "")
-    if any(part.str.contains("_", regex=False).any() for part in parts):
-        ids = joined[~pd.concat(parts, axis="columns").duplicated() & (joined != "")]
-        if ids.duplicated().any():
-            shared = quoted(ids[ids.duplicated()].iloc[0])
-            raise reading.error(f"{table.names(columns)} give two different nodes the id {shared}.")
-    header = [*(table.header or [""] * table.width), ",".join(map(table.name, columns))]
+    header = [*map(table.name, range(table.width)), ",".join(map(table.name, columns))]
     cells = pd.concat([table.cells, joined.rename(table.width)], axis="columns")
-    return replace(table, cells=cells, header=table.header and header), table.width
+    return replace(table, cells=cells, header=header), table.width
 
 
 def tidy_labels(written: pd.Index, reading: Reading) -> tuple[pd.Index, Ints | None]:

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from netcordon.io.advice import Question
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.names import TOTALS, end_columns, plain
 from netcordon.io.tables.numbers import MISSING, looks_numeric
@@ -33,10 +34,11 @@ class Layout:
 def names_edge_columns(reading: Reading) -> HeaderTest:
     options = reading.options
     given = [str(name) for name in (options.source, options.target, options.weight) if name]
-    wanted = {plain(name) for name in given if not name.isdecimal()}
+    names = [name for name in given if not re.fullmatch(r"((column *)?\d+,? *)+", name)]
+    whole, parts = ({plain(p) for name in names for p in name.split(s)} for s in ("\n", ","))
 
     def test(row: Row) -> bool:
-        if wanted and wanted <= set(map(plain, row)):
+        if names and any(wanted <= set(map(plain, row)) for wanted in (whole, parts)):
             return True
         # The weak names, such as a and b, are as likely to be the first two nodes.
         return bool(end_columns(row, weak=False))
@@ -57,11 +59,11 @@ def trimmed(row: Row) -> Row:
 
 
 def find_layout(
-    rows: Sequence[Row], is_header: HeaderTest, reading: Reading, *, spaced: bool = False
+    lines: Mapping[int, Row], is_header: HeaderTest, reading: Reading, *, spaced: bool = False
 ) -> Layout:
-    """`rows` are the first rows that are not blank. If `spaced`, a title has a cell a word."""
-    rows = [trimmed(row) for row in rows]
-    layout = _layout(rows, is_header, spaced, reading)
+    """`lines` has the first rows that are not blank, by number. If `spaced`, a word is a cell."""
+    rows = [trimmed(row) for row in lines.values()]
+    layout = _layout(rows, list(lines), is_header, spaced, reading)
     is_open = reading.options.skip_rows is None and reading.options.header is not False
     if is_open and not layout.is_matrix and (spaced or layout.width == 2):
         layout = _header_below_title(rows, layout, is_header) or layout
@@ -73,7 +75,9 @@ def find_layout(
     return layout
 
 
-def _layout(rows: list[Row], is_header: HeaderTest, spaced: bool, reading: Reading) -> Layout:
+def _layout(
+    rows: list[Row], numbers: list[int], is_header: HeaderTest, spaced: bool, reading: Reading
+) -> Layout:
     options = reading.options
     usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
     widths = range(usual, (usual if spaced else max(map(len, rows))) + 1)
@@ -95,7 +99,9 @@ def _layout(rows: list[Row], is_header: HeaderTest, spaced: bool, reading: Readi
     has_header = options.header
     if has_header is None:
         is_labelled_matrix = options.format == "matrix" and not all(map(looks_numeric, first))
-        has_header = is_labelled_matrix or _is_header_by_contrast(first, below, reading)
+        has_header = is_labelled_matrix or _is_header_by_contrast(first, below)
+    if has_header is None:
+        raise _ask_for_header(rows[start:], numbers[start:], reading)
     if has_header:
         return Layout(first, start + 1, len(first))
     return Layout(None, start, max(usual, len(first)))
@@ -107,9 +113,10 @@ def _header_below_title(rows: list[Row], layout: Layout, is_header: HeaderTest) 
     Where nodes are numbers, the real header shows as the last row of words above them.
     """
     top = layout.start - (layout.header is not None)
-    numbered = [all(map(looks_numeric, row[:2])) for row in rows]
-    start = next((i for i in range(top, len(rows)) if numbered[i]), 0)
-    if not top + 2 <= start <= top + _MAX_WIDE_TITLES + 1 or not all(numbered[start:]):
+    numeric = [c for c in range(min(2, len(rows[-1]))) if looks_numeric(rows[-1][c])]
+    numbered = [len(row) > 1 and all(looks_numeric(row[c]) for c in numeric) for row in rows]
+    start = max((i + 1 for i in range(top, len(rows)) if not numbered[i]), default=0)
+    if not top + 2 <= start <= min(top + _MAX_WIDE_TITLES + 1, len(rows) - 1):
         return None
     row = rows[start - 1]
     if len(row) != len(rows[start]) or row[0] in row[1:] or any(map(_is_value, row)):
@@ -168,8 +175,8 @@ def _heads_matrix(row: Row, below: list[Row]) -> bool:
     return shared >= 2 and 2 * shared >= len(body) and mostly_values
 
 
-def _is_header_by_contrast(row: Row, below: list[Row], reading: Reading) -> bool:
-    """For names that are not known: whether the row differs in kind from those below."""
+def _is_header_by_contrast(row: Row, below: list[Row]) -> bool | None:
+    """Whether a row of unknown names differs in kind from those below. None if nothing shows."""
     columns = [[other[i] for other in below if i < len(other)] for i in range(len(row))]
     numeric = [2 * sum(map(looks_numeric, cells)) > len(cells) for cells in columns]
     if row == [str(i) for i in range(len(row))] and below and not any(numeric[:2]):
@@ -181,11 +188,24 @@ def _is_header_by_contrast(row: Row, below: list[Row], reading: Reading) -> bool
         return True
     if any(numeric):
         return False
-    if end_columns(row) and all(len(cell) > 1 for cell in row):
-        return True
-    raise reading.error(
-        f"nothing shows whether its first row, {quoted(', '.join(row))}, names the columns or "
-        "is data. Give --header or --no-header, and --skip-rows if it is a title."
+    return True if end_columns(row) and all(len(cell) > 1 for cell in row) else None
+
+
+def _ask_for_header(rows: list[Row], numbers: list[int], reading: Reading) -> Question:
+    """Any of the first rows may be the header, as long as none of its cells turns up again."""
+    remedies: dict[str, list[dict[str, Any]]] = {}
+    for row, number in zip(rows[:_MAX_WIDE_TITLES], numbers, strict=False):
+        if _is_edge(row, rows) or (remedies and row is rows[-1]):
+            break
+        remedies[f"If {quoted(', '.join(row))} names the columns"] = [
+            {"skip_rows": number - 1, "header": True}
+        ]
+    if len(remedies) < 2:
+        remedies = {"If it names the columns": [{"header": True}]}
+    return reading.ask(
+        f"nothing shows whether its first row, {quoted(', '.join(rows[0]))}, names the columns, "
+        "is a title or is an edge.",
+        remedies | {"If it is an edge": [{"header": False}]},
     )
 
 

@@ -20,16 +20,19 @@ _WEIGHTS = """
     freq strength capacity amount total n gewicht anzahl poids flux peso valor viajes
 """
 _NO_WEIGHTS = """
-    year month quarter week day date time timestamp ts t hour distance dist length km miles lat
-    latitude lon lng long longitude cost price fare layer type class sign stops
+    distance dist length km miles lat latitude lon lng long longitude cost price fare layer type
+    class sign stops
 """
+_TIMES = "year month quarter week day date time timestamp ts t hour"
 _IDENTIFIERS = "id key index idx unnamed label name code fips geoid no nr row"
 
 PAIRS, WEAK_PAIRS = (
     [tuple(pair.split(":")) for pair in pairs.split()] for pairs in (_PAIRS, _WEAK_PAIRS)
 )
 SOURCES, TARGETS = ({pair[end] for pair in PAIRS} for end in (0, 1))
-WEIGHTS, NO_WEIGHTS, IDENTIFIERS = (set(n.split()) for n in (_WEIGHTS, _NO_WEIGHTS, _IDENTIFIERS))
+WEIGHTS, TIMES, IDENTIFIERS = (set(names.split()) for names in (_WEIGHTS, _TIMES, _IDENTIFIERS))
+NO_WEIGHTS = set(_NO_WEIGHTS.split()) | TIMES
+MEASURES = (NO_WEIGHTS | WEIGHTS) - {"w", "t"}  # these two name ends as well
 TOTALS = re.compile(r"(?:grand |sub ?)?totals?|sum|summe|gesamt|insgesamt|totale|totaal", re.I)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 
@@ -58,14 +61,19 @@ def end_columns(header: Sequence[str], *, weak: bool = True) -> list[tuple[int, 
     return found or (_matching_pairs(header, WEAK_PAIRS) if weak else [])
 
 
+def parallel_columns(header: Sequence[str]) -> list[tuple[int, int]]:
+    """Every pair of columns whose names differ as those of a source and a target do."""
+    return _matching_pairs(header, PAIRS + WEAK_PAIRS)
+
+
 def _matching_pairs(header: Sequence[str], pairs: list[tuple[str, ...]]) -> list[tuple[int, int]]:
     names = [plain(name) for name in header]
     position = {name: i for i, name in enumerate(names)}
     found = set()
     for i, name in enumerate(header):
         parts = words(name)
-        if name.isdecimal() or {*parts} & (NO_WEIGHTS | WEIGHTS) - {"w", "t"}:
-            continue  # start_time and end_time are no nodes
+        if name.isdecimal() or {*parts} & MEASURES or re.match(r"\d{4}", name):
+            continue  # start_time and end_time are no nodes, nor are 2024Q1 and 2024Q2
         for source, target in pairs:
             partners = ["".join(target if part == source else part for part in parts)]
             if len(source) > 2 and names[i].startswith(source):  # FROMNODEID has no word breaks

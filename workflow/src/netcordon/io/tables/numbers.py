@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from netcordon.arrays import Floats, Mask
+from netcordon.io.advice import Remedies
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import FORMULA, Table, as_texts
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", ".", "..", "-", "–", "—")
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
@@ -28,7 +29,7 @@ _SAMPLE_ROWS = 1000
 
 
 def looks_numeric(cell: str) -> bool:
-    return bool(_NUMBER_LIKE.fullmatch(cell))
+    return cell == FORMULA or bool(_NUMBER_LIKE.fullmatch(cell))
 
 
 def holds_numbers(table: Table, column: int) -> bool:
@@ -38,11 +39,32 @@ def holds_numbers(table: Table, column: int) -> bool:
     return 3 * sum(map(looks_numeric, given)) >= len(given) > 0
 
 
+def holds_timestamps(table: Table, column: int) -> bool:
+    """Whether the column starts with seconds since 1970, for the years 1985 to 2096."""
+    cells = as_texts(table.cells[column].head(100))
+    return bool(cells.str.fullmatch("(?:[5-9]|[1-3][0-9])[0-9]{8}").all())
+
+
+def rises(table: Table, column: int) -> bool:
+    """Whether the column starts with whole numbers that grow, as the readings of a clock do."""
+    cells = as_texts(table.cells[column].head(_SAMPLE_ROWS))
+    if not cells.str.fullmatch("[0-9]{1,18}").all():
+        return False
+    steps = np.diff(cells.astype(int))
+    return bool((steps > 0).sum() > max(1, 20 * (steps < 0).sum()))
+
+
 def read_numbers(table: Table, columns: Sequence[int], reading: Reading) -> Floats:
     """One column of numbers for each one given, with NaN for `MISSING` cells.
 
     The columns share one decimal mark, so a cell such as 0,5 in one settles 1,234 in another.
     """
+    table.check_formulas(columns, reading)
+    if merged := sorted(table.merged.intersection(columns)):
+        reading.report.warn(
+            f"Under {table.names(merged)}, each of the merged cells was given their whole number. "
+            "If they share it, unmerge them and divide it."
+        )
     values = np.empty((len(table), len(columns)), order="F")
     typed = np.array([table.cells[column].dtype.kind in "biuf" for column in columns], bool)
     for position in np.flatnonzero(typed).tolist():
@@ -99,12 +121,23 @@ class _Spellings:
         infinite = lower.str.fullmatch("[+-]?inf(?:inity)?").to_numpy()
         if (wrong := ~(point | comma | missing | infinite)).any():
             place, name, cell = self._first(wrong)
-            raise self.reading.error(f"{name} is {cell}, which is not a number.", place)
+            raise self.reading.ask(
+                f"{name} is {cell}, which is not a number.", self._leave_out(wrong), place
+            )
         if self._decimal_mark(point & ~comma, comma & ~point) == ",":
             text = text.str.replace(".", "").str.replace(",", ".")
             self.reading.report.note("Numbers are written with a decimal comma.")
         numbers = _cast(text.str.replace(",", "").mask(missing))
         return np.where(self.percent, numbers / 100, numbers)[self.codes]
+
+    def _leave_out(self, wrong: Mask) -> Remedies:
+        """A filter against a few remarks in place of numbers, such as "withheld"."""
+        remarks = self.written[wrong].str.strip().unique()
+        rule = f"{self.table.reference(self.columns[0])}!={'|'.join(remarks)}"
+        if len(self.columns) > 1 or len(remarks) > 5 or len(rule) > 200 or not rule.isprintable():
+            return {}
+        rows = f"{wrong[self.codes].sum():,} of {len(self.table):,}"
+        return {f"Correct it or, to leave out such rows ({rows})": [{"where": [rule]}]}
 
     def _decimal_mark(self, only_point: Mask, only_comma: Mask) -> str:
         given = self.reading.options.decimal
@@ -122,6 +155,8 @@ class _Spellings:
                 place, _, cell = self._first(sure)
                 self.reading.report.warn(f"Ignored --decimal {given}, as {place} has {cell}.")
             return mark
+        if self.table.decimal_point and not self.text.str.contains(",", regex=False).any():
+            return "."
         open_cells = self.text.str.fullmatch(_EITHER_WAY).to_numpy()
         return given or (self._likely_mark(open_cells) if open_cells.any() else ".")
 
@@ -135,15 +170,16 @@ class _Spellings:
         # No program writes 12.500 beside 7, unless that point separates thousands.
         padded = among_whole and cells.str.endswith("0").any()
         if delimiter == ";" or (delimiter != "," if has_comma else padded):
-            raise self.reading.error(
+            raise self.reading.ask(
                 f"{name} is {cell}, and nothing shows whether that mark separates decimals or "
-                "thousands. Name the decimal mark with --decimal . or --decimal ,",
+                "thousands.",
+                {"To name the decimal mark": [{"decimal": "."}, {"decimal": ","}]},
                 place,
             )
         if has_comma or not among_long:
             role = "separating thousands" if has_comma else "the decimal point"
             self.reading.report.warn(
-                f"The mark in {cell} ({place}) was read as {role}. If it is not, give --decimal ,"
+                f"The mark in {cell} ({place}) was read as {role}. If not, give --decimal ','."
             )
         return "."
 

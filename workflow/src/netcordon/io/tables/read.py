@@ -7,7 +7,7 @@ import numpy as np
 
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.delimited import read_delimited
-from netcordon.io.tables.frames import read_parquet
+from netcordon.io.tables.frames import read_parquet, read_r
 from netcordon.io.tables.layout import HeaderTest
 from netcordon.io.tables.table import Table
 from netcordon.io.tables.text import to_utf8
@@ -65,6 +65,8 @@ def read_table(content: bytes, is_header: HeaderTest, reading: Reading) -> Table
         table = read_workbook(content, is_header, reading)
     elif re.match(_PARQUET, content):
         table = read_parquet(content, reading)
+    elif re.match(_R, content):
+        table = read_r(content, reading)
     else:
         table = read_delimited(content, is_header, reading)
     table = table.keep(~table.blank(range(table.width)))

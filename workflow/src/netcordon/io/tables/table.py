@@ -12,10 +12,18 @@ from netcordon.arrays import Mask
 from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.names import plain
 
+# Stands in a cell whose formula has never been worked out.
+FORMULA = "=formula"
+RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it."
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`cells` has the columns 0, 1, 2…, and an index that gives each row's place in the file."""
+    """`cells` has the columns 0, 1, 2…, and an index that gives each row's place in the file.
+
+    With `decimal_point`, the format rules out that 12.500 is in thousands. `merged` holds the
+    columns in which a workbook's merged cells were filled in.
+    """
 
     cells: pd.DataFrame
     header: list[str] | None
@@ -23,6 +31,9 @@ class Table:
     delimiter: str | None = None
     comments: list[str] = field(default_factory=list)
     from_file: bool = True
+    decimal_point: bool = False
+    merged: frozenset[int] = frozenset()
+    has_formulas: bool = False
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, *, from_file: bool) -> Self:
@@ -55,36 +66,61 @@ class Table:
     def keep(self, rows: Mask) -> Self:
         return self if rows.all() else replace(self, cells=self.cells[rows])
 
-    def find(self, wanted: str | int, flag: str, reading: Reading) -> int:
-        """The column that the user means, by its name in any letter case or by its number."""
-        wanted, header = str(wanted).strip(), self.header or []
-        found = [i for i, name in enumerate(header) if name == wanted] or [
-            i for i, name in enumerate(header) if plain(name) == plain(wanted) != ""
+    def matches(self, wanted: str) -> list[int]:
+        """The columns of this name, in any letter case or as a message prints it."""
+        names = [self.name(column) for column in range(self.width)]
+        exact = [c for c, name in enumerate(names) if wanted in (name, quoted(name)[1:-1])]
+        return exact or [
+            column
+            for column, name in enumerate(names)
+            if plain(wanted) in (plain(name), f"column{column + 1}") and plain(wanted)
         ]
-        if len(found) > 1:
+
+    def find(self, wanted: str | int, flag: str, reading: Reading) -> int:
+        """The column that the user means, by its name or by its number."""
+        wanted = str(wanted).strip()
+        if len(found := self.matches(wanted)) > 1:
             numbers = " or ".join(str(column + 1) for column in found)
             raise reading.error(f"has several columns {quoted(wanted)}; give {flag} {numbers}.")
-        if found:
+        if found := found or self.matches(f"column {wanted}"):
             return found[0]
-        number = re.fullmatch(r"(?:column *)?([0-9]{1,9})", wanted, re.IGNORECASE)
-        if number and 1 <= int(number[1]) <= self.width:
-            return int(number[1]) - 1
-        known = f"It has {self.names()}." if self.width else "It has none."
+        cause = f"has no column {quoted(wanted)} for {flag}."
         if self.header is None:
-            known = f"It has no header, so give a number from 1 to {self.width}, or --header."
-        raise reading.error(f"has no column {quoted(wanted)} for {flag}. {known}")
+            cause += f" It has no header, so its columns go by their numbers, 1 to {self.width}."
+            raise reading.ask(cause, {"If the first row names them": [{"header": True}]})
+        raise reading.error(f"{cause} It has {self.names() or 'none'}.")
+
+    def reference(self, column: int) -> str:
+        """How a flag can name the column: by its name if that is simple, or else by its number."""
+        name = self.header[column] if self.header else ""
+        is_simple = re.fullmatch(r"\w[\w .()/-]{0,40}", name) and self.matches(name) == [column]
+        return name if is_simple else str(column + 1)
+
+    def check_formulas(self, columns: Sequence[int], reading: Reading) -> None:
+        for column in columns if self.has_formulas else ():
+            if (rows := np.flatnonzero(self.cells[column] == FORMULA)).size:
+                raise reading.error(
+                    f"the cell under {self.names([column])} is a formula with no stored value. "
+                    + RECALCULATE,
+                    self.place(rows[0]),
+                )
 
     def find_all(self, wanted: str | int, flag: str, reading: Reading) -> list[int]:
         """The columns of an id such as `state,county`. A name that has a comma in it wins."""
-        names = [str(wanted)] if str(wanted).strip() in (self.header or []) else None
-        return [self.find(name, flag, reading) for name in names or str(wanted).split(",")]
+        wanted = str(wanted).strip()
+        is_one = any("," in self.name(column) for column in self.matches(wanted))
+        return [
+            self.find(name, flag, reading) for name in ([wanted] if is_one else wanted.split(","))
+        ]
 
     def blank(self, columns: Sequence[int]) -> Mask:
         """The rows that have nothing in any of these columns."""
         blank = np.ones(len(self), bool)
         for cells in (self.cells[column][blank] for column in columns if blank.any()):
-            is_text = cells.dtype == "str"
-            blank[blank] = cells.fillna("").str.strip() == "" if is_text else cells.isna()
+            empty = cells.isna()
+            blank[blank] = (
+                empty | (cells == "") | cells.str.isspace() if cells.dtype == "str" else empty
+            )
         return blank
 
 

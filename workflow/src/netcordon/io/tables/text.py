@@ -73,8 +73,12 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
             reading.guessed_encoding = True
     if encoding or not is_ascii:
         content = content.replace(codecs.BOM_UTF8, b"")  # files joined by cat keep theirs
-    sample = content[:_SAMPLE_BYTES]
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample)) > len(sample) / 50:
+    sample = content[:_SAMPLE_BYTES].replace(b"\0", b"")
+    is_padded = len(sample) < min(len(content), _SAMPLE_BYTES)
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample))
+    if controls > len(sample) / 50 or (
+        is_padded and reading.guessed_encoding and b"\n" not in sample
+    ):
         raise reading.error("is not text, nor a kind of file that netcordon reads.")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
