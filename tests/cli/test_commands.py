@@ -54,14 +54,14 @@ def test_a_label_cannot_control_the_terminal(netcordon):
 def test_a_network_with_no_cycle_is_solved_with_a_warning(netcordon):
     Path("tree.csv").write_text("source,target\na,b\na,c\n")
     run = netcordon("solve tree.csv --beta 1 --delta 0.1 --budget 5 --out plan --plot --page")
-    assert "Contained: decay rate ε = 0.1." in run.out
+    assert "\n\nThe network has no cycle, so infection cannot circulate and ε = 0.1 " in run.out
     assert "may be undirected" in run.err
 
 
 def test_inspect_gives_the_range_of_what_a_budget_can_do(netcordon):
     assert "decay rate" not in netcordon("inspect ring.csv").out
     said = netcordon(f"inspect {RING}").out
-    assert "Not contained: decay rate ε = −0.1." in said
+    assert "Containment is not guaranteed: decay rate ε = −0.1." in said
     assert "Contained: decay rate ε = 0.06." in said
 
 
@@ -80,7 +80,7 @@ def test_sweep_keeps_the_budgets_that_it_could_solve(netcordon):
     assert run.status == 1
     assert "lacks these budgets: 0.1" in run.err
     assert list(read_csv("curve/sweep.csv")["budget"]) == [500]
-    assert "500 is the first to contain" in Path("curve/sweep.html").read_text()
+    assert "500 is the first that suffices to contain" in Path("curve/sweep.html").read_text()
 
 
 def test_simulate_takes_the_allocation_and_the_first_cases(netcordon):

@@ -45,7 +45,7 @@ def test_the_outputs_and_the_summary(netcordon):
     assert list(edges["controlled_weight"]) == pytest.approx([1, 1, 1], rel=1e-4)
     assert summary()["uncontrolled_decay_rate"] == pytest.approx(-0.1)
     assert "\n'=1+1," in Path("plan/nodes.csv").read_text()
-    for said in ("source = from", "3 nodes, 3 edges", "Top routes to cut", "=1+1 → NA"):
+    for said in ("source = from", "3 nodes, 3 edges", "Top actions by effect", "=1+1 → NA"):
         assert said in run.out
 
 

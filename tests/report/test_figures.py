@@ -18,6 +18,7 @@ from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
 from netcordon.network.centrality import centrality_table
 from netcordon.network.graph import Network
+from netcordon.problem.build import build_problem
 from netcordon.report.plots.allocation import plot_allocation
 from netcordon.report.plots.centrality import plot_centrality
 from netcordon.report.plots.cost_function import plot_cost_function
@@ -26,6 +27,7 @@ from netcordon.report.plots.sweep import plot_levelling, plot_resources, plot_sw
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.report.plots.validation import plot_simulation, plot_validation
 from netcordon.report.plots.world_map import great_circles, plot_world_map, project
+from netcordon.solvers.chain import solve_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -55,6 +57,10 @@ def tables(network, share=0.5):
     return edges, pd.DataFrame(nodes)
 
 
+def actions(network):
+    return solve_problem(build_problem(network, beta=1, delta=1), budget="100%").actions
+
+
 def places_of(network):
     spread = np.linspace(-1, 1, network.node_count)
     table = {"node": network.labels, "longitude": 170 * spread, "latitude": 50 * spread}
@@ -70,7 +76,7 @@ def network_figures(network, share):
     return [
         plot_allocation(edges),
         plot_centrality(edges, centrality_table(network), SWEEP),
-        plot_top_targets(edges, nodes),
+        plot_top_targets(actions(network)),
         plot_world_map(edges, nodes, places_of(network)),
     ]
 
@@ -134,23 +140,13 @@ def test_every_row_of_a_large_matrix_has_its_name_and_rank():
     assert rows == [[f"n{(54 - rank) % 56}", str(rank + 1)] for rank in nodes]
 
 
-def test_the_allocation_lists_the_largest_investments_first():
-    edges, nodes = tables(TRIANGLE)
-    figure = plot_top_targets(edges, nodes, top=2)
-    assert [bar.get_width() for bar in figure.axes[0].patches] == [2, 1]
-    assert {"東京 → $x$", "−50%", "(a) Edges to cut: top 2 of 3"} <= set(words(figure))
-    by_edges = plot_top_targets(edges, tables(TRIANGLE, 0)[1]).axes[1]
-    assert [bar.get_width() for bar in by_edges.patches] == [1.5, 1.25, 0.75]
-
-
-def test_opposite_edges_share_a_row_only_if_they_are_cut_alike():
-    network = Network.from_edges("abc", [0, 1, 0, 2], [1, 0, 2, 0], [4, 4, 6, 2])
-    edges, nodes = tables(network)
-    edges.loc[edges["source"] == "c", "controlled_weight"] = 0.4
-    axes = plot_top_targets(edges, nodes).axes[0]
-    assert [label.get_text() for label in axes.get_yticklabels()][1:] == ["a → c", "c → a"]
-    assert "↔" in axes.get_yticklabels()[0].get_text()
-    assert [bar.get_width() for bar in axes.patches] == [4, 3, 1]
+def test_the_actions_with_most_effect_come_first():
+    figure = plot_top_targets(actions(TRIANGLE), top=2)
+    effects, costs = ([bar.get_width() for bar in axes.patches] for axes in figure.axes)
+    assert effects == pytest.approx([1 / 3] * 2)
+    assert costs == list(actions(TRIANGLE)["cost"][:2])
+    assert "(a) Effect and change, for the first of 3 actions" in words(figure)
+    assert sum(word.startswith("−80% (") for word in words(figure)) == 2
 
 
 def test_the_split_adds_up_to_the_budget():

@@ -143,6 +143,10 @@ def tables_in(directory):
     return [f"{directory}/{table}" for table in ("summary.json", "edges.csv", "nodes.csv")]
 
 
+def plan_tables(directory):
+    return [*tables_in(directory), f"{directory}/actions.csv"]
+
+
 def network_files(name):
     return [f"results/{name}/network/{table}" for table in ("edges.csv", "nodes.csv")]
 

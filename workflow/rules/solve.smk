@@ -31,7 +31,7 @@ rule solve:
         problem=problem_files("{scenario}"),
         code=code("solve.py"),
     output:
-        tables_in("results/{scenario}/budgets/{budget}"),
+        plan_tables("results/{scenario}/budgets/{budget}"),
     log:
         "logs/solve/{scenario}/{budget}.log",
     conda:
@@ -53,7 +53,7 @@ rule least_budget:
         problem=problem_files("{scenario}"),
         code=code("least_budget.py"),
     output:
-        tables_in("results/{scenario}/decay-rates/{decay_rate}"),
+        plan_tables("results/{scenario}/decay-rates/{decay_rate}"),
     log:
         "logs/least_budget/{scenario}/{decay_rate}.log",
     conda:

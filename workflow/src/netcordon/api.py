@@ -5,6 +5,7 @@ import logging
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
 
@@ -12,14 +13,16 @@ import pandas as pd
 from pydantic.fields import FieldInfo
 
 from netcordon import spec
-from netcordon.epidemics.contact.sis import simulate_sis
+from netcordon.epidemics.model import Contact
+from netcordon.epidemics.outbreak import Outbreak
 from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
 from netcordon.io.files import PathLike
-from netcordon.problem.inputs import Inputs, read_inputs
+from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs, self_loop_doubts
+from netcordon.problem.outbreak import outbreak_under
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
-from netcordon.spec import ProblemSpec, SimulationSpec, SolveSpec
+from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, SolveSpec
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -97,14 +100,10 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
     """
     settings, goal = ProblemSpec.among(options), SolveSpec.among(options)
     goal.check_goal(settings.objective)
-    problem = _read(network, options).problem(settings)
-    return solve_problem(
-        problem,
-        budget=goal.budget,
-        decay_rate=goal.decay_rate,
-        order=goal.solver,
-        time_limit=goal.time_limit,
-    )
+    inputs = _read(network, options)
+    problem = inputs.problem(settings)
+    _warn(problem_doubts(problem))
+    return replace(solve_problem(problem, **goal.keywords()), scale=inputs.report.scale)
 
 
 @_keywords(spec.SIMULATE_OPTIONS)
@@ -114,7 +113,7 @@ def simulate(
     """Simulate outbreaks exactly, in continuous time.
 
     Args:
-        network: as for `solve`, or a `Solution`, which brings its own weights and rates.
+        network: as for `solve`, or a `Solution`, which brings its model, rates and first cases.
         progress: show a progress bar on long runs even when there is no terminal.
         {options}
 
@@ -127,17 +126,31 @@ def simulate(
     3.7
     """
     runs = SimulationSpec.among(options)
-    beta, delta = options.get("beta"), options.get("delta")
+    others = [name for name in options if name not in SimulationSpec.model_fields]
+    given = {name: options[name] for name in others if options[name] is not None}
+    rates = {name: given.pop(name) for name in ("beta", "delta") if name in given}
+    settings = runs.keywords() | {"progress": progress}
     if isinstance(network, Solution):
-        allocation = network.allocation
-        graph = allocation.problem.network.with_weights(allocation.weight)
-        beta = allocation.beta if beta is None else beta
-        delta = allocation.delta if delta is None else delta
-    elif beta is None or delta is None:
-        raise InputError("Give both beta and delta.")
-    else:
+        if given:
+            raise InputError(f"{', '.join(given)} cannot be applied to a Solution.")
+        outbreak = outbreak_under(network.allocation)
+        objective = network.allocation.problem.objective
+        settings["t_max"] = runs.t_max or getattr(objective, "horizon", None)
+    elif len(rates) == 2 and given.keys() <= ReadOptions.model_fields.keys():
+        # No Problem is built, as that would refuse a δ of zero.
         graph = _read(network, options).network
-    return simulate_sis(graph, beta, delta, progress=progress, **dict(runs))
+        outbreak = Outbreak(Contact(), graph, graph.weight, **rates)
+    else:
+        epidemic = ProblemSpec.among(given | rates)
+        outbreak, rates = outbreak_under(_read(network, options).problem(epidemic).idle), {}
+    graph = outbreak.network
+    changes: dict[str, Any] = {k: graph.by_node(v, k, allow_zero=True) for k, v in rates.items()}
+    if runs.initial is not None:
+        changes["initial"] = graph.counts(runs.initial)
+    outbreak = replace(outbreak, **changes)
+    if outbreak.people is None:
+        _warn(self_loop_doubts(graph.with_weights(outbreak.weight), outbreak.beta, outbreak.delta))
+    return outbreak.simulate(**settings)
 
 
 def _read(network: NetworkLike, options: Mapping[str, Any]) -> Inputs:

@@ -382,6 +382,10 @@ class SolveSpec(Spec):
         None, "SECONDS", "for each solver; if none finishes, the best gap reached is reported"
     )
 
+    def keywords(self) -> dict[str, Any]:
+        """The keywords of `solve_problem`."""
+        return {"order" if name == "solver" else name: value for name, value in self}
+
     def check_goal(self, objective: str | None) -> None:
         """Raise unless there is exactly one goal, and it suits the objective."""
         targets = {"decay_rate": "decay-rate", "target_r0": "r0"}
@@ -433,6 +437,10 @@ class SimulationSpec(Spec):
     max_events: Count = _option(
         5_000_000, "N", "for people: the simulation ends early where a run takes more events"
     )
+
+    def keywords(self) -> dict[str, Any]:
+        """The keywords of `Outbreak.simulate`."""
+        return {name: value for name, value in self if name != "initial"}
 
 
 DEFAULT_OPTIONS = ReadOptions.model_construct()

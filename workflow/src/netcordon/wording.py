@@ -28,3 +28,8 @@ def listed(items: Iterable[str]) -> str:
     """Join as in "a, b and c"."""
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def change(share: float) -> str:
+    """A relative change with its sign, to two digits: −80%, +5.2%."""
+    return f"{'+' * (share > 0)}{shown(100 * share, 3 if -1 < share < -0.99 else 2)}%"

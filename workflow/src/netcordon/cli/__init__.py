@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from netcordon.cli.parser import parse_arguments
 from netcordon.cli.terminal import say, spell_out_missing_symbols
@@ -19,14 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(words)
     arguments.command_line = shlex.join(["netcordon", *words])
     try:
-        if arguments.command == "init":
-            from netcordon.cli import init
-
-            init.run(arguments)
+        if arguments.command in ("init", "simulate"):
+            import_module(f"netcordon.cli.{arguments.command}").run(arguments)
         else:
-            from netcordon.cli import commands
-
-            getattr(commands, arguments.command)(arguments)
+            getattr(import_module("netcordon.cli.planning"), arguments.command)(arguments)
     except NetcordonError as error:
         return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:

@@ -3,16 +3,21 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netcordon.cli.terminal import say, working
 from netcordon.errors import InputError
-from netcordon.problem.inputs import Inputs, read_inputs
+from netcordon.io.report import scale_hint
+from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs
+from netcordon.problem.problem import Problem
+from netcordon.spec import ProblemSpec
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from netcordon.report.command_page import Origin
 
 
 class Session:
@@ -37,6 +42,21 @@ class Session:
                 self.arguments.network, self.options, lambda lines, _: self.tell(*lines)
             )
 
+    def problem(self, inputs: Inputs, spec: ProblemSpec) -> Problem:
+        with working("Building the problem"):
+            problem = inputs.problem(spec)
+            doubts = problem_doubts(problem)
+            if spec.model == "contact" and spec.r0 is None:
+                rate, scale = problem.uncontrolled_decay_rate, inputs.report.scale
+                doubts += filter(None, [scale_hint(rate, problem.delta, scale)])
+        self.warn(*doubts)
+        return problem
+
+    def origin(self) -> "Origin":
+        from netcordon.report.command_page import Origin
+
+        return Origin(self.arguments.network.name, self.understood, self.arguments.command_line)
+
 
 class Outputs:
     """The folder named by --out: checked before the work starts, and listed when it is done.
@@ -47,6 +67,7 @@ class Outputs:
     def __init__(self, arguments: Namespace, tables: Sequence[str], *plots: str) -> None:
         self.folder: Path = arguments.out
         self.page = self.folder / f"{plots[0]}.html"
+        self._plot: bool = arguments.plot
         self._pictures = [f"{plot}.{suffix}" for plot in plots for suffix in ("png", "pdf")]
         self._written = [*tables, *[self.page.name] * getattr(arguments, "page", False)]
         self._check_writable()
@@ -54,11 +75,14 @@ class Outputs:
             if source := getattr(arguments, name, None):
                 self._protect(source, self._written + self._pictures * arguments.plot)
 
-    def save(self, name: str, figure: "Figure") -> None:
+    def save(self, figures: Mapping[str, "Figure"]) -> None:
+        """Write the figures under their names, if --plot was given."""
         from netcordon.report.plots.style import save_figure
 
-        self._written += [f"{name}.png", f"{name}.pdf"]
-        save_figure(figure, *(self.folder / file for file in self._written[-2:]))
+        for name in figures if self._plot else ():
+            files = [f"{name}.png", f"{name}.pdf"]
+            save_figure(figures[name], *(self.folder / file for file in files))
+            self._written += files
 
     def announce(self) -> None:
         say("", f"Wrote {', '.join(self._written)} to {self.folder}")

@@ -5,16 +5,16 @@ import io
 import re
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
 # Labels come from users' files, and must not move the cursor or recolour the terminal.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_TICK_SECONDS = 1.0
+_QUIET_SECONDS, _TICK_SECONDS = 2.0, 0.25
 _SPELLINGS = str.maketrans(
-    {"ε": "epsilon", "β": "beta", "δ": "delta", "λ": "lambda", "₁": "1"}
-    | {"−": "-", "→": "->", "×": "x", "…": "...", "≥": ">="}
+    {"ε": "epsilon", "β": "beta", "δ": "delta", "λ": "lambda", "₁": "1", "₀": "0"}
+    | {"−": "-", "→": "->", "↔": "<->", "×": "x", "…": "...", "≥": ">="}
 )
 
 
@@ -38,13 +38,16 @@ def say(*lines: str, file: TextIO | None = None) -> None:
 
 
 @contextmanager
-def working(task: str) -> Iterator[None]:
-    """On a terminal, show the task and its running time once it has taken a second."""
+def working(task: str) -> Iterator[Callable[[float], None]]:
+    """On a terminal, show the task and its running time once it has taken two seconds.
+
+    Yields a function that adds a solver's relative gap to the line.
+    """
     from tqdm import tqdm
 
     finished = threading.Event()
-    layout = "{desc}… {elapsed}"
-    with tqdm(desc=task, bar_format=layout, delay=_TICK_SECONDS, leave=False, disable=None) as bar:
+    layout = "{desc}… {elapsed}{postfix}"
+    with tqdm(desc=task, bar_format=layout, delay=_QUIET_SECONDS, leave=False, disable=None) as bar:
 
         def tick() -> None:
             while not finished.wait(_TICK_SECONDS):
@@ -53,7 +56,7 @@ def working(task: str) -> Iterator[None]:
         ticker = threading.Thread(target=tick, daemon=True)
         ticker.start()
         try:
-            yield
+            yield lambda gap: bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
         finally:
             finished.set()
             ticker.join()

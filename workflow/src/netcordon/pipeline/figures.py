@@ -116,16 +116,16 @@ def centrality(
     return plot_centrality(edges, scores, sweep, budget=plan["budget"], wording=wording)
 
 
-@_figure(f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv")
-def top_targets(edges: Table, nodes: Table, wording: "Wording") -> Drawing:
-    """Where the most is spent.
+@_figure(f"{_PLAN}/actions.csv")
+def top_targets(actions: Table, wording: "Wording") -> Drawing:
+    """The actions with the most effect.
 
-    The edges and nodes that get the largest investments in the optimal allocation. Beside each
-    edge is the cut in its traffic. Two opposite edges that are cut alike share a row.
+    An action's effect is what undoing it alone would lose, to first order. Beside it is the change
+    in its traffic or rate. Two opposite edges that are cut alike share a row.
     """
     from netcordon.report.plots.top_targets import plot_top_targets
 
-    return plot_top_targets(edges, nodes, wording=wording)
+    return plot_top_targets(actions, wording=wording)
 
 
 @_figure("resources.csv")

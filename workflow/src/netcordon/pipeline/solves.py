@@ -80,5 +80,4 @@ def _write(solution: Solution, solving: Solving, extras: Settings, directory: Pa
         second = solving.model_copy(update={"solvers": [solving.cross_check]})
         other = _solve(solution.allocation.problem, second, budget=solution.budget)
         checked = cross_check(solution, other)
-    summary = solution.summary() | extras | {"cross_check": checked}
-    write_folder(directory, summary, edges=solution.edges, nodes=solution.nodes)
+    solution.write(directory, extras | {"cross_check": checked})

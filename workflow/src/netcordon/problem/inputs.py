@@ -4,8 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from netcordon.arrays import Floats
+from netcordon.epidemics.model import Contact
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
@@ -13,7 +16,11 @@ from netcordon.io.report import ReadReport
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
-from netcordon.spec import BUILT_IN_GROUPS, ProblemSpec, ReadOptions, TableOptions
+from netcordon.spec import BUILT_IN_GROUPS, ProblemSpec, ReadOptions, TableOptions, flag
+from netcordon.wording import percent
+
+_RATES = {"beta": "r0", "delta": "infectious_period"}  # each, and what may stand in for it
+_DOMINANT = 0.8
 
 # Receives the lines that say what was understood of one input, and the doubts among them.
 Listener = Callable[[list[str], list[str]], None]
@@ -27,15 +34,21 @@ class Inputs:
     report: ReadReport
     tables: dict[str, pd.DataFrame]
 
+    def has_rates(self, spec: ProblemSpec) -> bool:
+        """Whether anything is said of β or δ."""
+        return len(self._lacking(spec)) < len(_RATES)
+
     def problem(self, spec: ProblemSpec) -> Problem:
-        columns = {*spec.defaults, *self.tables.get("nodes", ())}
-        for rate, other in (("beta", "r0"), ("delta", "infectious_period")):
-            if not {rate, other} & {*spec.changed(), *columns}:
-                raise InputError(
-                    f"Give --{rate} or --{other.replace('_', '-')}, or a node table (--nodes) "
-                    f"with a {rate} column."
-                )
+        for rate in self._lacking(spec):
+            raise InputError(
+                f"Give --{rate} or {flag(_RATES[rate])}, or a node table (--nodes) with a {rate} "
+                "column."
+            )
         return build_problem(self.network, **self.tables, **dict(spec))
+
+    def _lacking(self, spec: ProblemSpec) -> list[str]:
+        given = {*spec.changed(), *spec.defaults, *self.tables.get("nodes", ())}
+        return [rate for rate, other in _RATES.items() if not {rate, other} & given]
 
 
 def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> Inputs:
@@ -70,3 +83,33 @@ def read_tables(
     for table in tables.values():
         listener(table.attrs["understood"], table.attrs["warnings"])
     return tables
+
+
+def problem_doubts(problem: Problem) -> list[str]:
+    """What suggests that the problem is not the one that its user means."""
+    network = problem.network
+    if not isinstance(problem.epidemic, Contact) or not (network.source == network.target).any():
+        return []
+    return self_loop_doubts(network, problem.beta, problem.delta, problem.uncontrolled_decay_rate)
+
+
+def self_loop_doubts(
+    network: Network, beta: Floats, delta: Floats, decay_rate: float | None = None
+) -> list[str]:
+    """A warning if, in the contact model, self-loops hold most of the weight or all but set ε."""
+    loops = np.flatnonzero(network.source == network.target)
+    if not len(loops):
+        return []
+    nodes, weight = network.source[loops], network.weight[loops]
+    own = beta[nodes] * weight  # a node's δ + λ₁ is this, and what its neighbours add
+    if (share := weight.sum() / network.weight.sum()) > 0.5:
+        sign = f"they hold {percent(share)} of the weight"
+    elif decay_rate is not None and (heavy := own > _DOMINANT * (delta[nodes] - decay_rate)).any():
+        sign = f"the one at {network.node_name(nodes[heavy.argmax()])} all but sets ε"
+    else:
+        return []
+    return [
+        f"Self-loops dominate: {sign}. In the contact model a node is one individual, so they "
+        "count in ε but never infect in a simulation. If they are people who stay in a place, give "
+        "--model people, with populations in --nodes. To leave them out, give --self-loops drop."
+    ]

@@ -1,18 +1,51 @@
-"""Results as a few lines of text."""
+"""Results in words, for the terminal and the page."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import pandas as pd
 
+from netcordon.epidemics.model import Epidemic, People
 from netcordon.io.report import counted, fact
-from netcordon.solvers.solution import Solution
-from netcordon.wording import listed, percent, shown
+from netcordon.network.graph import Network
+from netcordon.problem.actions import leading, place_names
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.problem import Problem
+from netcordon.solvers.solution import Solution, swept_value
+from netcordon.wording import change, listed, percent, shown
 
-_TOP = 5
-# A share of the spending this small is a solver's rounding, and nothing to act on.
-_NEGLIGIBLE = 1e-6
+Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it
+Rows: TypeAlias = list[list[str]]  # a header, and a table under it
+
+VALUE_NAMES = {"decay_rate": "decay rate ε", "r0": "R₀", "cases": "cases"}
+_NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
+_TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
+_DEPLETED = 0.02  # of all people: with more cases, the linear model is well above the exact mean
+
+
+def headline(solution: Solution) -> str:
+    """What the plan achieves, in one or two sentences."""
+    problem = solution.allocation.problem
+    if solution.cases is not None and solution.uncontrolled_cases is not None:
+        cases = "weighted cases" if _weighted(problem) else "cases"
+        return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
+            f"With this plan, at most {shown(solution.cases)} {cases} are expected by time "
+            f"{shown(solution.summary()['horizon'])}, against at most "
+            f"{shown(solution.uncontrolled_cases)} with no control."
+        )
+    if not problem.network.on_cycle.any():
+        return no_cycle(solution.decay_rate)
+    if solution.spent > 0 and solution.target == (1 if solution.objective == "r0" else 0):
+        return "Just contained: decay rate ε = 0, and R₀ = 1."
+    if solution.objective == "r0":
+        return f"{containment(solution.decay_rate)}: R₀ = {shown(solution.r0, 6)}."
+    return outlook(solution.decay_rate)
+
+
+def containment(decay_rate: float) -> str:
+    """ε is a guarantee: the exact process may die out although it is negative."""
+    return "Contained" if decay_rate > 0 else "Containment is not guaranteed"
 
 
 def outlook(decay_rate: float) -> str:
@@ -23,131 +56,293 @@ def outlook(decay_rate: float) -> str:
     time = shown(math.log(2) / abs(decay_rate), 3)
     if decay_rate > 0:
         return f"Contained: {rate}. In the long run, infections halve within {time} time units."
-    return f"Not contained: {rate}. A small outbreak can double in {time} time units."
+    return f"{containment(decay_rate)}: {rate}. A small outbreak may double in {time} time units."
 
 
-def solution_lines(solution: Solution, target: float | None) -> list[str]:
-    """`target` is the decay rate that was asked for, if no budget was given."""
-    just_contained = target == 0 and solution.spent > 0
-    spent = shown(solution.spent, 6)
-    cost = (
-        f"{spent} of a budget of {shown(solution.budget, 6)}"
-        if target is None
-        else f"{spent}, the least budget that reaches ε = {shown(target, 6)}"
+def no_cycle(decay_rate: float) -> str:
+    return (
+        f"The network has no cycle, so infection cannot circulate and ε = {shown(decay_rate, 6)} "
+        "is set by recovery alone. If each link runs both ways, give --undirected."
     )
+
+
+def solution_facts(solution: Solution) -> Facts:
+    """The plan's figures, its proof and its assumptions."""
+    problem, summary = solution.allocation.problem, solution.summary()
+    facts = [
+        ("Averted", _averted(solution)),
+        ("R₀", _before_and_after(solution.uncontrolled_r0, solution.r0)),
+        ("Decay rate", _before_and_after(solution.uncontrolled_decay_rate, solution.decay_rate)),
+        ("People", _people(summary)),
+        ("Spent", _spent(solution)),
+        ("Unspent", _unspent(solution)),
+        ("Least cost", _least_cost(solution)),
+        ("More budget", _margin(solution)),
+        ("Certified", _certified(solution)),
+        *(("Passed over", f"{solver}: {reason}") for solver, reason in solution.attempts),
+        ("Assumes", assumptions(problem.epidemic)),
+        ("Caution", _depletion(problem, solution.uncontrolled_cases)),
+    ]
+    return [(name, text) for name, text in facts if text]
+
+
+def solution_lines(solution: Solution, top: int = 8) -> list[str]:
+    lines = ["", headline(solution), *_lines(solution_facts(solution))]
+    if count := len(solution.actions):
+        title = f"Top actions by effect, of {count:,} in actions.csv"
+        lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
+    return lines
+
+
+def action_rows(actions: pd.DataFrame, top: int) -> Rows:
+    """The leading actions. Vaccines change β, antidotes δ, and the others a weight or people."""
+    verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
+    return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
+        [
+            *(row["where"], verbs.get(row["action"], row["action"])),
+            *(shown(row["before"]), shown(row["after"]), change(row["change"])),
+            *(shown(row["cost"]), percent(row["effect"])),
+        ]
+        for row in leading(actions, top).to_dict("records")
+    ]
+
+
+def assumptions(epidemic: Epidemic) -> str:
+    """What the people model takes for granted; nothing for the paper's."""
+    if not isinstance(epidemic, People):
+        return ""
+    return (
+        f"travellers are away {percent(epidemic.away)} of the time, on trips that are short "
+        "beside the infectious period; people mix evenly within a place; whoever is withdrawn "
+        "makes no other contacts"
+    )
+
+
+def _weighted(problem: Problem) -> bool:
+    return "importance" in problem.places and (problem.places["importance"].fillna(1) != 1).any()
+
+
+def _before_and_after(before: float, after: float) -> str:
+    return f"{shown(before, 6)} with no control, {shown(round(after, 7), 6)} with the plan"
+
+
+def _averted(solution: Solution) -> str:
+    before, after = solution.uncontrolled_cases, solution.cases
+    if not before or after is None:
+        return ""
+    return (
+        f"{shown(max(before - after, 0))} cases ({percent(max(1 - after / before, 0))}) in the "
+        "linear model, which is close while few of a place's people are infected"
+    )
+
+
+def _depletion(problem: Problem, cases: float | None) -> str:
+    people = problem.epidemic
+    everyone = people.population.sum() if isinstance(people, People) else problem.network.node_count
+    if cases is None or cases <= _DEPLETED * everyone:
+        return ""
+    return (
+        f"{shown(cases)} cases is many for a population of {shown(everyone)}, so the linear model "
+        "overstates them and what is averted. Simulate the plan to measure both."
+    )
+
+
+def _people(summary: Mapping[str, Any]) -> str:
+    if summary["model"] != "people":
+        return ""
+    return (
+        f"{summary['commuters_stopped']:,.0f} commuters stopped, and "
+        f"{summary['residents_kept_home']:,.0f} residents kept home at any moment"
+    )
+
+
+def _spent(solution: Solution) -> str:
+    spent = shown(solution.spent, 6)
+    if solution.target is None:
+        text = f"{spent} of a budget of {shown(solution.budget, 6)}"
+    else:
+        symbol = "R₀" if solution.objective == "r0" else "ε"
+        text = f"{spent}, which suffices for {symbol} = {shown(solution.target, 6)}"
+    capped = _at_cap(solution)
     shares = [
-        f"{percent(amount / solution.spent)} on {resource}"
+        f"{percent(amount / solution.spent)} on {resource}" + " (at its cap)" * (resource in capped)
         for resource, amount in solution.allocation.spent_by_resource.items()
         if amount > _NEGLIGIBLE * solution.spent
     ]
-    bound = shown(solution.decay_rate_bound, 6)
-    facts = [
-        ("No control", f"ε = {shown(solution.uncontrolled_decay_rate, 6)}"),
-        ("Spent", cost + (f": {listed(shares)}" if shares else "")),
-        ("More budget", _margin(solution)),
-        ("Certified", f"no allocation at this budget beats ε = {bound} ({solution.solver})"),
-        *(("Passed over", f"{solver}: {reason}") for solver, reason in solution.attempts),
-    ]
-    return [
-        "",
-        "Just contained: decay rate ε = 0." if just_contained else outlook(solution.decay_rate),
-        *(fact(name, text) for name, text in facts),
-        *_top_edges(solution),
-        *_top_nodes(solution),
-    ]
+    return text + (f": {listed(shares)}" if shares else "")
+
+
+def _at_cap(solution: Solution) -> list[str]:
+    spent = solution.allocation.spent_by_resource
+    return [name for name, cap in solution.caps.items() if spent[name] >= cap * (1 - _TIGHT)]
+
+
+def _unspent(solution: Solution) -> str:
+    if solution.unspent <= _TIGHT * solution.budget:
+        return ""
+    problem, text = solution.allocation.problem, shown(solution.unspent, 6)
+    if capped := _at_cap(solution):
+        text += f", with {listed(capped)} at the cap"
+    if len(held := solution.held_back_by):
+        names = place_names(problem).take(problem.network.find(held))
+        text += f"; the result is held back by {listed(names)}"
+    return text
+
+
+def _least_cost(solution: Solution) -> str:
+    """For a budget, the bound is worth a line only where it is loose."""
+    spent, bound = solution.spent, solution.budget_bound
+    loose = bound < spent * (1 - _TIGHT)
+    if spent == 0 or (solution.target is None and not loose):
+        return ""
+    text = f"no budget below {shown(bound, 6)} guarantees as much"
+    if loose:
+        text += f"; that is not within 0.1% of the {shown(spent, 6)} spent, so less may suffice"
+    return text
 
 
 def _margin(solution: Solution) -> str:
     if not solution.allocation.problem.resources:
-        return "buys nothing: no edge on a cycle may be cut, and no node has a range"
+        return "buys nothing: no edge that matters may be cut, and no node has a range"
     if solution.marginal_value == 0:
         return "buys nothing: the resources that matter are at their limits"
-    return f"at the margin, ε rises by {shown(solution.marginal_value, 3)} a unit"
+    moves = {"decay-rate": "ε rises", "r0": "R₀ falls", "cases": "cases fall"}[solution.objective]
+    return f"at the margin, {moves} by {shown(abs(solution.marginal_value), 3)} a unit"
 
 
-def _top_edges(solution: Solution) -> list[str]:
-    top = solution.edges.loc[_largest(solution.edges["investment"], solution)]
-    rows = [
-        [f"{row.source} → {row.target}", *map(shown, (row.weight, row.controlled_weight, cost))]
-        for row, cost in zip(top.itertuples(), top["investment"], strict=True)
+def _certified(solution: Solution) -> str:
+    claim = {
+        "decay-rate": "beats ε = {}",
+        "r0": "has an R₀ below {}",
+        "cases": "leaves fewer than {} cases in the linear model",
+    }[solution.objective]
+    return f"no plan at this budget {claim.format(shown(solution.bound, 6))} ({solution.solver})"
+
+
+def network_lines(network: Network) -> list[str]:
+    """The spread of the weights, and the heaviest edges."""
+    weight, labels = pd.Series(network.weight), network.labels
+    spread = {"least": weight.min(), "median": weight.median(), "total": weight.sum()}
+    heaviest = [
+        [f"{labels[network.source[e]]} → {labels[network.target[e]]}", shown(w, 7)]
+        for e, w in weight.nlargest(5).items()
     ]
-    return _table("Top routes to cut", ["route", "weight", "cut to", "investment"], rows)
+    weights = ", ".join(f"{name} {shown(w, 7)}" for name, w in spread.items())
+    return ["", f"Weights: {weights}", "Heaviest edges", *aligned(heaviest)]
 
 
-def _top_nodes(solution: Solution) -> list[str]:
-    nodes, columns = solution.nodes, ["beta", "delta", "vaccine_investment", "antidote_investment"]
-    treated = _largest(nodes["vaccine_investment"] + nodes["antidote_investment"], solution)
-    if len(treated):
-        rows = [[str(nodes["node"][i]), *map(shown, nodes.loc[i, columns])] for i in treated]
-        return _table("Top nodes to protect", ["node", "β", "δ", "vaccines", "antidotes"], rows)
-    network, cuts = solution.allocation.problem.network, solution.edges["investment"].to_numpy()
-    inward, outward = network.sum_in(cuts), network.sum_out(cuts)
-    rows = [
-        [str(network.labels[i]), shown(inward[i]), shown(outward[i])]
-        for i in _largest(pd.Series(inward + outward), solution)
-    ]
-    return _table("Top nodes, by investment in their routes", ["node", "in", "out"], rows)
+def range_lines(problem: Problem) -> list[str]:
+    """The outbreak with no control, and with every lever at its limit."""
+    cyclic = problem.network.on_cycle.any()
+
+    def state(allocation: Allocation) -> list[str]:
+        said = [(outlook if cyclic else no_cycle)(allocation.decay_rate())]
+        said.append(f"R₀ = {shown(allocation.r0(), 6)}")
+        if problem.objective.name == "cases":
+            score = problem.objective.assess(allocation.in_states()).score
+            said[-1] += f", and at most {shown(problem.objective.value(score))} cases are expected"
+        return [f"  {line}" for line in said]
+
+    lines = ["", "With no control", *state(problem.idle)]
+    if problem.resources:
+        levers = counted(sum(int((v.span > 0).sum()) for v in problem.levers.values()), "lever")
+        cost = shown(problem.saturation_cost, 6)
+        lines.append(f"With {listed(problem.resources)} at the limit: {levers}, which cost {cost}")
+        lines += state(Allocation.saturated(problem))
+    return lines
 
 
-def _largest(investment: pd.Series, solution: Solution) -> pd.Index:
-    top = investment.nlargest(_TOP)
-    return (
-        top.index[top > _NEGLIGIBLE * solution.spent / len(investment)] if len(top) else top.index
-    )
-
-
-def _table(title: str, header: list[str], rows: list[list[str]]) -> list[str]:
-    return ["", title, *aligned([header, *rows])] if rows else []
-
-
-def simulation_lines(summary: dict[str, Any]) -> list[str]:
-    median, rate = summary["median_extinction_time"], summary["measured_decay_rate"]
-    extinct = f"{percent(summary['extinct_share'])} of the runs died out"
-    if rate is None:
-        measured = f"not measured. {summary['measured_decay_note']}"
-    else:
-        low, high = (shown(summary[f"measured_decay_rate_{end}"], 3) for end in ("low", "high"))
-        measured = f"{shown(rate, 3)} (95% interval {low} to {high})"
-    facts = [
-        (
-            "Infected",
-            f"{summary['initial_infected']:,} of {counted(summary['node_count'], 'node')} at the "
-            f"start, and a mean of {shown(summary['final_mean_infected'])} at the end",
-        ),
-        ("Extinction", extinct + ("" if median is None else f", half by time {shown(median)}")),
-        ("Decay rate", measured),
-        ("Guarantee", f"ε = {shown(summary['decay_rate'], 6)}, a lower bound in the long run"),
-        ("Bounds", "the mean stays within them" if summary["passed"] else "exceeded"),
-    ]
-    heading = f"Simulated {counted(summary['runs'], 'outbreak')} to time {shown(summary['t_max'])}"
-    return [heading, *(fact(name, text) for name, text in facts)]
-
-
-def sweep_headline(sweep: pd.DataFrame, saturation_cost: float) -> str:
-    contained = sweep["budget"][sweep["decay_rate"] > 0]
+def sweep_headline(sweep: pd.DataFrame, problem: Problem) -> str:
+    first, last, value = sweep.iloc[0], sweep.iloc[-1], swept_value(sweep)
+    if value == "cases":
+        return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
+            f"The bound on expected cases goes from {shown(first['cases'])} at a budget of "
+            f"{shown(first['budget'], 6)} to {shown(last['cases'])} at {shown(last['budget'], 6)}."
+        )
+    if not problem.network.on_cycle.any():
+        return no_cycle(first["decay_rate"])
+    contained = sweep["budget"][sweep["r0"] < 1 if value == "r0" else sweep["decay_rate"] > 0]
     if contained.empty:
-        saturated = sweep["budget"].max() >= saturation_cost
-        return f"{'No budget' if saturated else 'None of these budgets'} contains the outbreak."
+        which = (
+            "No budget" if last["budget"] >= problem.saturation_cost else "None of these budgets"
+        )
+        return f"{which} guarantees containment."
     if contained.min() == 0:
         return "The outbreak is contained with no investment."
     return (
-        f"Of these budgets, {shown(contained.min(), 6)} is the first to contain the outbreak. "
-        "solve --decay-rate 0 finds the least."
+        f"Of these budgets, {shown(contained.min(), 6)} is the first that suffices to contain the "
+        "outbreak. solve --decay-rate 0 finds the least that does."
     )
 
 
-def sweep_lines(sweep: pd.DataFrame) -> list[str]:
-    rows = [
-        [shown(row.budget, 6), shown(row.spent, 6), shown(row.decay_rate, 6), row.solver]
-        for row in sweep.itertuples()
+def sweep_facts(problem: Problem) -> Facts:
+    facts = [
+        ("R₀", f"{shown(problem.idle.r0(), 6)} with no control"),
+        ("Assumes", assumptions(problem.epidemic)),
     ]
-    return aligned([["budget", "spent", "decay rate ε", "solver"], *rows])
+    return [(name, text) for name, text in facts if text]
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The rows of an indented table, with the first column set left and the others right."""
+def sweep_lines(sweep: pd.DataFrame, problem: Problem) -> list[str]:
+    facts = _lines(sweep_facts(problem))
+    return ["", sweep_headline(sweep, problem), *facts, "", *aligned(sweep_rows(sweep))]
+
+
+def sweep_rows(sweep: pd.DataFrame) -> Rows:
+    value = swept_value(sweep)
+    return [["budget", "spent", VALUE_NAMES[value], "solver"]] + [
+        [*(shown(row[column], 6) for column in ("budget", "spent", value)), row["solver"]]
+        for row in sweep.to_dict("records")
+    ]
+
+
+def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str]:
+    """`summary` is a validated simulation's."""
+
+    def interval(name: str, digits: int = 4) -> str:
+        if summary.get(name) is None:
+            return ""
+        mean, low, high = (shown(summary[name + end], digits) for end in ("", "_low", "_high"))
+        return f"{mean} (95% interval {low} to {high})"
+
+    median, cases = summary["median_extinction_time"], interval("mean_cases")
+    extinct = f"{percent(summary['extinct_share'])} of the runs died out by the end"
+    start = f"{summary['initial_infected']:,}"
+    if not isinstance(epidemic, People):
+        start += f" of {counted(summary['node_count'], 'node')}"
+    final = shown(summary["final_mean_infected"])
+    averted = interval("cases_averted") and (
+        f"{interval('cases_averted')} of the {shown(summary['uncontrolled_mean_cases'])} with no "
+        f"control, by time {shown(summary['cases_averted_by'])}"
+    )
+    facts = [
+        ("Cases", cases and f"a mean of {cases}; the bound is {shown(summary['linear_cases'])}"),
+        ("Averted", averted),
+        ("Infected", f"{start} at the start, and a mean of {final} at the end"),
+        ("Extinction", extinct + ("" if median is None else f", half by time {shown(median)}")),
+        (
+            "Decay rate",
+            interval("measured_decay_rate", 3) or f"not measured. {summary['measured_decay_note']}",
+        ),
+        ("Guarantee", f"ε = {shown(summary['decay_rate'], 6)}, a lower bound in the long run"),
+        ("Bounds", "the mean stays within them" if summary["passed"] else "exceeded"),
+        ("Assumes", assumptions(epidemic)),
+        *(("Note", note) for note in summary.get("notes", ())),
+    ]
+    heading = f"Simulated {counted(summary['runs'], 'outbreak')} to time {shown(summary['t_max'])}"
+    return ["", heading, *_lines(facts)]
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    """The lines of an indented table, with `left` columns set left and the rest right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
-        "  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in rows
+        "  ".join(
+            ["", *map(str.ljust, row[:left], widths), *map(str.rjust, row[left:], widths[left:])]
+        )
+        for row in rows
     ]
+
+
+def _lines(facts: Iterable[tuple[str, str]]) -> list[str]:
+    return [fact(name, text) for name, text in facts if text]

@@ -52,7 +52,7 @@ def solve_problem(
         target = math.log(spec.target_r0) if spec.target_r0 else -float(spec.decay_rate or 0)
         if objective.name != problem.objective.name:
             problem = replace(problem, objective=objective)
-    limits = Budget(_total(spec.budget, problem), dict(spec.cap.items()))
+    limits = Budget(total_budget(spec.budget, problem), dict(spec.cap.items()))
 
     states = problem.in_states()
     states = states.only(name for name in states.resources if limits.cap(name) > 0)
@@ -70,7 +70,8 @@ def solve_problem(
     return Solution.of(problem, outcome, limits, target, memory)
 
 
-def _total(budget: float | str | None, problem: Problem) -> float:
+def total_budget(budget: float | str | None, problem: Problem) -> float:
+    """A budget as a number; a share is one of the saturation cost."""
     if isinstance(budget, str):
         return float(budget.rstrip("% ")) / 100 * problem.saturation_cost
     return math.inf if budget is None else budget

@@ -3,14 +3,16 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Ints
-from netcordon.io.files import PathLike, write_csv, write_json
+from netcordon.epidemics.model import People
+from netcordon.io.files import PathLike
+from netcordon.io.results import write_folder
+from netcordon.problem.actions import action_table, people_withdrawn
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
 from netcordon.problem.problem import Problem
@@ -28,17 +30,9 @@ _MEASURES = [
     for name in (measure, f"{measure}_bound", f"uncontrolled_{measure}")
 ]
 _SWEEP_COLUMNS = [
-    "budget",
-    "decay_rate",
-    "decay_rate_bound",
-    "spent",
-    "solver",
-    "certified",
-    "marginal_value",
+    *("budget", "decay_rate", "decay_rate_bound", "spent", "solver", "certified", "marginal_value"),
     *(f"spent_{resource}" for resource in RESOURCES),
 ]
-
-
 # A plan that leaves this share of its budget says which nodes hold the score back.
 _NOTABLY_UNSPENT = 1e-3
 _MOST_NAMED = 10
@@ -73,6 +67,7 @@ class Solution:
     caps: Mapping[str, float]
     gains: dict[str, Floats]
     memory: "Components"
+    scale: float = 1.0  # the factor on the file's weights, which `actions` takes off again
 
     @classmethod
     def of(
@@ -178,14 +173,23 @@ class Solution:
         return states.objective.value(states.objective.assess(states.idle).score)
 
     @cached_property
+    def actions(self) -> pd.DataFrame:
+        """One row for each lever that is used, the one with the most effect first."""
+        return action_table(self.allocation, self.gains, self.scale)
+
+    @cached_property
     def edges(self) -> pd.DataFrame:
         """One row an edge: source, target, weight, controlled_weight and investment."""
         return self.allocation.edge_table()
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """One row a node: β and δ after control, and the investment in each."""
-        return self.allocation.node_table()
+        """One row a node: β and δ after control, the investments, and what is known of it."""
+        problem = self.allocation.problem
+        nodes = self.allocation.node_table().join(problem.places)
+        if isinstance(problem.epidemic, People) or self.objective == "cases":
+            nodes = nodes.assign(uncontrolled_beta=problem.beta, uncontrolled_delta=problem.delta)
+        return nodes
 
     def graph(self) -> "nx.DiGraph":
         """The network, with the columns of `nodes` and `edges` as attributes."""
@@ -197,30 +201,49 @@ class Solution:
         graph.add_edges_from((row.pop("source"), row.pop("target"), row) for row in edges)
         return graph
 
-    def summary(self) -> dict[str, Any]:
-        """Every scalar of the result, as in summary.json."""
-        spending = self.allocation.spent_by_resource
+    def brief(self) -> dict[str, Any]:
+        """The scalars that the solve itself found, which cost nothing more."""
+        spending, name = self.allocation.spent_by_resource, self.objective.replace("-", "_")
         return {
             "objective": self.objective,
             "budget": self.budget,
             "budget_bound": self.budget_bound,
-            **{name: value for name in _MEASURES if (value := getattr(self, name)) is not None},
+            name: self.value,
+            f"{name}_bound": self.bound,
             "spent": self.spent,
             **{f"spent_{resource}": spent for resource, spent in spending.items()},
-            "saturation_cost": self.allocation.problem.saturation_cost,
             # Infinite only at budget 0, under a cost that starts flat; JSON has no infinity.
             "marginal_value": self.marginal_value if np.isfinite(self.marginal_value) else None,
             "certified": self.certified,
             "solver": self.solver,
-            "attempts": [attempt._asdict() for attempt in self.attempts],
         }
 
-    def write(self, directory: PathLike) -> None:
-        """Write edges.csv, nodes.csv and, last, summary.json."""
-        summary = self.summary()
-        write_csv(self.edges, Path(directory, "edges.csv"))
-        write_csv(self.nodes, Path(directory, "nodes.csv"))
-        write_json(summary, Path(directory, "summary.json"))
+    def summary(self) -> dict[str, Any]:
+        """Every scalar of the result, and what was asked, as in summary.json."""
+        problem = self.allocation.problem
+        summary = self.brief() | {
+            **{name: value for name in _MEASURES if (value := getattr(self, name)) is not None},
+            "saturation_cost": problem.saturation_cost,
+            "unspent": self.unspent,
+            "held_back_by": [str(label) for label in self.held_back_by],
+            "attempts": [attempt._asdict() for attempt in self.attempts],
+            "model": problem.epidemic.name,
+            "decide_by": "edge" if problem.grouping is None else problem.grouping.by,
+        }
+        if isinstance(people := problem.epidemic, People):
+            withdrawn = people_withdrawn(self.allocation, people)
+            summary |= {"away": people.away, "latent_period": people.latent_period}
+            summary |= {name: float(by_edge.sum()) for name, by_edge in withdrawn.items()}
+        if (counts := getattr(problem.objective, "initial", None)) is not None:
+            labels = problem.network.labels
+            summary["initial"] = {str(labels[i]): float(counts[i]) for i in np.flatnonzero(counts)}
+            summary["horizon"] = getattr(problem.objective, "horizon", None)
+        return summary
+
+    def write(self, directory: PathLike, extras: Mapping[str, Any] | None = None) -> None:
+        """Write actions.csv, edges.csv, nodes.csv and, last, summary.json with any `extras`."""
+        tables = {"actions": self.actions, "edges": self.edges, "nodes": self.nodes}
+        write_folder(directory, {**self.summary(), **(extras or {})}, **tables)
 
     def __repr__(self) -> str:
         return (
@@ -238,6 +261,14 @@ def _most_of(weights: Floats) -> Ints:
 
 
 def sweep_table(summaries: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """One row a budget, from `Solution.summary()` of each."""
-    table = pd.DataFrame(list(summaries), columns=_SWEEP_COLUMNS)
+    """One row a budget, from `Solution.summary()` or `Solution.brief()` of each."""
+    table = pd.DataFrame(list(summaries))
+    value = swept_value(table)
+    columns = dict.fromkeys(["budget", value, f"{value}_bound", *_SWEEP_COLUMNS])
+    table = table[[name for name in columns if name in table]]
     return table.sort_values("budget", kind="stable", ignore_index=True)
+
+
+def swept_value(sweep: pd.DataFrame) -> str:
+    """The column of a sweep's objective, which is the one that has a bound."""
+    return next((name for name in ("r0", "cases") if f"{name}_bound" in sweep), "decay_rate")

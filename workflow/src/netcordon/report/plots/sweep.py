@@ -10,8 +10,9 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import budget_axis, say, zero_line
+from netcordon.report.plots.panels import budget_axis, plain_numbers, say, zero_line
 from netcordon.report.plots.style import GENERIC, Look, Wording, new_figure, number, styled, title
+from netcordon.solvers.solution import swept_value
 
 _RESOURCES = ("traffic", "vaccines", "antidotes")
 _MARKERS = dict(zip(("all", *_RESOURCES), style.MARKERS, strict=False))
@@ -21,19 +22,19 @@ _TICK_LETTERS = 45  # that fit side by side under a panel
 
 @styled
 def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
-    """The best decay rate at each budget, and its split if several resources take part."""
-    sweep = sweep.sort_values("budget")
+    """The objective's best value at each budget, and its split if several resources take part."""
+    sweep, value = sweep.sort_values("budget"), swept_value(sweep)
     if len(_used(sweep)) > 1:
         figure = new_figure(style.DOUBLE_COLUMN, 3.2)
         rates, split = figure.subplots(1, 2)
         _draw_split(split, sweep, wording)
-        title(rates, "a", "Best decay rate")
+        title(rates, "a", "What each budget buys")
         title(split, "b", "How the budget is split")
     else:
         figure = new_figure(_ONE_PANEL, 2.9)
         rates = figure.subplots()
-    rates.plot(sweep["budget"], sweep["decay_rate"], "o-", color=style.BLUE, clip_on=False)
-    _finish_rates(rates, sweep["budget"], wording)
+    rates.plot(sweep["budget"], sweep[value], "o-", color=style.BLUE, clip_on=False)
+    _finish_values(rates, sweep["budget"], value, wording)
     return figure
 
 
@@ -65,6 +66,8 @@ def plot_levelling(sweeps: Mapping[str, pd.DataFrame], *, wording: Wording = GEN
 def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
     """Mark the rate at the largest budget, if more money would not raise it."""
     if last["spent"] >= last["budget"] * (1 - 1e-4) and last["marginal_value"] != 0:
+        return
+    if "r0_bound" in last or "cases_bound" in last:
         return
     level = last["decay_rate"]
     text = f"Levels off at ε = {number(level, 4)}"
@@ -98,13 +101,27 @@ def _draw_curves(axes: Axes, sweeps: Mapping[str, pd.DataFrame], wording: Wordin
             "marker": _MARKERS[name],
             "clip_on": False,
         }
-        axes.plot(sweep["budget"], sweep["decay_rate"], label=label, **look)
-    _finish_rates(axes, pd.concat([sweep["budget"] for sweep in sweeps.values()]), wording)
+        axes.plot(sweep["budget"], sweep[swept_value(sweep)], label=label, **look)
+    every = pd.concat(sweeps.values())
+    _finish_values(axes, every["budget"], swept_value(every), wording)
 
 
-def _finish_rates(axes: Axes, budgets: pd.Series, wording: Wording) -> None:
-    """Label the axes, and shade the rates at which infection dies out."""
+def _finish_values(axes: Axes, budgets: pd.Series, value: str, wording: Wording) -> None:
+    """Label the axes, and shade the values at which infection is sure to die out."""
     budget_axis(axes, budgets, wording.cost_label())
+    if value == "cases":
+        axes.set_ylabel("Expected cases, at most")
+        if axes.dataLim.y1 > 30 * axes.dataLim.y0 > 0:
+            axes.set_yscale("log")
+        else:
+            plain_numbers(axes, "y")
+            axes.set_ylim(bottom=0)
+        return
+    if value == "r0":
+        axes.set(ylabel="R₀", ylim=(0, 1.1 * max(axes.dataLim.y1, 1)))
+        axes.axhspan(0, 1, color=style.GREY, alpha=0.1, linewidth=0)
+        axes.annotate("Contained (R₀ < 1)", (4, 4), xycoords="axes points", color="0.35")
+        return
     axes.set_ylabel(wording.rate_label())
     low, high = min(axes.dataLim.y0, 0), max(axes.dataLim.y1, 0)
     span = high - low or 1.0

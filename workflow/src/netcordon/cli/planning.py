@@ -1,0 +1,94 @@
+"""`netcordon inspect`, `solve` and `sweep`."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+import numpy as np
+
+from netcordon.cli.session import Outputs, Session
+from netcordon.cli.terminal import say, working
+from netcordon.errors import NetcordonError, SolveError
+from netcordon.io import results
+from netcordon.io.report import counted
+from netcordon.report import text
+from netcordon.solvers.chain import solve_problem, total_budget
+from netcordon.solvers.solution import sweep_table
+from netcordon.spec import (
+    ProblemSpec,
+    SolveSpec,
+    SweepSpec,
+)
+
+_STEPS = 12
+
+
+def inspect(arguments: Namespace) -> None:
+    session = Session(arguments)
+    spec = ProblemSpec.among(session.options)
+    inputs = session.read()
+    say(*text.network_lines(inputs.network))
+    if inputs.has_rates(spec):
+        say(*text.range_lines(session.problem(inputs, spec)))
+
+
+def solve(arguments: Namespace) -> None:
+    session = Session(arguments)
+    spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
+    goal.check_goal(spec.objective)
+    outputs = Outputs(arguments, results.PLAN_FILES, "allocation", "cordon")
+    outputs.refuse_folder_with("trajectory.csv", "a simulation")
+    inputs = session.read()
+    problem = session.problem(inputs, spec)
+    with working("Solving") as progress:
+        solution = solve_problem(problem, progress=progress, **goal.keywords())
+    solution = replace(solution, scale=inputs.report.scale)
+    with working("Writing"):
+        solution.write(outputs.folder)
+        if arguments.plot or arguments.page:
+            from netcordon.report.command_page import solution_figures, write_solution_page
+
+            figures = solution_figures(solution)
+            outputs.save(figures)
+            if arguments.page:
+                write_solution_page(solution, figures, session.origin(), outputs.page)
+    say(*text.solution_lines(solution))
+    outputs.announce()
+
+
+def sweep(arguments: Namespace) -> None:
+    session = Session(arguments)
+    spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
+    grid = SweepSpec.among(session.options)
+    outputs = Outputs(arguments, results.SWEEP_FILES, "sweep")
+    problem = session.problem(session.read(), spec)
+    # The first units of a budget buy the most, so the steps start small.
+    steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * problem.saturation_cost
+    budgets = sorted({total_budget(budget, problem) for budget in grid.budgets or steps.tolist()})
+    rows, failures, last = [], [], None
+    with working(f"Solving {counted(len(budgets), 'budget')}") as progress:
+        for budget in budgets:
+            keywords = goal.keywords() | {"budget": budget, "start": last, "progress": progress}
+            try:
+                last = solve_problem(problem, **keywords)
+            except NetcordonError as error:  # one budget must not cost the user all the others
+                failures.append((budget, error))
+            else:
+                rows.append(last.brief())
+    if not rows:
+        raise failures[0][1]
+
+    table = sweep_table(rows)
+    results.write_folder(outputs.folder, None, sweep=table)
+    if arguments.plot or arguments.page:
+        from netcordon.report.command_page import write_sweep_page
+        from netcordon.report.plots.sweep import plot_sweep
+
+        figure = plot_sweep(table)
+        outputs.save({"sweep": figure})
+        if arguments.page:
+            write_sweep_page(table, problem, figure, session.origin(), outputs.page)
+    say(*text.sweep_lines(table, problem))
+    outputs.announce()
+    if failures:
+        missing = ", ".join(f"{budget:g}" for budget, _ in failures)
+        raise SolveError(f"sweep.csv lacks these budgets: {missing}. {failures[0][1]}")

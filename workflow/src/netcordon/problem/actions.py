@@ -1,0 +1,125 @@
+"""A plan as a table of actions: one row for each lever that it uses."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from netcordon.arrays import Floats, Ints
+from netcordon.epidemics.model import People
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.problem import Problem
+
+_COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
+_NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat"}
+_LEAST_EFFORT = 1e-6  # a relative change below this is a solver's rounding
+_ALIKE = 0.005  # cuts this close, as shares of the traffic, read the same
+
+
+def action_table(
+    allocation: Allocation, gains: Mapping[str, Floats], scale: float = 1.0
+) -> pd.DataFrame:
+    """The levers that are used, the one with the most effect on the objective first.
+
+    A lever's effect is the objective's slope in its weight or rate, at the plan, times the change
+    in that weight or rate: to first order, what undoing it alone would lose. It is given as a
+    share of all the effects. `scale` is the factor that was put on the file's weights.
+    """
+    problem, tables = allocation.problem, []
+    names = place_names(problem)
+    for resource, lever in problem.levers.items():
+        effort = allocation.efforts[resource]
+        used = np.flatnonzero(effort > _LEAST_EFFORT)
+        before, after = lever.base[used], lever.value(effort)[used]
+        if resource == "traffic":
+            columns = _traffic_columns(allocation, used, names, scale)
+        else:
+            columns = {"action": _NODE_ACTIONS[resource], "where": names.take(used)}
+            columns |= {"before": before, "after": after, "node": _labels(problem).take(used)}
+        table = pd.DataFrame(columns).assign(
+            resource=resource,
+            change=after / before - 1,
+            cost=lever.cost(effort)[used],
+            effect=gains[resource][used] * np.abs(before / after - 1),
+        )
+        tables.append(table)
+    actions = pd.concat(tables, ignore_index=True)
+    actions["effect"] /= actions["effect"].sum() or 1.0
+    actions = actions[_COLUMNS + [name for name in actions if name not in _COLUMNS]]
+    actions = actions.astype({"edges": "Int64"})
+    return actions.sort_values(["effect", "cost"], ascending=False, ignore_index=True)
+
+
+def leading(actions: pd.DataFrame, count: int) -> pd.DataFrame:
+    """The first `count` actions, with one row A ↔ B for two opposite edges that are cut alike."""
+    rows: dict[object, dict] = {}
+    for place, row in enumerate(actions.head(20 * count).to_dict("records")):
+        one_way = row["resource"] == "traffic" and " → " in row["where"]
+        ends = (row["source"], row["target"]) if one_way and pd.notna(row["source"]) else None
+        back = rows.get(ends[::-1]) if ends else None
+        if back is None or abs(back["change"] - row["change"]) >= _ALIKE:
+            rows[ends or place] = row
+        else:
+            back |= {name: back[name] + row[name] for name in ("before", "after", "cost", "effect")}
+            back["where"] = back["where"].replace(" → ", " ↔ ", 1)
+    table = pd.DataFrame(list(rows.values()), columns=actions.columns)
+    return table.sort_values("effect", ascending=False, kind="stable").head(count)
+
+
+def place_names(problem: Problem) -> pd.Index:
+    """Each node's name, or else its label. A name that several share gets the label too."""
+    labels = problem.network.labels.map(str).astype("str")
+    if "name" not in problem.places:
+        return labels
+    names = pd.Index(problem.places["name"], dtype="str")
+    names = names.where(~names.duplicated(keep=False), names + " (" + labels + ")")
+    return names.where(names.notna(), labels)
+
+
+def people_withdrawn(allocation: Allocation, epidemic: People) -> dict[str, Floats]:
+    """By edge: the travellers who are stopped, and the residents who are kept out of contact."""
+    network = allocation.problem.network
+    cut, home = network.weight - allocation.weight, network.source == network.target
+    return {"commuters_stopped": cut * ~home / epidemic.away, "residents_kept_home": cut * home}
+
+
+def _labels(problem: Problem) -> pd.Index:
+    """The labels in a type that can hold gaps, so that 7 does not become 7.0."""
+    labels = problem.network.labels
+    return labels if labels.dtype == "str" else labels.astype(object)
+
+
+def _traffic_columns(allocation: Allocation, used: Ints, names: pd.Index, scale: float) -> dict:
+    problem, epidemic = allocation.problem, allocation.problem.epidemic
+    network, grouping = problem.network, problem.grouping
+
+    def total(by_edge: Floats) -> Floats:
+        return problem.by_lever(by_edge)[used]
+
+    loops = network.source == network.target
+    edges, at_home = total(np.ones(network.edge_count)), total(loops.astype(float))
+    labels, ends = _labels(problem), network if grouping is None else grouping
+    if grouping is not None and grouping.by not in ("pair", "source", "target"):
+        labels, names = grouping.labels.astype(object), grouping.labels.map(str).astype("str")
+    source, target = ends.source[used], ends.target[used]
+    first, second = names.take(source), names.take(target)
+    people = isinstance(epidemic, People)
+    if grouping is not None and grouping.by == "source":
+        where, target = ("all residents of " if people else "all from ") + first, None
+    elif grouping is not None and grouping.by == "target":
+        where, source = ("all present in " if people else "all into ") + second, None
+    else:
+        where = first + (" → " if grouping is None else " ↔ ") + second
+        where = where.where(source != target, "within " + first)
+
+    columns: dict = {"action": "cut", "where": where, "edges": edges}
+    for name, nodes in (("source", source), ("target", target)):
+        columns[name] = None if nodes is None else labels.take(nodes)
+    unit: Floats | float = scale
+    if isinstance(epidemic, People):
+        unit = np.where(loops, 1.0, epidemic.away)
+        kinds = [at_home == 0, at_home == edges]
+        columns["action"] = np.select(kinds, ["limit travel", "stay home"], "limit contact")
+        columns |= {name: total(v) for name, v in people_withdrawn(allocation, epidemic).items()}
+    weights = {"before": network.weight, "after": allocation.weight}
+    return columns | {name: total(weight / unit) for name, weight in weights.items()}
