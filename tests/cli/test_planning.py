@@ -173,3 +173,10 @@ def test_a_sweep_takes_shares_and_any_objective(towns):
     assert towns(f"sweep {OUTBREAK} --budgets 0 1% 5% --out c --plot").status == 0
     towns(f"solve {OUTBREAK} --budget 5% --out plan")
     assert read_csv("c/sweep.csv")["cases"].iloc[-1] == pytest.approx(summary()["cases"], rel=2e-5)
+
+
+def test_a_horizon_that_outruns_the_population_claims_nothing_averted(towns):
+    said = towns(f"solve {OUTBREAK} --horizon 5000 --r0 1.9 --budget 10 --out plan").out
+    assert "may overstate the cases" in said
+    assert "Averted" not in said
+    assert towns("simulate plan --runs 2 --max-events 1000 --out o").status == 0

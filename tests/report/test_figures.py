@@ -145,7 +145,7 @@ def test_the_actions_with_most_effect_come_first():
     effects, costs = ([bar.get_width() for bar in axes.patches] for axes in figure.axes)
     assert effects == pytest.approx([1 / 3] * 2)
     assert costs == list(actions(TRIANGLE)["cost"][:2])
-    assert "(a) Effect and change, for the first of 3 actions" in words(figure)
+    assert "(a) Effect and change: the top of 3 actions" in words(figure)
     assert sum(word.startswith("−80% (") for word in words(figure)) == 2
 
 

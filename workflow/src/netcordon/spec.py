@@ -56,7 +56,7 @@ def flag(keyword: str) -> str:
 
 def nearest(name: object, known: Iterable[str]) -> str | None:
     """The known name that `name` is likeliest a misspelling of."""
-    return next(iter(difflib.get_close_matches(str(name), known, n=1)), None)
+    return next(iter(difflib.get_close_matches(str(name), known, 1, 0.7)), None)
 
 
 def refuse_unknown(names: Iterable[Any], known: Iterable[str], kind: str = "option") -> None:
@@ -71,6 +71,8 @@ def refuse_unknown(names: Iterable[Any], known: Iterable[str], kind: str = "opti
 
 def _wrong(name: str | None, value: object, need: str) -> InputError:
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, Mapping):
+        text = ", ".join(f"{key}={item}" for key, item in value.items())
     text = f"'{text}'" if isinstance(value, str) else text
     return InputError(f"{flag(name or 'value')} is {text}; it must be {need}.")
 
@@ -409,7 +411,7 @@ class SweepSpec(Spec):
         None, "C", "the budgets to solve, as numbers or shares such as 5%", "words"
     )
     steps: Annotated[Count, Field(le=10_000)] | None = _option(
-        None, "N", "or: N steps from 0 to the saturation cost (default: 12)"
+        None, "N", "or: N steps from 0 to the most that can be spent (default: 12)"
     )
 
     @model_validator(mode="after")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 
 def shown(value: float, digits: int = 4) -> str:
@@ -15,6 +15,16 @@ def shown(value: float, digits: int = 4) -> str:
     elif 1e-7 <= abs(value) < 1e15:
         text = f"{Decimal(text):,f}"
     return text.replace("-", "−")
+
+
+def shown_bound(value: float, digits: int = 6, *, upper: bool) -> str:
+    """As `shown`, but rounded outwards, so that a bound stays true as it is printed."""
+    if not math.isfinite(value):
+        return shown(value)
+    exact = Decimal(f"{value:.13g}")
+    place = exact.adjusted() - digits + 1
+    step = Decimal(1).scaleb(min(place, 0) if abs(value) < 1e15 else place)
+    return shown(float(exact.quantize(step, ROUND_CEILING if upper else ROUND_FLOOR)), digits)
 
 
 def percent(share: float) -> str:

@@ -61,8 +61,9 @@ def sweep(arguments: Namespace) -> None:
     grid = SweepSpec.among(session.options)
     outputs = Outputs(arguments, results.SWEEP_FILES, "sweep")
     problem = session.problem(session.read(), spec)
+    most = sum(min(cost, goal.cap.get(name, cost)) for name, cost in problem.full_costs.items())
     # The first units of a budget buy the most, so the steps start small.
-    steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * problem.saturation_cost
+    steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * most
     budgets = sorted({total_budget(budget, problem) for budget in grid.budgets or steps.tolist()})
     rows, failures, last = [], [], None
     with working(f"Solving {counted(len(budgets), 'budget')}") as progress:

@@ -30,7 +30,7 @@ from netcordon.report.plots.cordon import can_map, plot_cordon
 from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
-from netcordon.wording import shown
+from netcordon.wording import shown, shown_bound
 
 _TOP = 15
 _LEADS = {
@@ -106,7 +106,7 @@ def write_sweep_page(
 ) -> None:
     blocks: list[Block] = [
         Point(text.sweep_headline(sweep, problem), "Every plan is certified optimal."),
-        *(Point(f"{name}:", said) for name, said in text.sweep_facts(problem)),
+        *(Point(f"{name}:", said) for name, said in text.sweep_facts(sweep, problem)),
         _picture("sweep", figure),
         _table("Every budget", text.sweep_rows(sweep)),
     ]
@@ -118,16 +118,13 @@ def write_sweep_page(
 def _headline_figures(solution: Solution) -> list[Cell]:
     spent = Cell(shown(solution.spent), f"spent, of a budget of {shown(solution.budget)}")
     r0 = Cell(shown(solution.r0), f"R₀, from {shown(solution.uncontrolled_r0)}")
-    if solution.cases is None or solution.uncontrolled_cases is None:
+    if solution.cases is None:
         rate = round(solution.decay_rate, 7)
         return [Cell(shown(rate), "decay rate ε", "bad" if rate < 0 else "good"), r0, spent]
-    averted = max(solution.uncontrolled_cases - solution.cases, 0)
-    return [
-        Cell(shown(solution.cases), "expected cases, at most"),
-        Cell(shown(averted), "averted, in the linear model"),
-        r0,
-        spent,
-    ]
+    cells = [Cell(shown_bound(solution.cases, 4, upper=True), "expected cases, at most"), r0, spent]
+    if (averted := text.cases_averted(solution)) is not None:
+        cells.insert(1, Cell(shown(averted), "averted, in the linear model"))
+    return cells
 
 
 def _table(caption: str, rows: text.Rows) -> Table:

@@ -11,9 +11,10 @@ from netcordon.io.report import counted, fact
 from netcordon.network.graph import Network
 from netcordon.problem.actions import leading, place_names
 from netcordon.problem.allocation import Allocation
+from netcordon.problem.objectives.cases import Cases
 from netcordon.problem.problem import Problem
 from netcordon.solvers.solution import Solution, swept_value
-from netcordon.wording import change, listed, percent, shown
+from netcordon.wording import change, listed, percent, shown, shown_bound
 
 Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
@@ -21,7 +22,7 @@ Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 VALUE_NAMES = {"decay_rate": "decay rate ε", "r0": "R₀", "cases": "cases"}
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
-_DEPLETED = 0.02  # of all people: with more cases, the linear model is well above the exact mean
+_DEPLETED = 0.1  # with this share of the people infected, the linear model runs ahead of the mean
 
 
 def headline(solution: Solution) -> str:
@@ -29,23 +30,24 @@ def headline(solution: Solution) -> str:
     problem = solution.allocation.problem
     if solution.cases is not None and solution.uncontrolled_cases is not None:
         cases = "weighted cases" if _weighted(problem) else "cases"
+        before, after = solution.uncontrolled_cases, solution.cases
         return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
-            f"With this plan, at most {shown(solution.cases)} {cases} are expected by time "
-            f"{shown(solution.summary()['horizon'])}, against at most "
-            f"{shown(solution.uncontrolled_cases)} with no control."
+            f"With this plan, at most {shown_bound(after, 4, upper=True)} {cases} are expected by "
+            f"time {shown(solution.summary()['horizon'])}, against at most "
+            f"{shown_bound(before, 4, upper=True)} with no control."
         )
     if not problem.network.on_cycle.any():
         return no_cycle(solution.decay_rate)
     if solution.spent > 0 and solution.target == (1 if solution.objective == "r0" else 0):
         return "Just contained: decay rate ε = 0, and R₀ = 1."
     if solution.objective == "r0":
-        return f"{containment(solution.decay_rate)}: R₀ = {shown(solution.r0, 6)}."
+        return f"{containment(1 - solution.r0)}: R₀ = {shown(solution.r0, 6)}."
     return outlook(solution.decay_rate)
 
 
-def containment(decay_rate: float) -> str:
-    """ε is a guarantee: the exact process may die out although it is negative."""
-    return "Contained" if decay_rate > 0 else "Containment is not guaranteed"
+def containment(margin: float) -> str:
+    """`margin` is ε or 1 − R₀. The exact process may die out although it is negative."""
+    return "Contained" if margin > 0 else "Containment is not guaranteed"
 
 
 def outlook(decay_rate: float) -> str:
@@ -69,9 +71,11 @@ def no_cycle(decay_rate: float) -> str:
 def solution_facts(solution: Solution) -> Facts:
     """The plan's figures, its proof and its assumptions."""
     problem, summary = solution.allocation.problem, solution.summary()
+    delays = "; containment is not guaranteed" * (solution.cases is not None and solution.r0 >= 1)
     facts = [
         ("Averted", _averted(solution)),
-        ("R₀", _before_and_after(solution.uncontrolled_r0, solution.r0)),
+        ("Caution", _depletion(problem, solution.uncontrolled_cases)),
+        ("R₀", _before_and_after(solution.uncontrolled_r0, solution.r0) + delays),
         ("Decay rate", _before_and_after(solution.uncontrolled_decay_rate, solution.decay_rate)),
         ("People", _people(summary)),
         ("Spent", _spent(solution)),
@@ -81,7 +85,6 @@ def solution_facts(solution: Solution) -> Facts:
         ("Certified", _certified(solution)),
         *(("Passed over", f"{solver}: {reason}") for solver, reason in solution.attempts),
         ("Assumes", assumptions(problem.epidemic)),
-        ("Caution", _depletion(problem, solution.uncontrolled_cases)),
     ]
     return [(name, text) for name, text in facts if text]
 
@@ -89,7 +92,7 @@ def solution_facts(solution: Solution) -> Facts:
 def solution_lines(solution: Solution, top: int = 8) -> list[str]:
     lines = ["", headline(solution), *_lines(solution_facts(solution))]
     if count := len(solution.actions):
-        title = f"Top actions by effect, of {count:,} in actions.csv"
+        title = f"Top actions by effect ({count:,} in actions.csv)"
         lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
     return lines
 
@@ -126,24 +129,44 @@ def _before_and_after(before: float, after: float) -> str:
     return f"{shown(before, 6)} with no control, {shown(round(after, 7), 6)} with the plan"
 
 
+def cases_averted(solution: Solution) -> float | None:
+    """In the linear model; None if that has more cases than there are people or nodes."""
+    problem, before, after = (
+        solution.allocation.problem,
+        solution.uncontrolled_cases,
+        solution.cases,
+    )
+    people = problem.epidemic
+    everyone = people.population.sum() if isinstance(people, People) else problem.network.node_count
+    return max(before - after, 0) if before and after is not None and before <= everyone else None
+
+
 def _averted(solution: Solution) -> str:
-    before, after = solution.uncontrolled_cases, solution.cases
-    if not before or after is None:
+    if (averted := cases_averted(solution)) is None or not solution.uncontrolled_cases:
         return ""
+    few = (
+        "of a place's people"
+        if isinstance(solution.allocation.problem.epidemic, People)
+        else "nodes"
+    )
     return (
-        f"{shown(max(before - after, 0))} cases ({percent(max(1 - after / before, 0))}) in the "
-        "linear model, which is close while few of a place's people are infected"
+        f"{shown(averted)} ({percent(averted / solution.uncontrolled_cases)}) in the linear model, "
+        f"which is close while few {few} are infected"
     )
 
 
 def _depletion(problem: Problem, cases: float | None) -> str:
-    people = problem.epidemic
-    everyone = people.population.sum() if isinstance(people, People) else problem.network.node_count
-    if cases is None or cases <= _DEPLETED * everyone:
+    if cases is None:
+        return ""
+    count, whom = problem.network.node_count, "nodes"
+    if isinstance(problem.epidemic, People) and isinstance(problem.objective, Cases):
+        count = problem.epidemic.population[problem.objective.initial > 0].sum()
+        whom = "people who live where it starts"
+    if cases <= _DEPLETED * count:
         return ""
     return (
-        f"{shown(cases)} cases is many for a population of {shown(everyone)}, so the linear model "
-        "overstates them and what is averted. Simulate the plan to measure both."
+        f"the outbreak can grow large beside the {count:,.0f} {whom}, so the linear model may "
+        "overstate the cases and what is averted. netcordon simulate measures both."
     )
 
 
@@ -162,6 +185,7 @@ def _spent(solution: Solution) -> str:
         text = f"{spent} of a budget of {shown(solution.budget, 6)}"
     else:
         symbol = "R₀" if solution.objective == "r0" else "ε"
+        spent = shown_bound(solution.spent, upper=True)
         text = f"{spent}, which suffices for {symbol} = {shown(solution.target, 6)}"
     capped = _at_cap(solution)
     shares = [
@@ -195,7 +219,7 @@ def _least_cost(solution: Solution) -> str:
     loose = bound < spent * (1 - _TIGHT)
     if spent == 0 or (solution.target is None and not loose):
         return ""
-    text = f"no budget below {shown(bound, 6)} guarantees as much"
+    text = f"no budget below {shown_bound(bound, upper=False)} guarantees as much"
     if loose:
         text += f"; that is not within 0.1% of the {shown(spent, 6)} spent, so less may suffice"
     return text
@@ -205,7 +229,7 @@ def _margin(solution: Solution) -> str:
     if not solution.allocation.problem.resources:
         return "buys nothing: no edge that matters may be cut, and no node has a range"
     if solution.marginal_value == 0:
-        return "buys nothing: the resources that matter are at their limits"
+        return "buys nothing: the resources that matter are at their limits or caps"
     moves = {"decay-rate": "ε rises", "r0": "R₀ falls", "cases": "cases fall"}[solution.objective]
     return f"at the margin, {moves} by {shown(abs(solution.marginal_value), 3)} a unit"
 
@@ -216,7 +240,8 @@ def _certified(solution: Solution) -> str:
         "r0": "has an R₀ below {}",
         "cases": "leaves fewer than {} cases in the linear model",
     }[solution.objective]
-    return f"no plan at this budget {claim.format(shown(solution.bound, 6))} ({solution.solver})"
+    bound = shown_bound(solution.bound, upper=solution.objective == "decay-rate")
+    return f"no plan at this budget {claim.format(bound)} ({solution.solver})"
 
 
 def network_lines(network: Network) -> list[str]:
@@ -275,16 +300,17 @@ def sweep_headline(sweep: pd.DataFrame, problem: Problem) -> str:
     )
 
 
-def sweep_facts(problem: Problem) -> Facts:
+def sweep_facts(sweep: pd.DataFrame, problem: Problem) -> Facts:
     facts = [
         ("R₀", f"{shown(problem.idle.r0(), 6)} with no control"),
         ("Assumes", assumptions(problem.epidemic)),
+        ("Caution", _depletion(problem, sweep["cases"].max() if "cases" in sweep else None)),
     ]
     return [(name, text) for name, text in facts if text]
 
 
 def sweep_lines(sweep: pd.DataFrame, problem: Problem) -> list[str]:
-    facts = _lines(sweep_facts(problem))
+    facts = _lines(sweep_facts(sweep, problem))
     return ["", sweep_headline(sweep, problem), *facts, "", *aligned(sweep_rows(sweep))]
 
 
@@ -300,7 +326,7 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
     """`summary` is a validated simulation's."""
 
     def interval(name: str, digits: int = 4) -> str:
-        if summary.get(name) is None:
+        if any(summary.get(name + end) is None for end in ("", "_low", "_high")):
             return ""
         mean, low, high = (shown(summary[name + end], digits) for end in ("", "_low", "_high"))
         return f"{mean} (95% interval {low} to {high})"
@@ -310,13 +336,19 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
     start = f"{summary['initial_infected']:,}"
     if not isinstance(epidemic, People):
         start += f" of {counted(summary['node_count'], 'node')}"
+    bound = (
+        "too large to compute"
+        if summary.get("linear_cases") is None
+        else shown(summary["linear_cases"])
+    )
+    open_ = ", so containment is not guaranteed" * (summary["decay_rate"] < 0)
     final = shown(summary["final_mean_infected"])
     averted = interval("cases_averted") and (
         f"{interval('cases_averted')} of the {shown(summary['uncontrolled_mean_cases'])} with no "
         f"control, by time {shown(summary['cases_averted_by'])}"
     )
     facts = [
-        ("Cases", cases and f"a mean of {cases}; the bound is {shown(summary['linear_cases'])}"),
+        ("Cases", cases and f"a mean of {cases}; the bound is {bound}"),
         ("Averted", averted),
         ("Infected", f"{start} at the start, and a mean of {final} at the end"),
         ("Extinction", extinct + ("" if median is None else f", half by time {shown(median)}")),
@@ -324,7 +356,11 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
             "Decay rate",
             interval("measured_decay_rate", 3) or f"not measured. {summary['measured_decay_note']}",
         ),
-        ("Guarantee", f"ε = {shown(summary['decay_rate'], 6)}, a lower bound in the long run"),
+        (
+            "Guarantee",
+            f"ε = {shown(round(summary['decay_rate'], 12), 6)}, a lower bound in the long run"
+            + open_,
+        ),
         ("Bounds", "the mean stays within them" if summary["passed"] else "exceeded"),
         ("Assumes", assumptions(epidemic)),
         *(("Note", note) for note in summary.get("notes", ())),

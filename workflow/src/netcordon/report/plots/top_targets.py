@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from netcordon.problem.actions import leading
 from netcordon.report.plots import style
@@ -12,7 +12,14 @@ from netcordon.report.plots.panels import plain_numbers, say
 from netcordon.report.plots.style import GENERIC, Wording, new_figure, short_label, styled, title
 from netcordon.wording import change
 
-_KINDS = {"traffic": "Traffic limit", "vaccines": "Vaccines (β)", "antidotes": "Antidotes (δ)"}
+_KINDS = {
+    "cut": ("Traffic limit", style.BLUE),
+    "limit travel": ("Travel limit (travellers)", style.BLUE),
+    "stay home": ("Stay at home (residents)", style.VERMILION),
+    "limit contact": ("Travel limit and stay at home (people)", style.PURPLE),
+    "vaccinate": ("Vaccines (β)", style.RESOURCE_COLOURS["vaccines"]),
+    "treat": ("Antidotes (δ)", style.RESOURCE_COLOURS["antidotes"]),
+}
 
 
 @styled
@@ -26,7 +33,7 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
     rows = np.arange(len(shown))
     figure = new_figure(style.DOUBLE_COLUMN, 1.1 + 0.16 * max(len(rows), 3))
     effects, costs = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-    colours = shown["resource"].map(style.RESOURCE_COLOURS)
+    colours = [_KINDS[action][1] for action in shown["action"]]
     bars = effects.barh(rows, shown["effect"], 0.7, color=colours)
     changes = [
         f"{change(row['change'])} ({style.number(row['before'])} → {style.number(row['after'])})"
@@ -39,20 +46,18 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
     effects.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Share of the effect of all actions")
     effects.set_xlim(0, 1.7 * shown["effect"].max() or 1)
     plain_numbers(effects, ticks=4)
-    effects.xaxis.set_major_formatter(PercentFormatter(1))
-    effects.set_xticks(
-        [tick for tick in effects.get_xticks() if tick <= min(effects.get_xlim()[1], 1)]
+    effects.xaxis.set_major_formatter(
+        FuncFormatter(lambda share, _: f"{100 * share:g}%" * int(share <= 1))
     )
-    costs.set_xlabel(wording.cost_label("Cost"))
+    costs.set_xlabel(wording.cost_label("Investment"))
     plain_numbers(costs, ticks=4)
     for axes in (effects, costs):
         axes.tick_params(axis="y", length=0)
-    title(effects, "a", f"Effect and change, for the first of {len(actions):,} actions")
-    if shown["cost"].sum() > (1 - 1e-9) * actions["cost"].sum():
-        title(effects, "a", "Effect and change")
+    rest = actions["cost"].sum() - shown["cost"].sum() > 1e-9 * actions["cost"].sum()
+    title(effects, "a", "Effect and change" + f": the top of {len(actions):,} actions" * int(rest))
     title(costs, "b", "Cost")
-    kinds = [name for name in _KINDS if name in set(shown["resource"])]
-    key = [Patch(color=style.RESOURCE_COLOURS[name], label=_KINDS[name]) for name in kinds]
+    kinds = [kind for action, kind in _KINDS.items() if action in set(shown["action"])]
+    key = [Patch(color=colour, label=label) for label, colour in kinds]
     figure.legend(handles=key, loc="outside lower right", ncols=3, handlelength=0.8)
     return figure
 
