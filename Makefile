@@ -15,6 +15,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
@@ -28,7 +29,8 @@ $(READY): envs/requirements.lock pyproject.toml
 	$(BIN)/python -m compileall -q workflow/src
 	touch $@
 
-# Needs uv. The lock holds names, versions and hashes only.
+# The lock holds names, versions and hashes only. The extras that force a solver stay out of it.
 lock:
-	uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --quiet --extra dev --extra slurm --extra benchmark \
+		--universal --python-version 3.11 \
 		--generate-hashes --no-header --no-annotate --output-file envs/requirements.lock
