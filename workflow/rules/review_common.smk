@@ -57,7 +57,7 @@ def results_of(names):
         tables += ["simulated_sweep.csv"] * ("measured_decay" in scenario["figures"])
         tables += ["simpler_plans.csv"] * bool(scenario.get("also_decide_by"))
         files += [f"results/{name}/{table}" for table in tables]
-        files += headline_files(name)[:1]
+        files += plan_tables(f"results/{name}/budgets/{label(scenario['headline_budget'])}")
         files += heuristics_files(name) * scenario["heuristics"]
     return files
 

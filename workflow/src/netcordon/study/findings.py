@@ -218,7 +218,14 @@ def simulation_account(results: ScenarioResults) -> str:
         )
     if results.slow_cases:
         text += " ε bounds the long-run rate, and before then the mean can fall more slowly."
-    return text
+    headline = results.validations["the headline budget"]
+    if headline.get("cases_averted") is not None:
+        averted, low, high = (shown(headline[f"cases_averted{e}"]) for e in ("", "_low", "_high"))
+        text += (
+            f" By time {shown(headline['cases_averted_by'])}, the headline plan averts {averted} "
+            f"(95% interval {low} to {high}) of {shown(headline['uncontrolled_mean_cases'])} cases."
+        )
+    return " ".join([text, *headline.get("notes", ())])
 
 
 def noise_account(results: ScenarioResults) -> Point:

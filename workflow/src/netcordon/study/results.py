@@ -115,6 +115,12 @@ class ScenarioResults:
         """The summary of the plan at the headline budget."""
         return read_summary(self.plan_folder(self.settings["headline_budget"]))
 
+    @property
+    def actions(self) -> pd.DataFrame | None:
+        """The headline plan's actions; None for a plan stored before there were any."""
+        path = self.plan_folder(self.settings["headline_budget"]) / "actions.csv"
+        return read_csv(path, text=("where",)) if path.is_file() else None
+
     def plan_folder(self, budget: float | str) -> Path:
         return self.folder / "budgets" / label(budget)
 

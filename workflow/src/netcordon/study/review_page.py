@@ -25,6 +25,7 @@ from netcordon.report.page import (
     Text,
     Tone,
 )
+from netcordon.report.text import action_rows
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     SYMBOLS,
@@ -44,6 +45,7 @@ from netcordon.wording import percent, shown
 _TONES: dict[str, Tone] = dict.fromkeys(VERDICTS, "neutral")
 _TONES |= {"reproduced": "good", "consistent after calibration": "partial"}
 _TONES |= {"not reproduced": "poor", "contradicted": "bad", "fault in our code": "bad"}
+_TOP_ACTIONS = 5
 _SIGN = "The decay rate ε is a guarantee: when it is positive, the outbreak is contained."
 
 
@@ -177,9 +179,18 @@ def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Blo
         *([Listing("How the file was read", "\n".join(understood))] if understood else []),
         Point("Monte Carlo.", simulation_account(results)),
         *pictures,
+        *_actions(results),
         *_simulated_sweep(results),
         *(_heuristics(results) if results.settings["heuristics"] else []),
     ]
+
+
+def _actions(results: ScenarioResults) -> list[Block]:
+    if (actions := results.actions) is None or actions.empty:
+        return []
+    columns, *rows = action_rows(actions, _TOP_ACTIONS)
+    caption = f"The actions with the most effect at the headline budget, of {len(actions):,}"
+    return [Table(caption, [name.capitalize() for name in columns], rows)]
 
 
 def _simulated_sweep(results: ScenarioResults) -> list[Block]:
