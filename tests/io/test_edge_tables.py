@@ -249,6 +249,7 @@ def test_ids_over_several_columns_are_joined_without_clashes(read, refusal):
     ends = {"source": "1,2", "target": "3,4", "header": False, "unweighted": True}
     assert read("1,11,11,1\n11,1,1,11\n", **ends).labels == ["1_11", "11_1"]
     assert read("a_b,c,a,b_c\n", **ends).labels == ["a__b_c", "a_b__c"]
+    assert "'6_01' and '6_1'" in read("6,01,6,1\n", **ends).said
     assert "line 2: column 3,column 4 is empty" in refusal("a,b,c,d\nc,d,a,\n", **ends)
 
 

@@ -1,6 +1,6 @@
 """Advice that works: a flag is suggested only once the input has been read with it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, TypeAlias, TypeVar
 
@@ -10,7 +10,6 @@ from netcordon.spec import ReadOptions, flag
 # Options that might settle a question, under the words that lead up to them: "If it is a matrix".
 Remedies: TypeAlias = Mapping[str, Sequence[Mapping[str, Any]]]
 _Result = TypeVar("_Result")
-_Variant: TypeAlias = tuple[Mapping[str, Any], ReadOptions]
 
 _MAX_TRIALS = 8  # readings for one remedy, with those of the questions that follow it
 
@@ -28,53 +27,47 @@ def with_advice(
 
     `only` holds the options that the user can give for this input, if not all.
     """
-
-    def variants(given: ReadOptions, choices: Iterable[Mapping[str, Any]]) -> Iterator[_Variant]:
-        for choice in choices:
-            changes = {**choice, "where": (*given.where, *choice.get("where", ()))}
-            changed = given.model_copy(update=changes)
-            if dict(changed) != dict(given) and (only is None or choice.keys() <= only):
-                yield choice, changed
-
-    def attempt(given: ReadOptions, trials: Iterator[int]) -> tuple[bool, str]:
-        """Whether these options lead to a result, and the error that comes next, if any."""
-        try:
-            read(given)
-        except Question as question:
-            later = variants(given, chain(*question.remedies.values()))
-            return any(
-                attempt(o, trials)[0] for (_, o), _ in zip(later, trials, strict=False)
-            ), str(question)
-        except InputError as error:
-            return False, str(error)
-        return True, ""
-
     try:
         return read(options)
     except Question as question:
         cause, remedies = str(question), question.remedies
     advice: list[str] = []
-    obstacles, goes_on = [], False
+    obstacle = sequel = ""
     for purpose, choices in remedies.items():
         working = []
-        for choice, changed in variants(options, choices):
-            works, error = attempt(changed, iter(range(_MAX_TRIALS)))
+        for choice in (choice for choice in choices if only is None or choice.keys() <= only):
+            works, error = _attempt(read, options, choice, iter(range(_MAX_TRIALS)))
             if works:
                 working.append(as_flags(choice))
-                goes_on |= bool(error)
-            elif error != cause and as_flags(choice) not in error and not (advice or working):
-                obstacles.append(error)
+                sequel = "Another question may follow." if error else sequel
+            elif (
+                error not in ("", cause)
+                and as_flags(choice) not in error
+                and not (obstacle or advice or working)
+            ):
+                obstacle = f"Other options lead to a further fault: {error}"
         if working:
-            advice.append(
-                f"{purpose}, give {' or '.join(working)}."
-                if purpose
-                else f"Give {' or '.join(working)}."
-            )
-    if goes_on:
-        advice.append("Another question may follow.")
-    if obstacles:
-        advice.append(f"Other options lead to a further fault: {obstacles[0]}")
-    raise InputError(" ".join([cause, *advice]))
+            advice.append(f"{purpose}, give {' or '.join(working)}.")
+    raise InputError(" ".join(filter(None, [cause, *advice, sequel, obstacle])))
+
+
+def _attempt(
+    read: Callable[[ReadOptions], object],
+    options: ReadOptions,
+    choice: Mapping[str, Any],
+    trials: Iterator[int],
+) -> tuple[bool, str]:
+    """Whether the choice leads to a result, perhaps after more advice, and the next error."""
+    filters = (*options.where, *choice.get("where", ()))
+    changed = options.model_copy(update={**choice, "where": filters})
+    if dict(changed) == dict(options) or next(trials, None) is None:
+        return False, ""
+    try:
+        read(changed)
+    except InputError as error:
+        later = chain(*error.remedies.values()) if isinstance(error, Question) else ()
+        return any(_attempt(read, changed, more, trials)[0] for more in later), str(error)
+    return True, ""
 
 
 def as_flags(options: Mapping[str, Any]) -> str:

@@ -72,7 +72,6 @@ def edges_from_file(content: bytes, reading: Reading) -> EdgeList:
     """The edges in a file. Its content tells the format, as names mislead."""
     content, suffix = unpack(content, reading)
     stated = reading.options.format
-    is_table = stated in (None, "edges", "matrix")
     for known in FORMATS:
         if known.binary and re.search(known.signature, content[:_HEAD_BYTES]):
             return known.read(content, reading)
@@ -80,7 +79,7 @@ def edges_from_file(content: bytes, reading: Reading) -> EdgeList:
         content = decode(content, reading)
         if known_format := _text_format(content[:_HEAD_BYTES], suffix, reading):
             return known_format.read(content, reading)
-    elif not is_table:
+    elif stated not in (None, "edges", "matrix"):
         raise reading.error(f"is not text, so --format {stated} does not apply.")
     return read_matrix_or_edges(read_table(content, names_edge_columns(reading), reading), reading)
 

@@ -1,6 +1,7 @@
 """Which columns hold the two ends of an edge, and signs that others were meant."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import chain, combinations
 from typing import Any, NamedTuple
@@ -101,22 +102,23 @@ def check_ends(table: Table, ends: Ends, reading: Reading) -> None:
     sample = replace(table, cells=table.cells.head(_SAMPLE_ROWS))
     if is_stated or not len(table) or _shared(sample, first, second) > _FEW_SHARED:
         return
+    header = table.header or []
+    is_named = bool(end_columns(header, weak=False))
     values = [column for column in (first, second) if _holds_values(sample, column)]
-    is_guess = not end_columns(table.header or [], weak=False)
-    if not (values or is_guess) or (shared := _shared(table, first, second)) > _FEW_SHARED:
+    if (is_named and not values) or (shared := _shared(table, first, second)) > _FEW_SHARED:
         return
-    guess = f"{table.names([first])} and {table.names([second])}"
-    if values:
-        raise _ask_for_ends(table, f"Of {guess}, {table.names(values)} looks like values.", reading)
+    guess, better = f"{table.names([first])} and {table.names([second])}", _linked_pairs(table)
+    if values and (better or not is_named):
+        evidence = f"Of {guess}, {table.names(values[:1])} looks like values."
+        raise _ask_for_ends(table, evidence, reading)
     # Two kinds of node share no label either, as people and the places that they visit.
     is_usual = table.width == 2 or (table.width == 3 and holds_numbers(table, 2))
+    is_usual |= bool(end_columns(header))
     is_alike = holds_numbers(table, first) == holds_numbers(table, second)
-    is_alike &= len(table) == 1 or len(_labels(table, first) | _labels(table, second)) > 2
-    better = _linked_pairs(table)
+    is_alike &= is_usual or len(_labels(table, first) | _labels(table, second)) > 2
     if (better and not is_usual) or (not shared and is_usual + is_alike + options.undirected < 2):
-        raise _ask_for_ends(
-            table, f"{guess} share {'few labels' if shared else 'no label'}.", reading
-        )
+        evidence = f"{guess} share {'few labels' if shared else 'no label'}."
+        raise _ask_for_ends(table, evidence, reading)
     if better:
         flags = _naming(table, better[0]) | ({} if options.weight else {"unweighted": True})
         reading.report.warn(
@@ -128,11 +130,11 @@ def check_ends(table: Table, ends: Ends, reading: Reading) -> None:
 
 
 def _ask_for_ends(table: Table, evidence: str, reading: Reading) -> Question:
-    if pairs := _linked_pairs(table):
-        cause = f"it is not clear which columns hold the two ends of an edge. {evidence}"
-        return reading.ask(cause, _choices(table, pairs, "To use two that share their labels"))
     heads = {plain(name) for name in table.header or []} - {""}
     is_labelled = not heads.isdisjoint(table.text(0).head(_SAMPLE_ROWS).map(plain))
+    if not is_labelled and (pairs := _linked_pairs(table)):
+        cause = f"it is not clear which columns hold the two ends of an edge. {evidence}"
+        return reading.ask(cause, _choices(table, pairs, "To use two that share their labels"))
     is_square = table.width - len(table) in (0, 1) and holds_numbers(table, 1)
     matrix = [{"format": "matrix"}] * (is_labelled or (is_square and not table.header))
     return reading.ask(f"{_NO_ENDS}. {evidence} {_NAME_THEM}", {"If it is a matrix": matrix})
@@ -176,8 +178,12 @@ def _linked_pairs(table: Table) -> list[Ends]:
         if len(labels[i] & labels[j]) > max(1, _MANY_SHARED * len(labels[i] | labels[j]))
         and not table.cells[i].equals(table.cells[j])
     ]
+    # Counts share their small numbers with every other column of counts.
+    uses = Counter(column for ends in pairs for column in ends.source + ends.target)
+    counts = {column for column in uses if uses[column] > 1 and holds_numbers(table, column)}
     return sorted(
-        pairs, key=lambda ends: (-len(labels[ends.source[0]]), holds_numbers(table, *ends.source))
+        (ends for ends in pairs if counts.isdisjoint(ends.source + ends.target)),
+        key=lambda ends: (-len(labels[ends.source[0]]), holds_numbers(table, *ends.source)),
     )
 
 

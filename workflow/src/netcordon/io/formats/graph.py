@@ -13,7 +13,7 @@ from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.formats.weights import describe_cell, read_weights, weight_column
 from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.filters import filter_rows
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_texts
 from netcordon.io.tables.text import check_guessed_encoding
 from netcordon.network.graph import label_index
 
@@ -75,8 +75,8 @@ class GraphEdges:
         weight = read_weights(table, column, reading)
         if column is not None:
             weight = self._without_gaps(weight, table, column, np.flatnonzero(kept), reading)
-        if "relation" in frame and frame["relation"][kept].nunique(dropna=False) > 1:
-            _warn_of_relations(frame["relation"][kept], reading)
+        if "relation" in frame:
+            _warn_of_relations(as_texts(frame["relation"][kept]).unique(), reading)
         both_ways = np.array(self.both_ways, bool)[kept]
         edges = EdgeList(labels, source[kept], target[kept], weight, both_ways)
         return edges.keep(~np.isnan(weight))
@@ -110,12 +110,13 @@ def edges_from_graph(graph: Any, reading: Reading) -> EdgeList:
     return edges.edge_list(list(graph), None, reading)
 
 
-def _warn_of_relations(relations: pd.Series, reading: Reading) -> None:
-    found = relations.dropna().unique()
-    reading.report.warn(
-        f"The edges belong to several relations ({quoted_list(found)}), which were summed. To "
-        f"read one, give {as_flags({'where': [f'relation={found[0]}']})}."
-    )
+def _warn_of_relations(relations: Sequence[str], reading: Reading) -> None:
+    if len(relations) > 1:
+        first = {"where": [f"relation={next(filter(None, relations))}"]}
+        reading.report.warn(
+            f"The edges belong to several relations ({quoted_list(relations)}), which were "
+            f"summed. To read one, give {as_flags(first)}."
+        )
 
 
 def _distinct_labels(labels: Sequence[str], ids: Sequence[str], reading: Reading) -> pd.Index:

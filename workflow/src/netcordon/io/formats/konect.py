@@ -18,7 +18,7 @@ from netcordon.io.tables.numbers import read_numbers
 from netcordon.io.tables.read import read_table
 from netcordon.io.tables.table import Table
 
-KONECT_LINE = rb"\A(?:[ \t]*(?:[%#].*)?\n)*?%[ \t]*(sym|asym|bip)\b[ \t]*(\w*)"
+KONECT_LINE = rb"\A(?:(?![ \t]*\d).*\n){0,60}?%[ \t]*(sym|asym|bip)\b[ \t]*(\w*)"
 
 
 def read_konect(content: bytes, reading: Reading) -> EdgeList:

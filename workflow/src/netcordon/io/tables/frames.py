@@ -59,7 +59,7 @@ def read_r(content: bytes, reading: Reading) -> Table:
         )
         tables = {name: item for name, item in named_items(found) if getattr(item, "ndim", 0) == 2}
         if not tables:
-            raise reading.error("holds no data frame and no matrix. Save one with saveRDS.")
+            raise reading.error("holds no data frame and no dense matrix. Save one with saveRDS.")
         item = tables[reading.choose(list(tables), list(tables), "objects")]
         if isinstance(item, pd.DataFrame):
             return frame_table(item, from_file=True)

@@ -90,6 +90,8 @@ def warn_of_lookalikes(labels: pd.Index, reading: Reading) -> None:
         return
     keys = labels if labels.str.isascii().all() else labels.str.normalize("NFKC")
     keys = keys.str.lower().str.lstrip("0")
+    if keys.str.contains("_", regex=False).any():  # the parts of a joint id
+        keys = keys.str.replace("_0+", "_", regex=True).str.replace(".0_", "_")
     if keys.str.contains(".", regex=False).any():
         keys = keys.str.removesuffix(".0").str.rstrip(".")
     if ((keys != labels) & (labels != "0")).any() and (repeated := keys.duplicated()).any():

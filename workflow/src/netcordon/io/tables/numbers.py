@@ -42,7 +42,8 @@ def holds_numbers(table: Table, column: int) -> bool:
 def holds_timestamps(table: Table, column: int) -> bool:
     """Whether the column starts with seconds since 1970, for the years 1985 to 2096."""
     cells = as_texts(table.cells[column].head(100))
-    return bool(cells.str.fullmatch("(?:[5-9]|[1-3][0-9])[0-9]{8}").all())
+    is_stamp = cells.str.fullmatch(r"(?:[5-9]|[1-3][0-9])[0-9]{8}(?:\.0+)?")
+    return bool(is_stamp.any() and (is_stamp | cells.str.lower().isin(MISSING)).all())
 
 
 def rises(table: Table, column: int) -> bool:
