@@ -20,8 +20,8 @@ from netcordon.compiled import compiled
 from netcordon.errors import InputError
 from netcordon.network.graph import Network
 
-# The series ends when the rest of it is proved to be below this share of its sum.
-_LOG_TAIL = math.log(1e-20)
+# The series ends when its rest, times the most arcs in a chain, is below this share of its sum.
+_TAIL = 1e-13
 # Covers that rest, in the value and in the gains, with room for rounding.
 _SERIES_ERROR = 1e-9
 _ROUNDING_PER_TERM = 1e-14
@@ -245,7 +245,7 @@ def _forward(
         if peak > 0:
             held /= peak
             log_scale += math.log(peak)
-        if growth * ticks > (term + 1) / 2:
+        if growth * ticks > 15 + term / 2:  # or else a better cover would save few terms
             cover = trial
             trial, _, cover_cases, cover_rounds = _tick(system, cover, 1 / clock)
             rounds, growth = max(rounds, cover_rounds), 1.0
@@ -268,7 +268,8 @@ def _forward(
                 multiple = max(multiple, held[state] / cover[state])
             log_ahead = np.logaddexp(log_so_far, log_scale + _log(multiple) + _log(cover_cases))
             log_rest = log_chance + log_ahead - 2 * math.log1p(-ratio)
-            if log_rest <= max(log_sum, -_LOG_WIDEST) + _LOG_TAIL:
+            longest = (term + 1) * (most_rounds + 1)
+            if log_rest <= max(log_sum, -_LOG_WIDEST) + math.log(_TAIL / longest):
                 status = _SUMMED
                 break
     return status, log_sum, sents, log_scales[: term + 1], most_rounds

@@ -26,7 +26,8 @@ _PATIENCE, _CERTIFIED_PATIENCE = 200, 10
 _AIM, _WORTHLESS = 0.1, 1e-3
 # The aim is also at most what this share of the spending gains, so that the cost is proved too.
 _COST_SHARE = 5e-4
-_STIFFEN, _RELAX, _LEAST_STIFFNESS = 1.5, 0.9, 1e-3
+_STIFFEN, _RELAX = 1.5, 0.9
+_FIRST_STIFFNESS, _LEAST_STIFFNESS = 1.0, 1e-3
 
 
 def solve_descent(problem: Problem, goal: Goal, run: Run) -> Answer:
@@ -38,7 +39,9 @@ def solve_descent(problem: Problem, goal: Goal, run: Run) -> Answer:
     assessment, price = objective.assess(current), None
     if assessment.score == -math.inf:
         return Answer(problem.idle)
-    stiffness = {name: np.ones(len(effort)) for name, effort in current.efforts.items()}
+    stiffness = {
+        name: np.full(len(effort), _FIRST_STIFFNESS) for name, effort in current.efforts.items()
+    }
     moves = problem.idle.efforts
     best, least_gap, mark, marked_step = Answer(current), math.inf, math.inf, 0
 

@@ -28,6 +28,8 @@ Task = dict[str, Any]
 
 _SOURCE = "workflow/src/netcordon"
 _STARTING_SECONDS = 180.0
+# Allowed to the baseline for compiling, and not counted as its time if it is stopped.
+COMPILING_SECONDS = 5.0
 # A task is repeated for about this long, and at most this often. Its best time counts.
 _REPEATING_SECONDS, _REPEATS = 1.0, 15
 
@@ -44,7 +46,7 @@ class Worker:
 
     def __init__(self, source: Path, warm_up: Task) -> None:
         self._source, self._warm_up = source, warm_up
-        self._process: subprocess.Popen[str] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
 
     def run(self, task: Task, limit: float) -> Facts:
         if limit <= 0:
@@ -54,7 +56,7 @@ class Worker:
                 [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                text=True,
+                bufsize=0,  # or `select` would miss a line that was read ahead
                 env=os.environ | {"PYTHONPATH": str(self._source), "PYTHONWARNINGS": "ignore"},
                 process_group=0,
             )
@@ -64,10 +66,12 @@ class Worker:
         questions, answers = self._process.stdin, self._process.stdout
         assert questions is not None and answers is not None
         with contextlib.suppress(BrokenPipeError):
-            print(json.dumps(task), file=questions, flush=True)
-        answered = select.select([answers], [], [], limit)[0]
-        if answered and (line := answers.readline()):
-            return Facts(json.loads(line))
+            questions.write(f"{json.dumps(task)}\n".encode())
+        while (answered := select.select([answers], [], [], limit)[0]) and (
+            line := answers.readline()
+        ):
+            if line.strip():
+                return Facts(json.loads(line))
         self.stop()
         if answered:
             return Facts(error="the process died")
@@ -143,7 +147,7 @@ class Bench:
         return _best_of([lambda t=task: self.once(self.ours, t, limit) for task in tasks])  # type: ignore[misc]
 
     def beside_baseline(self, task: Task, limit: float = 60.0) -> tuple[Facts, Facts | None]:
-        """The best try of each version. The baseline may take four times as long, plus 5 s."""
+        """The best try of each version. The baseline may take four times as long as ours."""
         if (worker := self.theirs) is None:
             return self.run(task, limit), None
         latest = Facts()
@@ -156,7 +160,7 @@ class Bench:
             if latest["error"]:
                 return latest
             amount = {"budget": latest["budget"]} if "budget" in task else {}  # for a share
-            return self.once(worker, task | amount, 4 * latest["seconds"] + 5)
+            return self.once(worker, task | amount, 4 * latest["seconds"] + COMPILING_SECONDS)
 
         first, second = _best_of([ours, theirs])
         return first, second

@@ -26,9 +26,10 @@ from netcordon.io.load import read_network
 from netcordon.network.graph import Network
 from netcordon.pipeline.project import init_project
 from netcordon.problem.build import build_problem
+from netcordon.spec import RESOURCES
 from netcordon.study.airtraffic import select_airports
 from netcordon.study.benchmark import eon
-from netcordon.study.benchmark.bench import Bench, Facts, Task
+from netcordon.study.benchmark.bench import COMPILING_SECONDS, Bench, Facts, Task
 from netcordon.study.benchmark.networks import (
     KNOWN_OPTIMA,
     SLOW_NETWORKS,
@@ -103,21 +104,15 @@ def levers(bench: Bench) -> Figures:
     countries = read_csv(bench.air_traffic / "airports.csv", ("node", "country")).set_index("node")
     nodes = countries.loc[network.labels, ["country"]].replace("", None).fillna("unknown")
     for (resources, options), share in product(_AIR_RESOURCES.items(), SHARES):
-        plain = bench.task("solve", network, nodes, **options, budget=share)
-        spent = bench.run(plain)
-        most = max(("traffic", "vaccines", "antidotes"), key=spent.__getitem__)
-        changes: dict[str, Task] = {
-            "By country pair": {"decide_by": "country"},
-            "With a cap": {"cap": {most: spent[most] / 2}},
-            "For R₀": {"objective": "r0"},
+        grouped = bench.task("solve", network, nodes, **options, budget=share)
+        spent = bench.run(plain := grouped | {"nodes": None})
+        dearest = max(RESOURCES, key=spent.__getitem__)
+        changes = {
+            "By country pair": grouped | {"decide_by": "country"},
+            "With a cap": plain | {"cap": {dearest: spent[dearest] / 2}},
+            "For R₀": plain | {"objective": "r0"},
         }
-        first, *others = bench.in_turns(
-            [plain | {"nodes": None}]
-            + [
-                plain | ({} if "decide_by" in change else {"nodes": None}) | change
-                for change in changes.values()
-            ]
-        )
+        first, *others = bench.in_turns([plain, *changes.values()])
         for name, other in zip(changes, others, strict=True):
             ratio = other["seconds"] / first["seconds"]
             yield Figure(f"{resources}, {share}", name, ratio, 5, note=other["error"])
@@ -363,6 +358,8 @@ def simulator(bench: Bench) -> Figures:
         network = _air_network(bench, airports)
         case, runs = f"contact, {network.node_count:,} airports", int(share * runs)
         task = bench.task("simulate", network, **_AIR, t_max=20, runs=runs, threads=1)
+        if bench.theirs is not None:
+            bench.once(bench.theirs, task | {"runs": 2}, 120)  # compiles its simulator
         ours, theirs = bench.beside_baseline(task)
         one, two = bench.in_turns([task, task | {"threads": 2}])
         eon_events, eon_speed = eon.time_eon(eon.eon_graph(network, **_AIR), 20, 2 * share)
@@ -512,8 +509,10 @@ def _over_baseline(
 ) -> Figures:
     if theirs is None:
         return
-    stopped = "stopped_after" in theirs
-    ratio = ours["seconds"] / theirs["stopped_after" if stopped else "seconds"]
+    stopped = theirs["stopped_after"] > COMPILING_SECONDS
+    ratio = ours["seconds"] / (
+        theirs["stopped_after"] - COMPILING_SECONDS if stopped else theirs["seconds"]
+    )
     yield Figure(
         case, "Time over the baseline's", ratio, at_most, note=theirs["error"], limited=stopped
     )
