@@ -42,13 +42,13 @@ SECONDS, GIGABYTES, EDGES = "Seconds", "Peak GB", "Edges"
 PEERS = {"ecos": "ECOS, seconds", "clarabel": "Clarabel, seconds"}
 # The paper's budget is 2% of saturation with its cost as printed, and a third as it reports.
 SHARES = ("2%", "33.3%")
-_AIR = {"beta": 0.033, "delta": 0.1}
+_AIR: Task = {"beta": 0.033, "delta": 0.1}
 _AIR_CLINICS = {"beta_min": 0.0165, "beta_cost": 1.0, "delta_max": 0.2, "delta_cost": 1000.0}
 _AIR_RESOURCES: dict[str, Task] = {
     "traffic": _AIR,
     "three resources": _AIR | {"traffic_cost": "passengers", "defaults": _AIR_CLINICS},
 }
-_SLOW = {"beta": 0.25, "delta": 0.1, "traffic_cost": "passengers"}
+_SLOW: Task = {"beta": 0.25, "delta": 0.1, "traffic_cost": "passengers"}
 _SEEDS = (1, 100_001, 100_002)  # the optima are known for the first
 _FIRST_RANDOM_SEED = 100_000
 _log = logging.getLogger("netcordon")
@@ -153,7 +153,8 @@ def scaling(bench: Bench) -> Figures:
     log-normal weights. The work is linear in the edges, but at 10⁷ the nodes no longer fit in the
     processor's cache.
     """
-    sizes, before = (10**3, 10**4) if bench.quick else (10**5, 10**6, 10**7), {}
+    sizes = (10**3, 10**4) if bench.quick else (10**5, 10**6, 10**7)
+    before: dict[str, float] = {}
     for edges in sizes:
         network = heavy_tailed_network(edges, seed=0)
         task = bench.task("solve", network, **_AIR)
@@ -247,17 +248,17 @@ def counties(bench: Bench) -> Figures:
     places, and the worst of three seeds counts.
     """
     network, nodes, origin = _counties(bench)
-    people = {"model": "people", "delta": 0.1}
+    people: Task = {"model": "people", "delta": 0.1}
     outbreak = people | {"beta": 0.25, "objective": "cases", "horizon": 45, "budget": 1e6}
     outbreak["initial"] = [f"{origin}=100"]
     one = bench.run(bench.task("solve", network, nodes, **outbreak))
     yield from (_seconds("cases", one, at_most=3), Figure("cases", GIGABYTES, one["gigabytes"], 1))
 
     copies = 2 if bench.quick else 10
-    many = joined_copies(network, copies), pd.concat([nodes] * copies)
+    many = joined_copies(network, copies)
     case, ten = (
         f"cases, {copies} times the flows",
-        bench.run(bench.task("solve", *many, **outbreak)),
+        bench.run(bench.task("solve", many, pd.concat([nodes] * copies), **outbreak)),
     )
     yield from (_seconds(case, ten), Figure(case, GIGABYTES, ten["gigabytes"]))
     yield Figure(case, "Over the counties alone", ten["seconds"] / one["seconds"], 15)
@@ -320,12 +321,8 @@ def dependability(bench: Bench) -> Figures:
     failures = [f"seed {seed}: {facts['error']}" for seed, facts in found.items() if facts["error"]]
     table = pd.DataFrame([facts for facts in found.values() if not facts["error"]])
     for kind, rows in [*table.groupby("kind"), ("all", table)]:
-        if kind == "all":
-            yield Figure(
-                "all", "Certified", len(rows), at_least=len(seeds), note="; ".join(failures)
-            )
-        else:
-            yield Figure(str(kind), "Certified", len(rows))
+        needed, note = (len(seeds), "; ".join(failures)) if kind == "all" else (math.nan, "")
+        yield Figure(str(kind), "Certified", len(rows), at_least=needed, note=note)
         yield Figure(str(kind), "By the first solver", rows["first_solver"].sum())
         yield Figure(str(kind), "Median, seconds", rows["seconds"].median())
         yield Figure(str(kind), "Slowest, seconds", rows["seconds"].max())
@@ -334,10 +331,7 @@ def dependability(bench: Bench) -> Figures:
         if not ours["error"] and ours["has_budget"] and ours["nodes"] < 100:
             task = {"task": "random", "seed": seed, "order": list(PEERS)}
             if not (theirs := bench.once(bench.ours, task, 20))["error"]:
-                name, scale = (
-                    ("r0", ours["r0"]) if "r0" in ours["kind"] else ("decay_rate", ours["scale"])
-                )
-                difference = abs(ours[name] - theirs[name]) / scale
+                difference = abs(ours["value"] - theirs["value"]) / ours["scale"]
                 yield Figure(
                     ours["kind"], "Largest difference from a conic answer", difference, 2e-6
                 )
@@ -374,7 +368,7 @@ def simulator(bench: Bench) -> Figures:
         yield from _over_baseline(case, ours, theirs)
 
     network, nodes, origin = _counties(bench)
-    outbreak = {"model": "people", "beta": 0.25, "delta": 0.1, "initial": [f"{origin}=100"]}
+    outbreak: Task = {"model": "people", "beta": 0.25, "delta": 0.1, "initial": [f"{origin}=100"]}
     task = bench.task("simulate", network, nodes, **outbreak, t_max=45, runs=2 + int(38 * share))
     facts = bench.run(task | {"threads": 1})
     rate = facts["events"] / facts["seconds"] / 1e6

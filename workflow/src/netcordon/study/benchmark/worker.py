@@ -63,14 +63,14 @@ def _random(seed: int, order: list[str] | None = None) -> Facts:
 
     case = varied_case(seed)
     solution, timing = _timed(partial(solve_problem, case.problem, **case.goal, order=order))
+    is_rate = solution.objective == "decay-rate"
     return timing | {
         "kind": f"{case.problem.epidemic.name}, {case.problem.objective.name}",
         "nodes": case.problem.network.node_count,
         "first_solver": not solution.attempts,
         "has_budget": "budget" in case.goal,
-        "r0": solution.r0,
-        "decay_rate": solution.decay_rate,
-        "scale": abs(solution.decay_rate) + float(solution.allocation.delta.max()),
+        "value": solution.value,
+        "scale": abs(solution.value) + (float(solution.allocation.delta.max()) if is_rate else 0),
     }
 
 
