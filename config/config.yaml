@@ -6,6 +6,9 @@ run: [paper, paper-calibrated, three-resources, world]
 air_traffic:
   file: null # a local copy of the data; without one it is downloaded once
 
+us_counties:
+  folder: null # a local copy of the three county files; without one they are downloaded once
+
 scenarios:
   paper:
     description: The paper's experiment, with the traffic cost as printed.
@@ -82,3 +85,42 @@ scenarios:
     alone: [traffic, vaccines, antidotes]
     simulation: { runs: 10000, t_max: 100, seed: 2013 }
     figures: [cost_function, allocation, centrality, top_targets, resources, validation]
+
+  # The same towns, counted in people: snakemake --config 'run=[example-people]'
+  example-people:
+    description: >-
+      A made-up outbreak among ten made-up towns. Ten people in Elm are infectious, R₀ is 2.5, and
+      cases are counted for 30 days.
+    network: { file: config/example/commuters.csv }
+    model:
+      model: people
+      nodes: config/example/places.csv
+      r0: 2.5
+      infectious_period: 10
+      objective: cases
+      initial: { Elm: 10 }
+      horizon: 30
+    budgets: [0, 3000, 10000, 30000, 100000]
+    headline_budget: 30000
+    simulation: { runs: 2000, seed: 2013 }
+    figures: [cordon, plans, validation]
+
+  # Outside the default run: snakemake us_counties
+  us-counties:
+    description: >-
+      A hypothetical outbreak on the real commuting of the 3,142 counties of the United States. 100
+      people in Westchester, New York, are infectious, R₀ is 2.5, a case is infectious for 10 days,
+      and cases are counted for 45 days. These rates are assumptions, and no forecast of any disease.
+    network: { file: results/us-counties/data/flows.csv }
+    model:
+      model: people
+      nodes: results/us-counties/data/counties.csv
+      beta: 0.25
+      delta: 0.1
+      objective: cases
+      initial: { "36119": 100 }
+      horizon: 45
+    budgets: [0, 100000, 300000, 1000000, 3000000, 10000000]
+    headline_budget: 1000000
+    simulation: { runs: 1000, seed: 2013 }
+    figures: [cordon, plans, validation, top_targets]

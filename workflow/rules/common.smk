@@ -8,7 +8,7 @@ from pathlib import Path
 from netcordon.errors import NetcordonError
 from netcordon.io.checksum import checksum
 from netcordon.pipeline import PACKAGE
-from netcordon.pipeline.config import load_config
+from netcordon.pipeline.config import MADE_BY_RULES, load_config
 from netcordon.pipeline.jobs import lock_directory
 from netcordon.pipeline.scenario import label
 from netcordon.pipeline.sources import modules_used_by
@@ -113,7 +113,8 @@ def code(script, unused=()):
 
 def checksums(files):
     """As params, these catch a file that was replaced by an older one, which its date does not."""
-    return {file: checksum(file) for file in files if Path(file).is_file()}
+    given = [file for file in files if file not in MADE_BY_RULES]
+    return {file: checksum(file) for file in given if Path(file).is_file()}
 
 
 def network_file(wildcards):
@@ -184,6 +185,7 @@ def scenario_targets(name):
         *(f"results/{name}/{table}" for table in tables),
         *validation_files(name),
         *(f"figures/{name}/{stem}.{kind}" for stem in figure_data(name) for kind in ("pdf", "png")),
+        *([f"{name}.html"] if "plans" in figure_data(name) else []),
     ]
 
 

@@ -28,6 +28,8 @@ from netcordon.pipeline.scenario import (
 from netcordon.spec import ProblemSpec
 
 FORMAT_VERSION = 1
+# Files that a scenario may name before they exist.
+MADE_BY_RULES = ("results/us-counties/data/flows.csv", "results/us-counties/data/counties.csv")
 Checked = TypeVar("Checked", bound=Section)
 _SECTIONS: dict[str, type[Section]] = {"network": NetworkSection, "model": ModelSection}
 
@@ -228,7 +230,7 @@ def _locate_files(config: Settings, project: Path) -> None:
 
 def _locate(part: Settings, key: str, place: str, project: Path) -> None:
     """Look for a file from the working directory, then from the project that holds the config."""
-    if (file := part.get(key)) is None:
+    if (file := part.get(key)) is None or file in MADE_BY_RULES:
         return
     if not Path(file).is_file() and (project / file).is_file():
         part[key] = file = str(project / file)

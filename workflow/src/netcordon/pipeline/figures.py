@@ -173,7 +173,8 @@ def validation(plan: Summary, *files: Any, wording: "Wording") -> Drawing:
 
     Monte Carlo runs with no control, at the headline budget and at saturation. The mean number
     infected, with its confidence band, is drawn beside its bounds, and the measured decay rate,
-    with its 95% interval, beside ε. ε is a lower bound on the long-run rate only.
+    with its 95% interval, beside ε. ε is a lower bound on the long-run rate only. Where cases are
+    counted, they are drawn beside their linear bound in place of the decay rate.
     """
     from netcordon.report.plots.validation import plot_validation
 
@@ -194,6 +195,32 @@ def measured_decay(table: Table, wording: "Wording") -> Drawing:
     from netcordon.report.plots.measured_decay import plot_measured_decay
 
     return plot_measured_decay(table, wording=wording)
+
+
+@_figure(f"{_PLAN}/summary.json", f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv")
+def cordon(plan: Summary, edges: Table, nodes: Table, wording: "Wording") -> Drawing:
+    """The cordon.
+
+    The optimal plan at the headline budget, zoomed to where it spends. An arrow is a travel limit,
+    and a coloured place has some of its residents stay at home. Only the largest limits are drawn.
+    """
+    from netcordon.report.plots.cordon import plot_cordon
+
+    return plot_cordon(edges, nodes, origins=plan.get("initial", ()), away=plan.get("away"))
+
+
+@_figure(f"{_PLAN}/summary.json", "plans.csv")
+def plans(plan: Summary, table: Table, wording: "Wording") -> Drawing:
+    """Plans of equal cost.
+
+    The linear bound on the cases under each. The optimum, one decision a place and travel limits
+    alone are each the certified best of their kind. The others cut all alike: everyone who is in
+    the origin, its residents elsewhere too, everyone in the places nearest to it, or everyone. A
+    curve levels off where its plan has nothing more to cut. The dashed line is no control.
+    """
+    from netcordon.report.plots.plans import plot_plans
+
+    return plot_plans(table, plan["budget"], wording=wording)
 
 
 @_figure("heuristics.csv", "heuristics_containment.csv")

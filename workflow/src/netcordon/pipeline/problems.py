@@ -1,6 +1,7 @@
 """A scenario's problem: stating it once, and loading it in every job that needs it."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,10 +47,10 @@ def write_problem(results: PathLike, settings: Settings) -> Problem:
     return problem
 
 
-def load_problem(results: PathLike) -> Problem:
-    """The problem under a scenario's directory of results."""
+def load_problem(results: PathLike, **changes: Any) -> Problem:
+    """The problem under a scenario's directory of results, with any options changed."""
     directory = Path(results, "problem")
-    options = read_json(directory / "summary.json")["model"]
+    options = read_json(directory / "summary.json")["model"] | changes
     text = ("name", options.get("decide_by", "name"))
     tables = {name: read_csv(directory / f"{name}.csv", text) for name in _NO_ROWS}
     given = {name: table for name, table in tables.items() if len(table)}

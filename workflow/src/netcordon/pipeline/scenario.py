@@ -242,11 +242,16 @@ class Benchmark(Section):
     quick: bool = False
 
 
+class UsCounties(Section):
+    folder: File | None = None
+
+
 class Config(Section):
     format_version: int
     run: Annotated[Distinct[Text], Field(min_length=1)]
     air_traffic: AirTraffic = Field(default_factory=AirTraffic)
     benchmark: Benchmark = Field(default_factory=Benchmark)
+    us_counties: UsCounties = Field(default_factory=UsCounties)
     scenarios: dict[str, Scenario]
 
 

@@ -246,9 +246,9 @@ def _draw_scale(page: Axes, view: _View, y: float) -> None:
 def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> None:
     """Name the origins and the places that matter most, each where it hides least."""
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
-    obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)])])
+    obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)], constant_values=3)])
     matters = places["origin"] | places["on_route"] | (places["spent"] > 0)
-    penalty = np.r_[np.where(matters, 70, 25), np.full(len(paths), 2)]
+    penalty = np.r_[np.where(matters, 70, 25), np.full(len(paths), 1.5)]
     taken = np.zeros((0, 4))  # boxes, as centres and half sizes
     ranked = places.assign(matters=matters | (len(places) <= _MAX_NAMES))
     ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)

@@ -1,0 +1,123 @@
+"""The page of a scenario that compares cordons. Every number on it is read from the results."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netcordon.io.files import read_csv, read_json
+from netcordon.pipeline.figures import FIGURES
+from netcordon.report.page import (
+    Block,
+    Cell,
+    Facts,
+    Files,
+    Page,
+    Picture,
+    Point,
+    Section,
+    Table,
+    Text,
+)
+from netcordon.report.plots.plans import PLANS
+from netcordon.report.text import action_rows
+from netcordon.wording import percent, shown
+
+_ACTIONS_SHOWN = 12
+_ASSUMPTIONS = (
+    "Whoever is withdrawn makes no other contacts, and everyone complies from the first moment to "
+    "the horizon. Trips are short beside the infectious period, and everyone in a place mixes "
+    "evenly. Cases after the horizon do not count, so a plan may only delay them. The cost is "
+    "roughly the number of people withdrawn at any moment, and rises faster as a cut deepens."
+)
+
+
+def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> Page:
+    """The page for the plan in the folder `headline`, with the scenario's figures."""
+    results, plan = headline.parents[1], read_json(headline / "summary.json")
+    simulated = read_json(results / "validation/headline/summary.json")
+    figures = {path.stem: _picture(path) for path in pictures}
+
+    def section(name: str, figure: str, *blocks: Block) -> Section:
+        drawn = [figures.pop(figure)] if figure in figures else []
+        return Section(name, [blocks[0], *drawn, *blocks[1:]])
+
+    facts = [
+        Cell(shown(plan["uncontrolled_cases"]), "cases with no control, at most"),
+        Cell(shown(plan["cases"]), "cases under the best plan, at most"),
+        Cell(shown(simulated["cases_averted"]), "cases averted in simulation"),
+        Cell(shown(plan["spent"]), "spent"),
+    ]
+    files = [*sorted(headline.iterdir()), results / "plans.csv", results / "misjudged.csv"]
+    columns, *rows = action_rows(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
+    actions = Table("The actions with the most effect", [*map(str.capitalize, columns)], rows)
+    sections = [
+        section("The cordon", "cordon", Facts(facts), actions, Files("Tables", files)),
+        section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),
+        section("The exact process", "validation", *_simulation(simulated)),
+        Section("If the outbreak is misjudged", _misjudged(read_csv(results / "misjudged.csv"))),
+        Section("More figures", list(figures.values())),
+        Section("Assumptions", [Text(_ASSUMPTIONS)]),
+    ]
+    return Page(f"The best cordon: {results.name}", description, sections)
+
+
+def _picture(path: Path) -> Picture:
+    figure = FIGURES[path.stem]
+    return Picture(figure.title, figure.caption, path.read_bytes())
+
+
+def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
+    free, closed = (plans[plans["plan"] == name].iloc[0] for name in ("no-control", "all-routes"))
+    equal = plans[(plans["budget"] == plan["budget"]) & plans["plan"].isin(PLANS)]
+    rows = [
+        (
+            PLANS[row.plan][0],
+            shown(row.cases),
+            f"{row.cases / plan['cases']:.1f}" if plan["cases"] else "–",
+            f"{row.r0:.4f}",
+            shown(row.spent),
+            f"{row.stay_at_home_places:,}",
+        )
+        for row in pd.concat([equal.sort_values("cases"), plans.loc[[free.name]]]).itertuples()
+    ]
+    columns = ["Plan", "Cases", "Times the optimum", "R₀", "Spent", "Places with stay-at-home"]
+    return [
+        Point(
+            f"Travel limits alone leave R₀ at {closed['r0']:.4f} or more, from {free['r0']:.4f}.",
+            f"That is with every route cut to its limit, which costs {shown(closed['spent'])} and "
+            f"leaves {shown(closed['cases'])} of the {shown(free['cases'])} cases. People go on "
+            "infecting each other where they live.",
+        ),
+        Table("Cases are the linear bound. R₀ is that of the whole network.", columns, rows),
+    ]
+
+
+def _simulation(summary: dict[str, Any]) -> list[Block]:
+    def estimate(name: str) -> str:
+        mean, low, high = (shown(summary[name + end]) for end in ("", "_low", "_high"))
+        return f"{mean} (95% interval {low} to {high})"
+
+    bound = summary["linear_cases"]
+    share = f", which is {percent(summary['mean_cases'] / bound)} of the bound" if bound else ""
+    return [
+        Point(
+            f"The plan averts {estimate('cases_averted')} cases.",
+            f"Over {summary['runs']:,} exact runs, the mean under the plan is "
+            f"{estimate('mean_cases')}{share}. With no control it is "
+            f"{shown(summary['uncontrolled_mean_cases'])}.",
+        ),
+        *map(Text, summary["notes"]),
+    ]
+
+
+def _misjudged(table: pd.DataFrame) -> list[Block]:
+    rows = [
+        (change[0].upper() + change[1:], *map(shown, cases)) for change, *cases in table.to_numpy()
+    ]
+    caption = (
+        "Cases by the horizon, as the linear bound. A plan that starts late leaves the outbreak "
+        "uncontrolled until then, and those cases count."
+    )
+    return [Table(caption, ["Change", "No control", "The same plan", "A plan made for it"], rows)]

@@ -1,0 +1,161 @@
+"""The best cordon against simpler plans of equal cost, and against an outbreak misjudged.
+
+Every count of cases is the linear bound. This works on any people scenario that is solved for cases
+and has coordinates.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+from scipy.integrate import solve_ivp
+
+from netcordon.arrays import Floats, Mask
+from netcordon.epidemics.people.sir import contact_shares
+from netcordon.errors import InputError
+from netcordon.io.files import PathLike, read_json
+from netcordon.io.results import write_folder
+from netcordon.pipeline.problems import load_problem
+from netcordon.problem.allocation import Allocation
+from netcordon.problem.outbreak import outbreak_under
+from netcordon.problem.problem import Problem
+from netcordon.solvers.chain import solve_problem
+
+# The scenario's problem, with any of its options changed.
+Posing: TypeAlias = Callable[..., Problem]
+
+_EVERY_RING = 20  # rings of up to this many places are all tried, and larger ones by doubling
+_R0_FACTORS = (0.75, 1.25)
+_DELAY = 7.0
+
+
+def compare_plans(
+    results: PathLike,
+    budgets: Sequence[float | str],
+    headline_budget: float | str,
+    cap: Mapping[str, float] | None = None,
+) -> None:
+    """Write plans.csv, with each plan at each budget, and misjudged.csv, for the headline's."""
+    pose, model = (
+        partial(load_problem, results),
+        read_json(Path(results, "problem/summary.json"))["model"],
+    )
+    problem = pose()
+    needs = {"model": "people", "objective": "cases", "decide_by": "edge"}
+    if cap or any(model.get(key, "edge") != value for key, value in needs.items()):
+        raise InputError(
+            "The figure 'plans' needs model: people and objective: cases, with no cap and no "
+            "decide_by. Take it out of the scenario's figures."
+        )
+    if problem.places.reindex(columns=["latitude", "longitude"]).isna().any(axis=None):
+        raise InputError("The figure 'plans' needs the latitude and longitude of every place.")
+    narrower = {"by-place": pose(decide_by="target"), "travel-only": pose(self_loops="fixed")}
+    routes = problem.network.source != problem.network.target
+    fixed = {"no-control": problem.idle, "all-routes": _even_cut(problem, routes, np.inf)}
+    rows = [_row(plan, allocation, allocation.spent, True) for plan, allocation in fixed.items()]
+    best, spent = problem.idle, 0.0
+    for asked in filter(None, budgets):
+        optimum = solve_problem(problem, budget=asked)
+        budget, is_headline = optimum.budget, asked == headline_budget  # a share is now an amount
+        plans = {"optimum": optimum.allocation}
+        plans |= {k: solve_problem(v, budget=budget).allocation for k, v in narrower.items()}
+        plans |= _rules_of_thumb(problem, budget)
+        rows += [_row(plan, found, budget, is_headline) for plan, found in plans.items()]
+        if is_headline:
+            best, spent = plans["optimum"], budget
+    columns = ["change", "no_control", "same_plan", "best_plan"]
+    misjudged = pd.DataFrame(_misjudged(pose, model["horizon"], best, spent), columns=columns)
+    write_folder(results, None, plans=pd.DataFrame(rows), misjudged=misjudged)
+
+
+def cases(allocation: Allocation) -> float:
+    objective = allocation.problem.objective
+    return objective.value(objective.assess(allocation.in_states()).score)
+
+
+def _row(plan: str, allocation: Allocation, budget: float, with_r0: bool) -> dict[str, Any]:
+    network = allocation.problem.network
+    kept_home = (network.source == network.target) & (allocation.weight < 0.995 * network.weight)
+    return {
+        "budget": budget,
+        "plan": plan,
+        "spent": allocation.spent,
+        "cases": cases(allocation),
+        "r0": allocation.r0() if with_r0 else np.nan,
+        "stay_at_home_places": np.count_nonzero(kept_home),
+    }
+
+
+def _rules_of_thumb(problem: Problem, budget: float) -> dict[str, Allocation]:
+    """Plans that cut some edges all alike. A place is cut for everyone who is in it."""
+    network, origin = problem.network, outbreak_under(problem.idle).counts > 0
+    rank = np.argsort(np.argsort(-_closeness(problem.places, origin), kind="stable"))
+    doublings = _EVERY_RING * 2 ** np.arange(1, int(np.log2(network.node_count)))
+    sizes = np.r_[origin.sum() : _EVERY_RING + 1, doublings].clip(origin.sum(), network.node_count)
+    rings = (_even_cut(problem, network.at_target(rank < n), budget) for n in np.unique(sizes))
+    inside, residents = network.at_target(origin), network.at_source(origin)
+    return {
+        "origin-and-residents": _even_cut(problem, inside | residents, budget),
+        "ring": min(rings, key=cases),
+        "origin": _even_cut(problem, inside, budget),
+        "uniform": _even_cut(problem, np.ones_like(inside), budget),
+    }
+
+
+def _closeness(places: pd.DataFrame, origin: Mask) -> Floats:
+    """The cosine of each place's angle from the nearest origin, seen from the Earth's centre."""
+    north, east = np.radians(places[["latitude", "longitude"]].to_numpy(float)).T
+    points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    return (points @ points[origin].T).max(axis=1)
+
+
+def _even_cut(problem: Problem, edges: Mask, budget: float) -> Allocation:
+    """The same cut on each of these edges, as deep as the budget and their limits allow."""
+    span = problem.traffic.span * edges
+
+    def excess(effort: float) -> float:
+        return float(problem.traffic.cost(np.minimum(span, effort)).sum()) - budget
+
+    deepest = float(span.max())
+    effort = deepest if excess(deepest) <= 0 else optimize.brentq(excess, 0, deepest, xtol=1e-15)
+    return replace(problem.idle, traffic=np.minimum(span, effort))
+
+
+def _misjudged(
+    pose: Posing, horizon: float, plan: Allocation, budget: float
+) -> Iterator[tuple[str, float, float, float]]:
+    """For each change: the cases with no control, under `plan`, and under a plan made for it."""
+
+    def outcomes(problem: Problem, earlier: float = 0) -> tuple[float, float, float]:
+        best = solve_problem(problem, budget=budget).allocation
+        free, same = problem.idle, replace(plan, problem=problem)
+        return earlier + cases(free), earlier + cases(same), earlier + cases(best)
+
+    problem, lever = plan.problem, plan.problem.vaccines
+    yield "as planned", cases(problem.idle), cases(plan), cases(plan)
+    for factor in _R0_FACTORS:
+        scaled = replace(lever, base=factor * lever.base, limit=factor * lever.limit)
+        yield f"R₀ × {factor}", *outcomes(replace(problem, vaccines=scaled))
+    if (later := _infectious_after(problem, _DELAY)) is not None and horizon > _DELAY:
+        rest = pose(initial=later, horizon=horizon - _DELAY)
+        yield f"starts at time {_DELAY:g}", *outcomes(rest, cases(pose(horizon=_DELAY).idle))
+
+
+def _infectious_after(problem: Problem, time: float) -> dict[str, float] | None:
+    """The infectious by place after a time with no control; None if some would be latent."""
+    outbreak, network = outbreak_under(problem.idle), problem.network
+    if (people := outbreak.people) is None or people.latent_period:
+        return None
+    shares = contact_shares(network, network.weight, problem.beta, people.population)
+    exposure, present = map(network.matrix, shares)
+
+    def slope(_time: float, infectious: Floats) -> Floats:
+        return exposure.T @ (present @ infectious) - problem.delta * infectious
+
+    end = solve_ivp(slope, (0, time), outbreak.counts, rtol=1e-10, atol=1e-12).y[:, -1]
+    return dict(zip(network.labels[end > 0], end[end > 0], strict=True))
