@@ -96,6 +96,7 @@ def test_advice_ends_at_the_true_network(read, file):
         ("from,to,seats,flights\na,b,inf,1\nb,a,1,2\nb,c,2,2\n", "--weight 'seats'"),
         ("1,2,1,234\n2,3,2,500\n3,1,7,1,0\n", "--"),
         ("place,may,june,july\nAsh,1,2,3\nBay,2,3,1\nCove,3,1,2\n", "give --source"),
+        ("from:to\na:b\nb:a\n", "header"),
         ("node\na\nb\n", "--delimiter"),
     ],
 )

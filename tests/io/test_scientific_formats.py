@@ -75,6 +75,11 @@ def test_wrong_indices_are_refused(refusal):
     assert "valid sparse matrix" in refusal(written(np.savez, format="csr", **parts))
 
 
+def test_a_matlab_element_of_unknown_type_is_refused(refusal):
+    content = MATRICES["mat"][0].replace(struct.pack("II", 9, 72), struct.pack("II", 99, 72))
+    assert "unknown type 99" in refusal(content)
+
+
 def test_declared_sizes_are_checked(refusal, monkeypatch):
     header = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
     assert "the limit is" in refusal(written(np.lib.format.write_array_header_1_0, header))

@@ -58,7 +58,10 @@ class Reading:
         except InputError:
             raise
         except Exception as error:
-            detail = re.sub(r"b['\"].*", "…", str(error))[:120] or type(error).__name__
+            # What it quotes may be binary.
+            detail = (
+                re.split(r"""b?['"]""", str(error))[0].strip(": [")[:120] or type(error).__name__
+            )
             raise self.error(f"is not {what}; it may be damaged or cut off ({detail}).") from None
 
     def choose(self, names: Sequence[str], likely: Sequence[str], things: str) -> str:

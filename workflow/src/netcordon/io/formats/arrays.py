@@ -17,7 +17,8 @@ from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.frames import named_items
 from netcordon.io.tables.unpack import check_unpacked, unpacked_limit
 
-_COMPRESSED = 15  # the type of an element of a .mat file
+# The types of the elements of a .mat file.
+_MATRIX, _COMPRESSED, _VALUES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def read_numpy(content: bytes, reading: Reading) -> EdgeList:
@@ -54,7 +55,8 @@ def read_matlab(content: bytes, reading: Reading) -> EdgeList:
 
     reading.report.format = "MATLAB"
     with reading.library("a readable MATLAB file"):
-        _check_unpacked_size(content, reading)
+        tag = "<II" if content[126:128] == b"IM" else ">II"
+        _check_elements(memoryview(content)[128:], tag, unpacked_limit(len(content)), reading)
         for _, shape, kind in scipy.io.whosmat(io.BytesIO(content)):
             reading.check_size(
                 nodes=max(shape, default=0), cells=math.prod(shape) * (kind in ("cell", "struct"))
@@ -63,16 +65,22 @@ def read_matlab(content: bytes, reading: Reading) -> EdgeList:
     return _edges_from_variables(dict(named_items(found)), 1, reading)
 
 
-def _check_unpacked_size(content: bytes, reading: Reading) -> None:
-    """Each variable is compressed apart, and SciPy would unpack it without a limit."""
-    tag, limit = "<II" if content[126:128] == b"IM" else ">II", unpacked_limit(len(content))
-    start, total = 128, 0
+def _check_elements(content: memoryview, tag: str, limit: int, reading: Reading) -> None:
+    """SciPy unpacks each variable without a limit, and crashes on an element of unknown type."""
+    start = unpacked = 0
     while start + 8 <= len(content):
         kind, size = struct.unpack_from(tag, content, start)
-        start += 8 + size
+        kind, size = (kind & 0xFFFF, 0) if kind > 0xFFFF else (kind, size)  # a value in its tag
+        body, start = content[start + 8 : start + 8 + size], start + 8 + size
         if kind == _COMPRESSED:
-            total += len(zlib.decompressobj().decompress(content[start - size : start], limit + 1))
-            check_unpacked(total, limit, reading)
+            body = memoryview(zlib.decompressobj().decompress(body, limit + 1))
+            check_unpacked(unpacked := unpacked + len(body), limit, reading)
+        else:
+            start += -size % 8
+        if kind in (_MATRIX, _COMPRESSED):
+            _check_elements(body, tag, limit, reading)
+        elif kind not in _VALUES:
+            raise ValueError(f"an element has the unknown type {kind}")
 
 
 def _edges_from_variables(found: dict[str, Any], first: int, reading: Reading) -> EdgeList:

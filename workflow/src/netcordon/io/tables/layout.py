@@ -186,7 +186,7 @@ def _is_header_by_contrast(row: Row, below: list[Row]) -> bool | None:
         return False
     if any(number and not _is_value(cell) for cell, number in zip(row, numeric, strict=True)):
         return True
-    if any(numeric):
+    if any(numeric) or len(row) < 2:
         return False
     return True if end_columns(row) and all(len(cell) > 1 for cell in row) else None
 

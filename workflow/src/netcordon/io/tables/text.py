@@ -77,7 +77,7 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
     is_padded = len(sample) < min(len(content), _SAMPLE_BYTES)
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample))
     if controls > len(sample) / 50 or (
-        is_padded and reading.guessed_encoding and b"\n" not in sample
+        is_padded and reading.guessed_encoding and (controls or b"\n" not in sample)
     ):
         raise reading.error("is not text, nor a kind of file that netcordon reads.")
     if b"\r" in content:
