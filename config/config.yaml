@@ -65,6 +65,7 @@ scenarios:
     headline_budget: 9000
     decay_rates: [0]
     alone: [traffic]
+    also_decide_by: [country] # one cut for all routes between two countries, or within one
     heuristics: false
     simulation: { runs: 1000, t_max: 100, seed: 2013 }
     figures: [levelling, world_map, validation]

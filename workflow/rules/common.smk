@@ -60,7 +60,9 @@ RUN = config["run"]
 
 wildcard_constraints:
     scenario="|".join(SCENARIOS),
-    budget=r"[0-9][0-9.e+-]*",
+    budget=r"[0-9][0-9.e+-]*%?",
+    r0=r"[0-9][0-9.e+-]*",
+    decide_by=r"[^/]+",
     decay_rate=r"-?[0-9][0-9.e+-]*",
 
 
@@ -74,7 +76,11 @@ onstart:
 
 def mention_mosek():
     """Say once, rather than in every job, that MOSEK will be passed over."""
-    jobs = [job for job in workflow.dag.needrun_jobs() if job.name in ("solve", "least_budget")]
+    jobs = [
+        job
+        for job in workflow.dag.needrun_jobs()
+        if job.name in ("solve", "least_budget", "least_budget_for_r0")
+    ]
     if any(scenario_of(job.wildcards).get("solvers", [])[:1] == ["mosek"] for job in jobs):
         from netcordon.solvers.conic import mosek_obstacle
 
@@ -149,7 +155,7 @@ def plan_tables(directory):
 
 
 def network_files(name):
-    return [f"results/{name}/network/{table}" for table in ("edges.csv", "nodes.csv")]
+    return tables_in(f"results/{name}/network")
 
 
 def problem_files(name):
@@ -164,10 +170,11 @@ def headline_files(name):
     return solution_files(name, SCENARIOS[name]["headline_budget"])
 
 
-def summaries_of(key):
-    """The summary of each solve that a scenario lists under `budgets` or `decay_rates`."""
+def summaries_of(*keys):
+    """The summary of each solve that a scenario lists under these keys."""
     return lambda wildcards: [
         f"results/{wildcards.scenario}/{key.replace('_', '-')}/{label(number)}/summary.json"
+        for key in keys
         for number in scenario_of(wildcards)[key]
     ]
 
@@ -179,6 +186,7 @@ def validation_files(name):
 
 def scenario_targets(name):
     tables = ["sweep.csv", "resources.csv", "least_budgets.csv"]
+    tables += ["simpler_plans.csv"] * bool(SCENARIOS[name]["also_decide_by"])
     return [
         *(["results/air-traffic/summary.json"] if uses_air_traffic(name) else []),
         *(f"results/{name}/{step}/summary.json" for step in ("network", "problem")),

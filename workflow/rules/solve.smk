@@ -1,10 +1,9 @@
-# The problem, one job for each budget and each decay rate, and the tables that gather them.
+# The problem, one job for each budget, target and simpler plan, and the tables that gather them.
 
 
 rule problem:
     input:
         network=network_files("{scenario}"),
-        summary="results/{scenario}/network/summary.json",
         tables=model_tables,
         code=code("problem.py"),
     output:
@@ -41,7 +40,7 @@ rule solve:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("solvers", "time_limit", "cross_check", "alone"),
+        settings=settings_of("solvers", "time_limit", "cross_check", "cap", "alone"),
     message:
         "{wildcards.scenario}: solving at budget {wildcards.budget}"
     script:
@@ -63,17 +62,26 @@ rule least_budget:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("solvers", "time_limit", "cross_check"),
+        settings=settings_of("solvers", "time_limit", "cross_check", "cap"),
     message:
         "{wildcards.scenario}: finding the least budget for decay rate {wildcards.decay_rate}"
     script:
         "../scripts/least_budget.py"
 
 
+use rule least_budget as least_budget_for_r0 with:
+    output:
+        plan_tables("results/{scenario}/target-r0/{r0}"),
+    log:
+        "logs/least_budget_for_r0/{scenario}/{r0}.log",
+    message:
+        "{wildcards.scenario}: finding the least budget for R₀ = {wildcards.r0}"
+
+
 rule sweep:
     input:
         budgets=summaries_of("budgets"),
-        targets=summaries_of("decay_rates"),
+        targets=summaries_of("decay_rates", "target_r0"),
         code=code("sweep.py"),
     output:
         sweep=report(
@@ -97,3 +105,52 @@ rule sweep:
         "{wildcards.scenario}: gathering the solves"
     script:
         "../scripts/sweep.py"
+
+
+rule simpler_plan:
+    input:
+        problem=problem_files("{scenario}"),
+        headline=lambda wildcards: headline_files(wildcards.scenario)[0],
+        tables=model_tables,
+        code=code("simpler_plan.py"),
+    output:
+        plan_tables("results/{scenario}/decide-by/{decide_by}"),
+    log:
+        "logs/simpler_plan/{scenario}/{decide_by}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        settings=settings_of("model", "decay_rates", "solvers", "time_limit", "cross_check", "cap"),
+    message:
+        "{wildcards.scenario}: deciding by {wildcards.decide_by}"
+    script:
+        "../scripts/simpler_plan.py"
+
+
+rule simpler_plans:
+    input:
+        headline=lambda wildcards: headline_files(wildcards.scenario)[0],
+        least_budgets=rules.sweep.output.least_budgets,
+        simpler=lambda wildcards: [
+            f"results/{wildcards.scenario}/decide-by/{by}/summary.json"
+            for by in scenario_of(wildcards)["also_decide_by"]
+        ],
+        code=code("simpler_plans.py"),
+    output:
+        "results/{scenario}/simpler_plans.csv",
+    log:
+        "logs/simpler_plans/{scenario}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    message:
+        "{wildcards.scenario}: comparing the simpler plans"
+    script:
+        "../scripts/simpler_plans.py"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError
-from netcordon.io.files import PathLike, read_csv
+from netcordon.io.files import PathLike, read_csv, read_json
 from netcordon.io.results import write_folder
 from netcordon.network.graph import Network
 from netcordon.numerics.spectrum import perron_pair
@@ -46,6 +46,11 @@ def load_network(results: PathLike) -> Network:
     directory = Path(results, "network")
     nodes = read_csv(directory / "nodes.csv")
     return Network.from_table(read_csv(directory / "edges.csv"), nodes["node"])
+
+
+def network_summary(results: PathLike) -> Settings:
+    """The summary of a scenario's network, with the `scale` that was applied to it."""
+    return read_json(Path(results, "network", "summary.json"))
 
 
 def scale_factor(network: Network, settings: Settings) -> float:

@@ -12,7 +12,7 @@ from netcordon.io.results import write_folder
 from netcordon.network.graph import Network
 from netcordon.pipeline.networks import load_network
 from netcordon.pipeline.scenario import ModelSection, Settings
-from netcordon.pipeline.user_files import read_model_tables, warn_of_scale
+from netcordon.pipeline.user_files import read_model_tables, warn_of_doubts
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
 from netcordon.problem.columns import EDGE_COLUMN
@@ -43,7 +43,7 @@ def write_problem(results: PathLike, settings: Settings) -> Problem:
     }
     empty = {name: pd.DataFrame(columns=columns) for name, columns in _NO_ROWS.items()}
     write_folder(Path(results, "problem"), summary, **empty | tables)
-    warn_of_scale(results, problem)
+    warn_of_doubts(results, problem)
     return problem
 
 
@@ -53,8 +53,17 @@ def load_problem(results: PathLike, **changes: Any) -> Problem:
     options = read_json(directory / "summary.json")["model"] | changes
     text = ("name", options.get("decide_by", "name"))
     tables = {name: read_csv(directory / f"{name}.csv", text) for name in _NO_ROWS}
-    given = {name: table for name, table in tables.items() if len(table)}
+    given = {name: table.mask(table == "") for name, table in tables.items() if len(table)}
     return make_problem(load_network(results), options, **given)
+
+
+def problem_deciding_by(results: PathLike, settings: Settings, decide_by: str) -> Problem:
+    """A scenario's problem with other decisions, in the same unit of cost."""
+    network = load_network(results)
+    unit = read_json(Path(results, "problem/summary.json"))["model"]["cost_unit"]
+    settings = settings | {"decide_by": decide_by, "cost_unit": unit, "saturation_cost": None}
+    tables = read_model_tables(results, network, ModelSection.of(settings))
+    return make_problem(network, settings, **tables)
 
 
 def unit_cost_curve(model: Settings, points: int = 201) -> pd.DataFrame:

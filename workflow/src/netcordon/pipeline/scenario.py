@@ -55,6 +55,12 @@ def _digest(text: str) -> str:
     return text
 
 
+def _folder_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w -]*", text):
+        raise PydanticCustomError("name", "made of letters, digits, spaces, - and _")
+    return text
+
+
 Item = TypeVar("Item")
 Distinct = Annotated[list[Item], AfterValidator(_distinct)]
 Text = Annotated[str, Field(min_length=1)]
@@ -184,7 +190,7 @@ class Scenario(Solving):
     headline_budget: Budget | None = None
     decay_rates: Distinct[Finite] = []
     target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
-    also_decide_by: Distinct[Text] = []
+    also_decide_by: Distinct[Annotated[str, AfterValidator(_folder_name)]] = []
     heuristics: bool | None = None
     simulation: SimulationSection = Field(default_factory=SimulationSection)
     figures: Distinct[Text] = [

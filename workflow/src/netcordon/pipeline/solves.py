@@ -1,22 +1,32 @@
 """A scenario's solves, each with its checks, and the tables that gather them."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError, SolveError, UnreachableError
-from netcordon.io.files import PathLike, read_json
+from netcordon.io.files import PathLike, read_csv, read_json, write_csv
 from netcordon.io.results import write_folder
 from netcordon.pipeline.scenario import Settings, Solving
+from netcordon.problem.objectives import OBJECTIVES
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution, sweep_table
+from netcordon.spec import ProblemSpec
 
-_ROUNDING = 1e-9  # relative error of a computed eigenvalue, generously
+_ROUNDING = 1e-9  # relative error of a computed value, generously
 
 
-def solve(problem: Problem, budget: float | str, settings: Settings, directory: PathLike) -> None:
-    """Write the best plan for a budget, and what each resource in `alone` does by itself."""
+def solve(
+    problem: Problem, budget: float | str, settings: Settings, directory: PathLike, scale: float = 1
+) -> None:
+    """Write the best plan for a budget, and what each resource in `alone` does by itself.
+
+    `scale` is the factor on the file's weights, which actions.csv takes off again.
+    """
     solving = Solving.among(settings)
     for resource in set(solving.alone) - set(problem.resources):
         raise InputError(f"alone names {resource}, but the model gives that resource no range.")
@@ -25,59 +35,105 @@ def solve(problem: Problem, budget: float | str, settings: Settings, directory: 
         resource: _solve(problem.only([resource]), solving, budget=solution.budget).summary()
         for resource in solving.alone
     }
-    _write(solution, solving, {"alone": alone}, directory)
+    _write(solution, solving, {"alone": alone}, directory, scale)
 
 
 def least_budget(
-    problem: Problem, decay_rate: float, settings: Settings, directory: PathLike
+    problem: Problem,
+    target: float,
+    settings: Settings,
+    directory: PathLike,
+    scale: float = 1,
+    measure: str = "decay_rate",
 ) -> None:
-    """Write the cheapest plan that reaches a decay rate, or saturation if none does."""
+    """Write the cheapest plan whose `measure`, decay_rate or r0, reaches a target.
+
+    If none does, write the best plan at any price.
+    """
     solving = Solving.among(settings)
+    goal = {"target_r0" if measure == "r0" else measure: target}
     try:
-        solution, reachable = _solve(problem, solving, decay_rate=decay_rate), True
-    except UnreachableError:
-        solution, reachable = _solve(problem, solving, budget=problem.saturation_cost), False
-    _write(solution, solving, {"target_decay_rate": decay_rate, "reachable": reachable}, directory)
+        solution, reachable = _solve(problem, solving, **goal), True
+    except UnreachableError as error:
+        objective = OBJECTIVES[error.objective].build(
+            problem.network, ProblemSpec(), problem.places
+        )
+        solution = _solve(replace(problem, objective=objective), solving, budget="100%")
+        reachable = False
+    extras = {f"target_{measure}": target, "reachable": reachable}
+    _write(solution, solving, extras, directory, scale)
 
 
 def sweep(budgets: list[str], targets: list[str], directory: PathLike) -> None:
     """Gather the summaries of `solve` and `least_budget` into the scenario's three tables."""
-    summaries = [read_json(path) for path in budgets]
+    by_budget = {summary["budget"]: summary for summary in map(read_json, budgets)}
+    summaries = list(by_budget.values())  # a share may come to an amount that is on the grid
     sweeps = {"all": sweep_table(summaries)}
     for resource in summaries[0]["alone"]:
         sweeps[resource] = sweep_table([summary["alone"][resource] for summary in summaries])
     resources = pd.concat(sweeps, names=["resources"]).reset_index("resources")
 
+    reached = [read_json(path) for path in targets]
     columns = ["target_decay_rate", "reachable", "spent", "decay_rate", "solver", "certified"]
-    least = pd.DataFrame([read_json(path) for path in targets], columns=columns)
-    least = least.assign(spent=least["spent"].where(least["reachable"]))
-    least = least.rename(columns={"spent": "budget"})
+    columns += ["target_r0", "r0"] * any("target_r0" in summary for summary in reached)
+    least = pd.DataFrame(reached, columns=columns).rename(columns={"spent": "budget"})
+    least = least.assign(budget=least["budget"].where(least["reachable"]))
     write_folder(directory, None, sweep=sweeps["all"], resources=resources, least_budgets=least)
 
 
+def simpler_plan(problem: Problem, settings: Settings, directory: PathLike, scale: float) -> None:
+    """Write the best plan of a problem with other decisions, at the scenario's headline budget.
+
+    Its summary also has the least budget for the first of the scenario's decay rates.
+    """
+    solving, least = Solving.among(settings), None
+    with suppress(UnreachableError):
+        for decay_rate in settings["decay_rates"][:1]:
+            least = _solve(problem, solving, decay_rate=decay_rate).spent
+    solution = _solve(problem, solving, budget=settings["budget"])
+    _write(solution, solving, {"least_budget": least}, directory, scale)
+
+
+def simpler_plans(headline: str, least_budgets: str, simpler: list[str], path: PathLike) -> None:
+    """Set each simpler plan beside the scenario's own, with the share of the gain it keeps."""
+    least = read_csv(least_budgets).dropna(subset="target_decay_rate")["budget"]
+    own = read_json(headline) | {"least_budget": next(iter(least), None)}
+    table = pd.DataFrame([own, *map(read_json, simpler)])
+    value = own["objective"].replace("-", "_")
+    gain = table[value] - table[f"uncontrolled_{value}"]
+    table = table.assign(share_of_gain=gain / gain[0] if gain[0] else None)
+    columns = ["decide_by", "budget", "levers", "decay_rate", "r0", value, "share_of_gain"]
+    write_csv(table[[*dict.fromkeys(columns), "least_budget"]], path)
+
+
 def cross_check(solution: Solution, other: Solution) -> Settings:
-    """Fail unless each answer's decay rate lies under the bound that came with the other."""
-    excess = max(solution.decay_rate, other.decay_rate) - min(
-        solution.decay_rate_bound, other.decay_rate_bound
-    )
-    rates = solution.allocation.delta.max() + abs(solution.uncontrolled_decay_rate)
-    if excess > _ROUNDING * rates:
+    """Fail unless each answer's value lies within the bound that came with the other."""
+    name = solution.objective.replace("-", "_")
+    # A decay rate is better when higher, and is a difference of rates such as δ.
+    sign, size = (1, np.median(solution.allocation.delta)) if name == "decay_rate" else (-1, 0)
+    excess = max(sign * (solution.value - other.bound), sign * (other.value - solution.bound))
+    if excess > _ROUNDING * (size + abs(solution.value)):
         raise SolveError(
-            f"The solvers disagree at budget {other.budget:g}: {solution.solver} gives a decay "
-            f"rate of {solution.decay_rate:.9g} and {other.solver} gives {other.decay_rate:.9g}."
+            f"The solvers disagree at budget {other.budget:g}: {solution.solver} gives {name} = "
+            f"{solution.value:.9g} and {other.solver} gives {other.value:.9g}."
         )
-    return {"solver": other.solver, "decay_rate": other.decay_rate}
+    return {"solver": other.solver, name: other.value}
 
 
 def _solve(problem: Problem, solving: Solving, **goal: Any) -> Solution:
-    given = {"order": solving.solvers, "time_limit": solving.time_limit, "cap": solving.cap}
-    return solve_problem(problem, **{k: v for k, v in given.items() if v}, **goal)
+    return solve_problem(
+        problem, cap=solving.cap, order=solving.solvers, time_limit=solving.time_limit, **goal
+    )
 
 
-def _write(solution: Solution, solving: Solving, extras: Settings, directory: PathLike) -> None:
-    checked = None
+def _write(
+    solution: Solution, solving: Solving, extras: Settings, directory: PathLike, scale: float
+) -> None:
+    problem, checked = solution.allocation.problem, None
     if solving.cross_check:
         second = solving.model_copy(update={"solvers": [solving.cross_check]})
-        other = _solve(solution.allocation.problem, second, budget=solution.budget)
-        checked = cross_check(solution, other)
-    solution.write(directory, extras | {"cross_check": checked})
+        checked = cross_check(solution, _solve(problem, second, budget=solution.budget))
+    levers = int((problem.traffic.span > 0).sum())
+    replace(solution, scale=scale).write(
+        directory, extras | {"levers": levers, "cross_check": checked}
+    )

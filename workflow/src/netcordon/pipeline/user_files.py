@@ -9,12 +9,12 @@ import pandas as pd
 
 from netcordon.errors import InputError
 from netcordon.io.checksum import checksum
-from netcordon.io.files import PathLike, read_json
+from netcordon.io.files import PathLike, read_csv
 from netcordon.io.report import scale_hint
 from netcordon.network.graph import Network
-from netcordon.pipeline.networks import write_network
+from netcordon.pipeline.networks import network_summary, write_network
 from netcordon.pipeline.scenario import ModelSection, NetworkSection, Settings
-from netcordon.problem.inputs import Listener, read_inputs, read_tables
+from netcordon.problem.inputs import Listener, problem_doubts, read_inputs, read_tables
 from netcordon.problem.problem import Problem
 from netcordon.spec import ReadOptions, as_keywords
 
@@ -37,18 +37,28 @@ def write_file_network(settings: Settings, directory: PathLike) -> None:
 def read_model_tables(
     results: PathLike, network: Network, model: ModelSection
 ) -> dict[str, pd.DataFrame]:
-    """The `nodes` and `edges` tables, as far as the model names them."""
-    undirected = read_json(Path(results, "network/summary.json")).get("undirected", False)
-    reading = {"undirected": undirected} | model.settings().get("table_options", {})
+    """The `nodes` and `edges` tables that the model names, with the air traffic's countries."""
+    summary, options = network_summary(results), model.settings()
+    by_country = model.decide_by == "country" and "file" not in summary["settings"]
+    if by_country:
+        del options["decide_by"]
+    reading = {"undirected": summary.get("undirected")} | options.get("table_options", {})
     with _options_under("model, or model.table_options for how a table is written") as say:
-        return read_tables(network, model.settings(), ReadOptions.of(reading), say)
+        tables = read_tables(network, options, ReadOptions.of(reading), say)
+    if by_country:
+        airports = read_csv(Path(results, "network/nodes.csv"), ("country",))[["node", "country"]]
+        own = tables.get("nodes", airports[["node"]])
+        tables["nodes"] = own.merge(airports, how="outer", on="node")
+    return tables
 
 
-def warn_of_scale(results: PathLike, problem: Problem) -> None:
-    """Point to `network.scale` if the weights look like raw counts."""
-    scale = read_json(Path(results, "network/summary.json"))["scale"]
-    if hint := scale_hint(problem.uncontrolled_decay_rate, problem.antidotes.base, scale):
+def warn_of_doubts(results: PathLike, problem: Problem) -> None:
+    """Say so if the weights look like raw counts, or the self-loops like people who stay."""
+    scale = network_summary(results)["scale"]
+    if hint := scale_hint(problem.uncontrolled_decay_rate, problem.delta, scale):
         logger.warning("%s In the config, that is network.scale.", as_keywords(hint))
+    for doubt in problem_doubts(problem):
+        logger.warning("%s", as_keywords(doubt))
 
 
 @contextmanager
