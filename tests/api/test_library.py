@@ -2,6 +2,7 @@
 
 import doctest
 import math
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -77,6 +78,41 @@ def test_a_doubt_about_the_network_is_a_warning(tmp_path):
         netcordon.solve(tmp_path / "path.csv", budget=1, **RATES)
     with pytest.warns(UserWarning, match="DataFrame.*undirected"):
         netcordon.solve(EDGES.head(2), budget=1, **RATES)
+
+
+def test_the_encoding_holds_for_the_node_table_too(tmp_path):
+    (tmp_path / "e.csv").write_bytes("source,target\nОмск,Тула\nТула,Омск\n".encode("cp1251"))
+    (tmp_path / "n.csv").write_bytes("node,beta\nОмск,0.4\n".encode("cp1251"))
+    files = {"network": tmp_path / "e.csv", "nodes": tmp_path / "n.csv", "encoding": "cp1251"}
+    assert netcordon.solve(**files, budget=0, **RATES).decay_rate == pytest.approx(-0.1)
+
+
+def test_a_simulation_takes_its_rates_from_a_node_table():
+    table = pd.DataFrame({"node": [0, 1, 2], "delta": [0.5, 1, 2]})
+    outbreaks = netcordon.simulate(EDGES, beta=0, nodes=table, t_max=1, runs=20_000)
+    assert outbreaks.mean_infected[-1] == pytest.approx(np.exp(-table["delta"]).sum(), rel=0.03)
+
+
+@pytest.mark.parametrize("function", [netcordon.solve, netcordon.simulate])
+def test_a_misspelt_keyword_gets_a_suggestion(function):
+    with pytest.raises(netcordon.InputError, match="'undirectd'; did you mean 'undirected'"):
+        function(EDGES, undirectd=True, **RATES)
+
+
+def test_remedies_are_keywords_that_work():
+    table = EDGES.rename(columns={"weight": "x"}).assign(y=[5, 6, 7.5])
+    with pytest.raises(netcordon.InputError, match="unweighted=True") as refusal:
+        netcordon.solve(table, budget=0, **RATES)
+    assert "--" not in str(refusal.value)
+    assert netcordon.solve(table, budget=0, unweighted=True, **RATES).r0 == pytest.approx(1)
+
+
+@pytest.mark.parametrize("function", [partial(netcordon.solve, budget=1), netcordon.simulate])
+def test_heavy_self_loops_are_a_warning_at_the_callers_line(function):
+    loops = pd.concat([EDGES, pd.DataFrame({"source": [0], "target": [0], "weight": [9.0]})])
+    with pytest.warns(UserWarning, match="model='people'.*self_loops='drop'") as caught:
+        function(loops, **RATES)
+    assert caught[0].filename == __file__
 
 
 def nodes(**columns):

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 NetworkLike: TypeAlias = "PathLike | pd.DataFrame | nx.Graph | sparse.sparray | sparse.spmatrix"
-_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _log = logging.getLogger("netcordon")
 
 

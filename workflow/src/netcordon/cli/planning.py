@@ -61,16 +61,17 @@ def sweep(arguments: Namespace) -> None:
     grid = SweepSpec.among(session.options)
     outputs = Outputs(arguments, results.SWEEP_FILES, "sweep")
     problem = session.problem(session.read(), spec)
-    most = sum(min(cost, goal.cap.get(name, cost)) for name, cost in problem.full_costs.items())
+    costs = problem.full_costs
+    most = sum(costs.values()) - sum(max(costs[name] - cap, 0) for name, cap in goal.cap.items())
     # The first units of a budget buy the most, so the steps start small.
     steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * most
     budgets = sorted({total_budget(budget, problem) for budget in grid.budgets or steps.tolist()})
     rows, failures, last = [], [], None
     with working(f"Solving {counted(len(budgets), 'budget')}") as progress:
         for budget in budgets:
-            keywords = goal.keywords() | {"budget": budget, "start": last, "progress": progress}
+            keywords = goal.model_copy(update={"budget": budget}).keywords()
             try:
-                last = solve_problem(problem, **keywords)
+                last = solve_problem(problem, start=last, progress=progress, **keywords)
             except NetcordonError as error:  # one budget must not cost the user all the others
                 failures.append((budget, error))
             else:

@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> None:
         initial = problem.network.counts(runs.initial) if runs.initial else None
         outbreak, decay_rate = outbreak_under(problem.idle, initial), problem.idle.decay_rate()
     simulation = outbreak.simulate(**options)
-    uncontrolled = free and free.simulate(**options)
+    uncontrolled = None if free is None else free.simulate(**options)
     with working("Computing the bounds"):
         validation = validate(
             simulation, outbreak, decay_rate=decay_rate, uncontrolled=uncontrolled

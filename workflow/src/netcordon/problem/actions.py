@@ -8,6 +8,7 @@ import pandas as pd
 from netcordon.arrays import Floats, Ints
 from netcordon.epidemics.model import People
 from netcordon.problem.allocation import Allocation
+from netcordon.problem.groups import ANY
 from netcordon.problem.problem import Problem
 
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
@@ -105,16 +106,16 @@ def _traffic_columns(allocation: Allocation, used: Ints, names: pd.Index, scale:
     first, second = names.take(source), names.take(target)
     people = isinstance(epidemic, People)
     if grouping is not None and grouping.by == "source":
-        where, target = ("all residents of " if people else "all from ") + first, None
+        where = ("all residents of " if people else "all from ") + first
     elif grouping is not None and grouping.by == "target":
-        where, source = ("all present in " if people else "all into ") + second, None
+        where = ("all present in " if people else "all into ") + second
     else:
         where = first + (" → " if grouping is None else " ↔ ") + second
         where = where.where(source != target, "within " + first)
 
     columns: dict = {"action": "cut", "where": where, "edges": edges}
     for name, nodes in (("source", source), ("target", target)):
-        columns[name] = None if nodes is None else labels.take(nodes)
+        columns[name] = None if (nodes == ANY).any() else labels.take(nodes)
     unit: Floats | float = scale
     if isinstance(epidemic, People):
         unit = np.where(loops, 1.0, epidemic.away)
