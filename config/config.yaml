@@ -123,5 +123,5 @@ scenarios:
       horizon: 45
     budgets: [0, 100000, 300000, 1000000, 3000000, 10000000]
     headline_budget: 1000000
-    simulation: { runs: 1000, seed: 2013 }
+    simulation: { runs: 40000, uncontrolled_runs: 500, seed: 2013 }
     figures: [cordon, plans, validation, top_targets]

@@ -70,7 +70,7 @@ def test_names_stay_text_and_apart():
     [
         (cuts(("0-0", "0-1", 100, 0.0)), grid(), "Nothing is spent"),
         (cuts(("0-0", "0-0", 50, 1.0)), grid(1), "Self-loops"),
-        (CORDON, grid().assign(latitude=3.0, longitude=4.0), "Travel limits"),
+        (CORDON, grid().assign(latitude=3.0, longitude=4.0), "Arrows: 0 of 2"),
         (CORDON, grid().drop(columns="population").assign(name=None), "of weight cut"),
         (CORDON, grid().assign(vaccine_investment=1.0, antidote_investment=0.0), "Vaccines"),
         (

@@ -36,7 +36,8 @@ def validate_cases(
         "t_max": options.get("t_max") or getattr(problem.objective, "horizon", None)
     }
     free, saturated = outbreak_under(problem.idle, initial), Allocation.saturated(problem)
-    uncontrolled = free.simulate(**options)
+    runs = options.pop("uncontrolled_runs", options.get("runs"))
+    uncontrolled = free.simulate(**options | {"runs": runs})
     yield "no-control", validate(uncontrolled, free, decay_rate=problem.uncontrolled_decay_rate)
     if uncontrolled.cases is not None and options["t_max"] is None:
         options["t_max"] = default_horizon(problem.delta)  # antidotes would change the default

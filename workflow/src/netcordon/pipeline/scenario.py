@@ -170,6 +170,7 @@ class SimulationSection(Section, spec.SimulationSpec):
     without = {"threads"}  # the rule's
 
     runs: Annotated[spec.Count, Field(ge=2)] = 10_000
+    uncontrolled_runs: Annotated[spec.Count, Field(ge=2)] | None = None
 
 
 class Solving(Section):

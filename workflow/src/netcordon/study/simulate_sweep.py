@@ -35,6 +35,7 @@ def simulate_sweep(folders: Iterable[Path], options: Settings) -> pd.DataFrame:
         beta, delta = plan.by_node("beta"), plan.by_node("delta")
         t_max = options.get("t_max") or _INFECTIOUS_PERIODS / float(np.median(delta))
         longer = {**options, "t_max": _LONGER * t_max}
+        longer.pop("uncontrolled_runs", None)
         found = simulate_sis(plan.controlled, beta, delta, **longer).summary()
         rows["/".join(plan.folder.parts[-2:])] = {
             "budget": summary["budget" if target is None else "spent"],

@@ -25,18 +25,20 @@ from netcordon.errors import InputError
 from netcordon.network.graph import label_index
 from netcordon.report.plots import style
 from netcordon.report.plots.style import Look, colour_range, number, short_label, styled
+from netcordon.wording import shown
 
 _MAP = np.array([385.0, 330.0])  # the key stands to its right, and the title above
 _PAGE = np.array([72 * style.DOUBLE_COLUMN, _MAP[1] + 34])
 _KEY = _MAP[0] + 12
 _KM_A_DEGREE = 111.2
-_IN_VIEW = 0.95  # of what is spent
+_IN_VIEW = 0.92  # of what is spent
 _FEW_PLACES = 25  # are all shown
 _NEIGHBOURS = 8  # of the best-funded place, are always in view
 _MAX_ARROWS, _MAX_NAMES = 30, 25
 _LEAST_CUT = 0.005  # any less would read as 0%
+_APART = 12  # places any closer on the page get no arrow, and only one of them a name
 _BEND = 0.13  # parts the two directions of a route
-_WIDEST = 4.5
+_THINNEST, _WIDEST = 0.4, 4.5
 _HOME_COLOURS, _ROUTE_COLOURS = ("YlOrRd", 0.12, 0.85), ("Blues", 0.35, 1)
 _NODE_COLUMNS = {"vaccine_investment": "Vaccines", "antidote_investment": "Antidotes"}
 _RINGS = (style.GREEN, style.PURPLE)
@@ -73,7 +75,9 @@ def plot_cordon(
     spots = view.project(degrees)
     seen = _overlaps(spots, np.zeros(2), np.r_[_MAP, _MAP][np.newaxis] / 2)[:, 0]
     inside = routes[seen[routes["source"]] & seen[routes["target"]]]
-    drawn = inside[inside["cut"] >= _LEAST_CUT].nlargest(_MAX_ARROWS, "stopped")
+    inside = inside.assign(width=_WIDEST * np.sqrt(inside["stopped"] / inside["stopped"].max()))
+    visible = np.hypot(*(spots[inside["source"]] - spots[inside["target"]]).T) > _APART
+    drawn = inside[visible & (inside["cut"] >= _LEAST_CUT)].nlargest(_MAX_ARROWS, "stopped")
     on_route = places.index.isin(drawn[["source", "target"]].to_numpy().ravel())
     places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route)[seen]
     places["radius"] = _radii(places["population"], spots[seen])
@@ -90,9 +94,9 @@ def plot_cordon(
     if not seen.all():
         _draw_locator(figure, degrees, view)
     spent = edges["investment"].sum() + nodes.filter(list(_NODE_COLUMNS)).to_numpy().sum()
-    shown = places["spent"].sum() + inside["spent"].sum()
+    in_view = places["spent"].sum() + inside["spent"].sum()
     page.text(1, _MAP[1] + 21, "Where the plan acts", size=9, weight="bold")
-    page.text(1, _MAP[1] + 8, _coverage(shown, spent, drawn, routes, len(nodes) - len(seen)))
+    page.text(1, _MAP[1] + 8, _coverage(in_view, spent, drawn, routes, len(nodes) - len(seen)))
     return figure
 
 
@@ -114,7 +118,7 @@ def _places_and_routes(
     home = routes[loops].set_index("source").reindex(places.index, fill_value=0)
     names = places["name"].astype(object)
     return places.assign(
-        name=names.where(names.notna() & (names != ""), places["node"]).map(short_label),
+        name=names.where(names.notna() & (names != ""), places["node"]).map(short_label, length=26),
         origin=labels.map(str).isin([str(origin) for origin in origins]),
         cut=home["cut"],
         spent=home["spent"] + places[list(_NODE_COLUMNS)].sum(axis=1),
@@ -135,8 +139,9 @@ class _View:
         longitude = np.sort(degrees[:, 0] % 360)
         gaps = np.diff(longitude, append=longitude[0] + 360)
         east = longitude[gaps.argmax()] - (360 - gaps.max()) / 2
+        east = east if gaps.max() > 150 else 10  # the world, as it is usually drawn
         centre = np.array([east, (degrees[:, 1].min() + degrees[:, 1].max()) / 2])
-        extent = np.ptp(cls(centre, 1, size).project(degrees), axis=0)
+        extent = 2 * np.abs(cls(centre, 1, np.zeros(2)).project(degrees)).max(axis=0)
         return cls(centre, float((extent / (size - 2 * margin)).max()) or 0.01, size)
 
     @property
@@ -173,9 +178,10 @@ def _focus(places: pd.DataFrame, routes: pd.DataFrame, degrees: Floats) -> Ints:
 def _radii(population: pd.Series, spots: Floats) -> Floats:
     """Areas in proportion to population, as large as the places' spacing allows."""
     spacing = np.median(KDTree(spots).query(spots, [2])[0])
-    largest = float(np.clip(0.33 * spacing, 4, 16))
-    share = (population / population.max()).fillna(0.3).to_numpy(float)
-    return np.maximum(largest * np.sqrt(share), 0.16 * largest)
+    known = population.notna().any()
+    largest = float(np.clip(0.3 * spacing, *((6, 15) if known else (1, 9))))
+    share = (population / population.max()).fillna(0.1 if known else 1).to_numpy(float)
+    return np.maximum(largest * np.sqrt(share), 0.18 * largest)
 
 
 def _canvas(figure: Figure, corner: tuple[float, float], size: Floats) -> Axes:
@@ -195,15 +201,11 @@ def _arrow(start: Floats, end: Floats, width: float, **look: object) -> FancyArr
     return FancyArrowPatch(tuple(start), tuple(end), **plain)
 
 
-def _widths(stopped: Floats, most: float) -> Floats:
-    return np.maximum(_WIDEST * np.sqrt(stopped / most), 0.4)
-
-
 def _draw_routes(axes: Axes, routes: pd.DataFrame, places: pd.DataFrame) -> Floats:
     """Draw an arrow for each route, the widest on top. Returns points along them."""
     start, end = (places.loc[routes[side], ["x", "y"]].to_numpy() for side in ("source", "target"))
     short_by = places["radius"][routes["target"]].to_numpy() + 0.5
-    widths = _widths(routes["stopped"].to_numpy(), routes["stopped"].max())
+    widths = np.maximum(routes["width"].to_numpy(), _THINNEST)
     colours = colour_range(*_ROUTE_COLOURS)(routes["cut"].to_numpy())
     for row in np.flatnonzero(np.hypot(*(end - start).T) > short_by)[::-1]:
         look = {"connectionstyle": f"arc3,rad={_BEND}", "shrinkB": short_by[row], "zorder": 2}
@@ -218,13 +220,14 @@ def _draw_places(axes: Axes, places: pd.DataFrame) -> None:
     spots, radius = places[["x", "y"]].to_numpy(), places["radius"].to_numpy()
     kept = (places["cut"] >= _LEAST_CUT).to_numpy()
     fill = colour_range(*_HOME_COLOURS)(places["cut"].to_numpy(float))
-    area = 4 * radius**2
-    _dots(axes, spots[~kept], area[~kept], fc="0.88", ec="0.6", lw=0.3, zorder=2.5)
-    _dots(axes, spots[kept], area[kept], fc=fill[kept], ec=style.INK, lw=0.4, zorder=3)
+    layer = 2.5 if len(places) < 100 else 1.5  # many would hide the arrows
+    area, rim = 4 * radius**2, np.clip(0.1 * (radius - 1), 0, 0.4)
+    _dots(axes, spots[~kept], area[~kept], fc="0.88", ec="0.6", lw=rim[~kept], zorder=layer)
+    _dots(axes, spots[kept], area[kept], fc=fill[kept], ec=style.INK, lw=rim[kept], zorder=3)
     for ring, (column, colour) in enumerate(zip(_NODE_COLUMNS, _RINGS, strict=True), 1):
         treated = _treated(places, column)
-        size = 4 * (radius[treated] + 1.3 * ring) ** 2
-        _dots(axes, spots[treated], size, fc="none", ec=colour, lw=0.9, zorder=3)
+        size = 4 * (radius[treated] + (0.7 + 1.5 * rim[treated]) * ring) ** 2
+        _dots(axes, spots[treated], size, fc="none", ec=colour, lw=0.4 + rim[treated], zorder=3)
     origin = places["origin"].to_numpy()
     _draw_stars(axes, spots[origin], np.clip(0.8 * area[origin], 70, 200))
 
@@ -248,11 +251,13 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
     obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)], constant_values=3)])
     matters = places["origin"] | places["on_route"] | (places["spent"] > 0)
-    penalty = np.r_[np.where(matters, 70, 25), np.full(len(paths), 1.5)]
+    penalty = np.r_[
+        np.where(matters, 70, 25) * np.minimum(discs[:, 2] / 5, 1) ** 2, np.full(len(paths), 1.5)
+    ]
     taken = np.zeros((0, 4))  # boxes, as centres and half sizes
-    ranked = places.assign(matters=matters | (len(places) <= _MAX_NAMES))
+    ranked = places.assign(matters=matters)
     ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)
-    for place in ranked.head(_MAX_NAMES).itertuples():
+    for place in _spread_out(ranked).itertuples():
         lines = [place.name, f"{place.cut:.0%} {note}"][: 1 + (place.cut >= _LEAST_CUT)]
         font = FontProperties(size=6.5, weight="bold" if place.origin else "normal")
         widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in lines]
@@ -263,11 +268,13 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
         leaders = np.linspace(spot, anchors, 14)
         cost = 1.2 * _GAPS + _overlaps(centres, half, obstacles) @ penalty
         cost += 40 * _overlaps(leaders, np.zeros(2), taken).any(axis=0).sum(axis=1)
-        cost += 15 * _overlaps(leaders, np.zeros(2), discs).any(axis=0).sum(axis=1)
+        cost += _overlaps(leaders, np.zeros(2), discs).any(axis=0) @ penalty[: len(discs)] / 4
         cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
         cost[((centres < half + 2) | (centres > _MAP - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()
-        if cost[best] > (1e9 if place.matters else 40):
+        if cost[best] > (
+            1e9 if place.origin or len(places) <= _MAX_NAMES else 40 + 110 * place.matters
+        ):
             continue
         (x, y), look = centres[best], {"ha": "center", "va": "center", "zorder": 6, **_HALO}
         axes.text(x, y + 3.6 * (len(lines) - 1), lines[0], font=font, **look)
@@ -279,6 +286,17 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
             taken = np.vstack(
                 [taken, np.pad(leaders[3:, best], [(0, 0), (0, 2)], constant_values=1)]
             )
+
+
+def _spread_out(ranked: pd.DataFrame) -> pd.DataFrame:
+    """The first places of a ranking; among many, without those that crowd an earlier one."""
+    if len(ranked) <= _MAX_NAMES:
+        return ranked
+    spots, free, chosen = ranked[["x", "y"]].to_numpy(), np.ones(len(ranked), bool), list[int]()
+    while free.any() and len(chosen) < _MAX_NAMES:
+        chosen.append(int(free.argmax()))
+        free &= np.hypot(*(spots - spots[chosen[-1]]).T) > _APART
+    return ranked.iloc[chosen]
 
 
 def _overlaps(centres: Floats, half: Floats, boxes: Floats) -> Mask:
@@ -329,7 +347,7 @@ def _draw_key(page: Axes, places: pd.DataFrame, routes: pd.DataFrame, *, people:
         most = routes["stopped"].max()
         for amount in (float(f"{share * most:.1g}") for share in (0.9, 0.1)):
             at = line(f"{number(amount)} {'travellers stopped' if people else 'of weight cut'}", 12)
-            width = float(_widths(np.array(amount), most))
+            width = max(routes["width"].max() * np.sqrt(amount / most), _THINNEST)
             page.add_patch(_arrow(np.r_[_KEY, at], np.r_[_KEY + 22, at], width, fc=style.BLUE))
         if people:
             line("(from home to destination)", 10, color=style.GREY)
@@ -354,15 +372,15 @@ def _draw_locator(figure: Figure, degrees: Floats, view: _View) -> None:
 
 
 def _coverage(
-    shown: float, spent: float, drawn: pd.DataFrame, routes: pd.DataFrame, unplaced: int
+    in_view: float, spent: float, drawn: pd.DataFrame, routes: pd.DataFrame, unplaced: int
 ) -> str:
     """What of the plan the map leaves out."""
     if spent == 0:
         return "Nothing is spent."
-    share = f"{np.floor(100 * shown / spent + 1e-6):.0f}% of the {number(spent, 4)} spent"
+    share = f"{np.floor(100 * in_view / spent + 1e-6):.0f}% of the {shown(spent)} spent"
     text = f"This view holds {share}."
     if len(drawn) < (limited := np.count_nonzero(routes["cut"] >= _LEAST_CUT)):
         part = drawn["stopped"].sum() / routes["stopped"].sum()
         text += f" Arrows: {len(drawn)} of {limited:,} limited routes, "
-        text += f"{part:.0%} of all that is stopped."
+        text += f"{number(100 * part, 2)}% of all that is stopped."
     return text + (f" No coordinates for {unplaced:,}." if unplaced else "")

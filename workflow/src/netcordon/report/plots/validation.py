@@ -103,7 +103,6 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
         if "survival" in table:
             _draw_count(infected, table, colour, "mean_infected", "mean", "linear_bound")
             _draw_survival(survival, table, colour, 0.8 * 1.8 ** (len(cases) - len(key)), wording)
-            runs = summary["runs"]
     for axes, label in ((so_far, "Mean new infections so far"), (infected, "Mean number infected")):
         # Bounds may explode, so the simulations set the scale.
         ends = [line.get_ydata()[1:] for line in axes.lines if line.get_linestyle() == "-"]
@@ -122,7 +121,8 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
     ):
         title(axes, letter, text)
     key.append(Line2D([], [], color=style.INK, linestyle=":", label="Linear bound"))
-    heading = f"Means of {runs:,} {'run' if runs == 1 else 'runs'}, with 95% bands"
+    runs = {summary["runs"] for _, summary in cases.values() if "runs" in summary}
+    heading = f"Means with 95% bands, over {_runs_text(runs)}"
     figure.legend(handles=key, title=heading, loc="outside lower center", ncols=len(key))
     return figure
 
@@ -156,10 +156,13 @@ def _draw_mean(
     _time_axis(axes, summary["t_max"], wording)
 
 
+def _runs_text(counts: set[int]) -> str:
+    return " or ".join(f"{n:,}" for n in sorted(counts)) + (" run" if counts == {1} else " runs")
+
+
 def _mean_key(summaries: list[Summary], colour: str = style.INK) -> list[Line2D]:
-    counts = " or ".join(f"{runs:,}" for runs in sorted({each["runs"] for each in summaries}))
-    runs = "run" if counts == "1" else "runs"
-    key = [Line2D([], [], color=colour, label=f"Simulation ({counts} {runs}), with its 95% band")]
+    runs = _runs_text({each["runs"] for each in summaries})
+    key = [Line2D([], [], color=colour, label=f"Simulation ({runs}), with its 95% band")]
     for name, shade, dashes in _BOUNDS.values():
         label = f"{name} (capped at all infected)" if name == "Linear bound" else name
         key.append(Line2D([], [], color=shade, linestyle=dashes, linewidth=1, label=label))
