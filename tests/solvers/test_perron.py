@@ -1,30 +1,90 @@
-"""The Perron solver where a plain iteration is slow or wrong."""
+"""The Perron solver against conic solvers, dense eigenvectors and closed forms."""
+
+import math
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import linalg, optimize
 
 import netcordon
-from netcordon.numerics.blocks import split_into_blocks
+from netcordon.errors import SolveError
+from netcordon.network.graph import Network
+from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
-from netcordon.solvers.answer import Budget, Target
+from netcordon.solvers.answer import Goal, Run
 from netcordon.solvers.chain import solve_problem
-from netcordon.solvers.perron import fixed_point
+from netcordon.solvers.perron import fixed_point, interior
 from netcordon.solvers.perron.fixed_point import FixedPoint
-from netcordon.study.benchmark.networks import heavy_tailed_network
+from netcordon.solvers.perron.solver import solve_perron
+from netcordon.study.benchmark.networks import SLOW_NETWORKS, heavy_tailed_network
 from netcordon.study.benchmark.problems import SHAPES, random_case
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
-HARD_SEEDS = [56, 430, 439, 664, 1242]
+HARD_SEEDS = [56, 430, 664, 1242]
+SLOW = {"beta": 0.25, "delta": 0.1, "traffic_cost": "passengers"}
+CLINICS = {"beta_min": 0.05, "beta_cost": 0.1, "delta_max": 0.3, "delta_cost": 10.0}
+
+
+@pytest.fixture
+def passes(monkeypatch):
+    """The passes of each fixed point so far. The interior-point method may not be called."""
+    counts, real = {}, FixedPoint.step
+
+    def counted(iteration):
+        counts[iteration] = iteration.passes + 1
+        return real(iteration)
+
+    monkeypatch.setattr(FixedPoint, "step", counted)
+    monkeypatch.setattr(interior, "solve_interior", lambda *_: pytest.fail("it stalled"))
+    return counts.values()
+
+
+def dense_bracket(solution):
+    """The decay rate, and a bound from its tangent, by LAPACK's eigenvectors and a price search."""
+    plan, problem = solution.allocation, solution.allocation.problem
+    network = problem.network
+    matrix = plan.beta[:, None] * network.matrix(plan.weight).toarray() - np.diag(plan.delta)
+    values, left, right = linalg.eig(matrix, left=True)
+    top = values.real.argmax()
+    left, right = abs(left[:, top]), abs(right[:, top])
+    left /= left @ right
+    flow = (left * plan.beta)[network.target] * plan.weight * right[network.source]
+    gains = {
+        "traffic": lambda z: flow * z,
+        "vaccines": lambda z: network.sum_in(flow) * z,
+        "antidotes": lambda z: left * right * problem.delta * np.exp(z),
+    }
+
+    def bound(log_price):
+        price = math.exp(log_price)
+        total = price * solution.budget
+        for name, lever in problem.levers.items():
+            low, high = 0 * lever.span, lever.span
+            for _ in range(60):
+                thirds = (2 * low + high) / 3, (low + 2 * high) / 3
+                first, second = (gains[name](z) - price * lever.cost(z) for z in thirds)
+                low, high = np.where(first < second, [thirds[0], high], [low, thirds[1]])
+            total += (first - gains[name](plan.efforts[name])).sum()
+        return total
+
+    best = optimize.minimize_scalar(bound, bounds=(-60, 10), options={"xatol": 1e-9})
+    return -values[top].real, -values[top].real + best.fun
 
 
 @pytest.mark.parametrize("seed", [*range(4 * len(SHAPES)), *HARD_SEEDS])
-def test_every_shape_is_certified_and_no_conic_answer_is_better(seed):
+def test_every_shape_is_certified_and_agrees_with_a_conic_solver(seed):
     case = random_case(seed)
     ours = solve_problem(case.problem, order=["perron"], **case.goal)
-    other = solve_problem(case.problem, budget=ours.budget, order=["clarabel", "ecos", "perron"])
+    other = solve_problem(case.problem, budget=ours.budget, order=["clarabel", "ecos"])
     assert ours.decay_rate == pytest.approx(other.decay_rate, rel=2e-6, abs=2e-6)
+
+
+def test_a_case_that_the_conic_solvers_fail_is_optimal_by_dense_eigenvectors():
+    case = random_case(439)
+    ours = solve_problem(case.problem, order=["perron"], **case.goal)
+    assert dense_bracket(ours) == pytest.approx((ours.decay_rate,) * 2, rel=2e-6)
 
 
 def test_a_long_ring_with_unequal_weights_has_its_closed_form():
@@ -39,22 +99,90 @@ def test_a_long_ring_with_unequal_weights_has_its_closed_form():
 
 
 @pytest.mark.parametrize("budget", [1000.0, 2500.0])
-def test_large_components_share_the_budget(budget):
+def test_large_components_share_the_budget(passes, budget):
     rings = nx.disjoint_union_all(nx.cycle_graph(size, nx.DiGraph) for size in (600, 500, 7, 3))
     solution = netcordon.solve(rings, beta=0.2, delta=0.1, budget=budget, solver="perron")
     weight = (1 + budget / (2 * 1110)) ** -2
     assert solution.decay_rate == pytest.approx(0.1 - 0.2 * weight, abs=3e-7)
 
 
+def test_a_component_that_needs_no_control_gets_none(passes):
+    source, target, weight = [0, 1, 2, 3], [1, 0, 3, 2], [4.0, 4.0, 0.5, 0.5]
+    problem = build_problem(Network.from_edges("abcd", source, target, weight), beta=0.1, delta=0.1)
+    answer = solve_perron(problem, Goal(Budget(2.0)), Run())
+    assert answer.allocation.weight == pytest.approx([1.0, 1.0, 0.5, 0.5], rel=1e-6)
+
+
+@pytest.mark.parametrize("defaults", [None, CLINICS])
+@pytest.mark.parametrize("name", SLOW_NETWORKS)
+def test_few_passes_suffice_on_networks_that_mix_slowly(passes, name, defaults):
+    problem = build_problem(SLOW_NETWORKS[name](900, 5), **SLOW, defaults=defaults)
+    least = solve_problem(problem, decay_rate=0, order=["perron"])
+    best = solve_problem(problem, budget=least.spent, order=["perron"])
+    assert best.decay_rate == pytest.approx(0, abs=2e-7)
+    assert max(passes) <= 60
+
+
+@pytest.mark.parametrize(
+    ("options", "goal"),
+    [
+        ({"decide_by": "pair"}, {}),
+        ({"decide_by": "source", "objective": "r0"}, {}),
+        ({"model": "people"}, {}),
+        ({"model": "people", "latent_period": 3, "objective": "r0"}, {}),
+        ({}, {"cap": {"vaccines": 0.5}}),
+        ({}, {"cap": {"vaccines": 0.5, "traffic": 1.0, "antidotes": 1.0}}),
+        ({"defaults": CLINICS | {"delta_pole": 0.4, "delta_cost": 0.02}}, {}),
+    ],
+)
+def test_the_fixed_point_covers_each_kind_of_problem(passes, options, goal):
+    network, rng = SLOW_NETWORKS["shares"](40, 3), np.random.default_rng(0)
+    nodes = pd.DataFrame({"node": network.labels, "population": 1.0})
+    nodes["beta"] = rng.uniform(0.2, 0.3, 40)
+    options = {"delta": 0.1, "traffic_cost": "passengers", "defaults": CLINICS} | options
+    problem = build_problem(network, nodes=nodes, **options)
+    ours, other = (
+        solve_problem(problem, budget=10.0, **goal, order=order)
+        for order in (["perron"], ["clarabel", "ecos"])
+    )
+    assert ours.value == pytest.approx(other.value, rel=2e-6, abs=4e-7)
+    assert max(passes) <= 100
+
+
 @pytest.mark.parametrize("power", [1.0, 2.0])
-def test_few_passes_suffice_where_every_node_needs_antidotes(power):
-    network = heavy_tailed_network(20_000, seed=1)
+def test_few_passes_suffice_where_every_node_needs_antidotes(passes, power):
     antidotes = {"delta_max": 0.3, "delta_cost": 1000.0, "delta_power": power}
+    network = heavy_tailed_network(20_000, seed=1)
     problem = build_problem(network, beta=0.033, delta=0.1, defaults=antidotes)
-    problem = problem.part(split_into_blocks(network)[0]).problem
     least = solve_problem(problem, decay_rate=0.13, order=["perron"])
-    assert FixedPoint(problem, Target(0.13)).run(passes=150)
-    assert FixedPoint(problem, Budget(least.spent)).run(passes=150)
+    best = solve_problem(problem, budget=least.spent, order=["perron"])
+    assert best.decay_rate == pytest.approx(0.13, abs=2e-7)
+    assert max(passes) <= 100
+
+
+def test_a_nearby_start_saves_passes(passes):
+    problem = build_problem(SLOW_NETWORKS["shares"](900, 5), **SLOW)
+    cold = solve_problem(problem, budget="20%")
+    warm = solve_problem(problem, budget="20%", start=solve_problem(problem, budget="19%"))
+    assert warm.decay_rate == pytest.approx(cold.decay_rate, abs=1e-7)
+    cold_passes, _, warm_passes = passes
+    assert warm_passes < cold_passes
+
+
+def test_the_time_limit_ends_the_iteration_with_its_gap(passes):
+    problem = build_problem(SLOW_NETWORKS["grid"](400, 5), **SLOW)
+    with pytest.raises(
+        SolveError, match=r"best gap reached was \d[^:]*perron: stopped at the time"
+    ):
+        solve_problem(problem, budget="20%", order=["perron"], time_limit=1e-9)
+    assert max(passes) == 1
+
+
+def test_progress_hears_of_a_falling_gap():
+    gaps, problem = [], build_problem(SLOW_NETWORKS["grid"](400, 5), **SLOW)
+    solve_problem(problem, budget="20%", progress=gaps.append)
+    assert gaps == sorted(gaps, reverse=True)
+    assert gaps[0] > 1e-2 > 1e-5 > gaps[-1]
 
 
 @pytest.mark.parametrize("goal", [{"budget": 5000}, {"decay_rate": 0.05}])

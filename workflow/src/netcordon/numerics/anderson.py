@@ -21,6 +21,10 @@ class Anderson:
         self._stored = 0
         self._shortest = np.inf
 
+    def restart(self) -> None:
+        """Forget the steps so far."""
+        self._previous = None
+
     def advance(self, point: Floats, step: Floats) -> Floats:
         """The next point, given the plain iteration's `step` from `point`."""
         image, length = point + step, float(step @ step) ** 0.5

@@ -14,20 +14,23 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import SuperLU
 
 from netcordon.arrays import Floats, Mask
 from netcordon.network.graph import Network
 from netcordon.numerics.anderson import Anderson
-from netcordon.numerics.blocks import can_factorise, split_into_blocks
 from netcordon.numerics.circulation import circulation
+from netcordon.numerics.factorisation import factorisation_work, factorise
+from netcordon.numerics.multigrid import RETREAT, Multigrid, Schedule, leak_for
 from netcordon.numerics.witness import Witness, scaled_rates
 
 LOG_FLOOR = -300.0
 _DAMPING = 0.85
 _TOLERANCE = 1e-11
-_PASSES_BEFORE_FACTORISING = 150
-_PASSES_OTHERWISE = 5_000
+_LARGE_COMPONENT = 500
+_CHECKS, _CHECK_EVERY, _MOST_PASSES = (4, 12), 40, 3_000
+# A pass is worth so many multiplications of one factorisation, an edge.
+_WORK_PER_EDGE = 20
 _FACTORISATIONS = 400
 _LONGEST_UNTIMED_CHAIN = 2
 _TINY = np.finfo(float).tiny
@@ -168,7 +171,7 @@ class _Matrix:
             return self._joined(pieces, *pieces.perron(log_right, mass, against))
         alone = np.bincount(network.component)[network.component] == 1
         log_right[alone], mass[alone] = 0.0, 1.0
-        for nodes in split_into_blocks(network):
+        for nodes in _blocks(network):
             if (nodes := nodes & ~alone).any():
                 part, edges = network.components_only(nodes)
                 weight = self.weight if part is network else self.weight[edges]
@@ -215,12 +218,18 @@ class _Matrix:
             mass = np.where(worse[self.network.component], 1.0, mass)
         if self.network.component_count > 1:
             return self._factorise(log_right, against)
+        passes_worth = None
         checks = self._iterate(log_right, mass)
         for passes, log_right, mass, guess, converged in checks:
             if converged or self._decides(log_right, mass, guess, against):
                 break
-            if passes == _PASSES_BEFORE_FACTORISING and can_factorise(self.network):
-                return self._factorise(log_right, against)
+            if passes >= 2 * _CHECK_EVERY:
+                edges = self.network.edge_count
+                passes_worth = (
+                    passes_worth or factorisation_work(self.network) / _WORK_PER_EDGE / edges
+                )
+                if min(passes_worth, _MOST_PASSES) <= passes and passes_worth < np.inf:
+                    return self._factorise(log_right, against)
         return log_right, mass
 
     def _decides(
@@ -245,7 +254,7 @@ class _Matrix:
     def _iterate(
         self, log_right: Floats, mass: Floats
     ) -> Iterator[tuple[int, Floats, Floats, float, bool]]:
-        """Accelerated Jacobi steps on both vectors: O(edges) each, and few if well mixed.
+        """Accelerated Jacobi steps on both vectors, made Newton steps where they are slow.
 
         Now and then it yields the passes so far, the best log u and mass, λ, and if it is done.
         """
@@ -259,7 +268,8 @@ class _Matrix:
         logs = np.stack([np.zeros_like(mass), np.log(np.fmax(mass / mass.max(), 1e-30))])
         anderson = Anderson(logs.size, memory=8)
         best_excess, best = np.inf, np.exp(logs)
-        for passes in range(_PASSES_OTHERWISE + 1):
+        network, schedule, multigrid, last = self.network, Schedule(), None, logs
+        for passes in range(_MOST_PASSES + 1):
             top = logs.max(axis=1, keepdims=True)
             logs = np.maximum(logs, top + LOG_FLOOR)
             right, left = vectors = np.exp(logs - top)
@@ -276,9 +286,26 @@ class _Matrix:
                 slack = room + self.timed * (_TOLERANCE * self._scales(mass, np.array([guess])))
                 if converged := bool((inflow - outflow <= slack).all()):
                     best = vectors
-            if converged or passes in (4, 12, 40) or passes % _PASSES_BEFORE_FACTORISING == 0:
+            if converged or passes in _CHECKS or passes % _CHECK_EVERY == 0:
                 yield passes, log_right + np.log(best[0]), best[0] * best[1], guess, converged
-            step = jacobi_step(inflow, outflow)
+
+            floor = top + LOG_FLOOR - logs
+            step = np.maximum(_jacobi_step(inflow, outflow), floor)
+            if schedule.overshot(length := float(np.linalg.norm(step))):
+                logs = last + RETREAT * np.nan_to_num(logs - last)
+                continue
+            if schedule.is_due(length):
+                through = mass * inflow
+                flow = network.at_target(left / (right * left @ self.timed)) * rates
+                flow *= network.at_source(right)
+                leak = through * (leak_for(step) + 1e3 * (step == floor))
+                multigrid = Multigrid(network.out_start, network.target, flow, 0 * leak, leak)
+                anderson.restart()
+            if multigrid is not None:
+                # Above its row, a node's excess is taken linearly: λ may be near its own rate.
+                step = np.where(step > 0, np.minimum(1 - outflow / inflow, 3.0), step / _DAMPING)
+                step = multigrid.solve(through * step)
+            last = logs
             logs = anderson.advance(logs.ravel(), step.ravel()).reshape(logs.shape)
 
     def _factorise(self, log_right: Floats, against: float | None) -> tuple[Floats, Floats]:
@@ -329,13 +356,7 @@ class _Matrix:
 
     def _shifted(self, rates: Floats, shift: Floats) -> SuperLU:
         diagonal = self.timed * shift[self.network.component] + self.delta
-        # Without pivoting, elimination on an M-matrix keeps even the tiniest entries accurate.
-        return splu(
-            sparse.diags_array(diagonal, format="csc") - self.network.matrix(rates),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.0,
-            options={"SymmetricMode": True},
-        )
+        return factorise(sparse.diags_array(diagonal, format="csc") - self.network.matrix(rates))
 
     def _scales(self, mass: Floats, eigenvalues: Floats) -> Floats:
         """Each component's typical rate: the geometric mean of 2δ + λ, by mass."""
@@ -352,7 +373,18 @@ class _Matrix:
         return largest
 
 
-def jacobi_step(inflow: Floats, outflow: Floats) -> Floats:
+def _blocks(network: Network) -> list[Mask]:
+    """The largest component, each other large one, then all the small ones as one block."""
+    sizes = np.bincount(network.component)
+    order = np.argsort(-sizes, kind="stable")
+    alone = order[: max(1, np.count_nonzero(sizes >= _LARGE_COMPONENT))]
+    blocks = [network.component == number for number in alone]
+    if len(alone) < len(sizes):
+        blocks.append(~np.isin(network.component, alone))
+    return blocks
+
+
+def _jacobi_step(inflow: Floats, outflow: Floats) -> Floats:
     """The change of a log Perron entry that would balance its row, damped against oscillation."""
     ratio = inflow / np.maximum(outflow, inflow / 20 + _TINY)
     return _DAMPING * np.log(np.maximum(ratio, 1e-30))

@@ -1,217 +1,340 @@
 """The optimality conditions as a fixed point in the two Perron vectors, O(edges) a pass.
 
-The left vector is scaled so that the budget's multiplier is 1; l·u is then 1 / μ.
+The left vector is scaled so that the budget's price is 1. docs/solvers.md describes the method.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.numerics.anderson import Anderson
-from netcordon.numerics.spectrum import LOG_FLOOR, jacobi_step
+from netcordon.numerics.multigrid import RETREAT, Multigrid, Schedule, leak_for
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
-from netcordon.problem.objectives.spectral import rate_scale
+from netcordon.problem.objectives.spectral import Reproduction, rate_scale
 from netcordon.problem.problem import Problem
 from netcordon.solvers.answer import Answer, Goal
+from netcordon.solvers.perron.edges import Edges, Flows
 from netcordon.solvers.perron.lifting import lifted
-from netcordon.solvers.perron.sweep import Edges
+from netcordon.solvers.perron.nodes import SHORT, STIFFEST, Balance, Nodes
+from netcordon.solvers.perron.prices import Prices
 
 _TOLERANCE = 2e-8
 _REGRET_ALLOWED = 4.0  # times the tolerance
 _MEMORY = 6
+_DAMPING = 0.85
+_LEAST_ELASTICITY = 0.3
 _LIFTING_EDGES = 200_000
-# Within this distance of the goal, the scale of l converges along with the vectors.
-_CLOSE_SCALE = 0.2
-_LONGEST_RESCALE = 3.0
-_RESCALES = 30
+# Within this distance of the goal, the prices converge along with the vectors.
+_CLOSE_PRICE = 0.2
+# Nodes keep this share of the flow between them. Below it, their rows need only hold one way.
+_LEAST_SHARE = 1e-10
+# In log u and −log βl, the linearised conditions have the signs of a Laplacian.
+_SIGNS = np.array([[1.0], [-1.0]])
+# How much of the flow a budget that is not yet spent may promise to remove, at most.
+_DROP, _IDLE = 0.3, 0.1
+# After this many passes, money that would buy nothing need not be spent.
+_STRICT_PASSES = 30
 
 
 @dataclass(frozen=True, eq=False)
 class _Pass:
-    """The best allocation for given vectors, and how far the vectors are from its own."""
+    """The best allocation for given vectors and prices, and how far these are from its own.
 
-    logs: Floats  # log u and log βl
+    Arrays of two rows have one for u, or the flow in, and one for βl, or the flow out.
+    """
+
+    logs: Floats
+    markup: Floats
+    flows: Flows
+    elasticity: Floats
+    balance: Balance
     vaccines: Floats
-    delta: Floats
     mass: Floats
-    rates: Floats  # (BWu)_i / u_i and (lᵀBW)_i / l_i
-    outflow: Floats  # δ + λ
-    eigenvalue: float
-    rescale: float  # the Newton step in the log scale of l
-    assumed: float  # the λ that δ was chosen for
-    drift: float  # the Newton step in that λ
-    miss: float
-    proof: Floats | None = None  # a log u that proves the rate, where the pass's own does not
+    excess: Floats  # of each node's flow over its mass, beyond δ + λ
+    score: float
+    sensitivity: Floats  # how fast each node's part of the excess falls as the score rises
+    spent: Floats  # by resource
+    response: Floats  # by resource and node
+    proof: Floats | None = None  # a log u that proves the score, where the pass's own does not
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Resumable(Answer):
+    """An answer from which the iteration can go on, for another goal."""
+
+    logs: Floats
+    markup: Floats
 
 
 def covers(problem: Problem) -> bool:
-    """Whether every cost is a single power, so that each response has a closed form."""
-    laws = all(control.is_power_law for control in problem.levers.values() if control.has_range)
-    laws &= problem.group is None and problem.objective.name == "decay-rate"
-    return laws and problem.network.component_count == 1 and problem.network.node_count > 1
+    """Whether every cost is a single term, so that each response has a closed form."""
+    return all(len(lever.scale) == 1 for lever in problem.levers.values() if lever.has_range)
 
 
 class FixedPoint:
-    """The iteration on one strongly connected component. `run` may be called again to go on."""
+    """The iteration, for a problem on states with no edges between its components."""
 
-    def __init__(self, problem: Problem, goal: Goal) -> None:
-        self._problem, self._goal, self._edges = problem, goal, Edges(problem)
-        network, beta, delta = problem.network, problem.vaccines.base, problem.antidotes.base
-        self._idle = np.zeros(network.node_count)
-        matrix = network.matrix()
-        ones = np.ones(network.node_count)
-        right, left = np.sqrt(beta * (matrix @ ones)), beta * np.sqrt(matrix.T @ beta)
-        flow = float(left @ (matrix @ right))
-        mass = right * left / beta
-        self._eigenvalue = (flow - float(mass @ delta)) / float(mass.sum())
-        if goal.target is not None:
-            self._eigenvalue = goal.target
-        outlay = goal.budget.total if goal.target is None else problem.saturation_cost / 10
-        self._logs = np.log([right, left * (outlay / flow)])
-        self._anderson = Anderson(self._logs.size + 1, _MEMORY)
-        self._best: tuple[float, _Pass] | None = None
-
-    def run(self, passes: int) -> bool:
-        """Iterate, and say whether the vectors converged."""
+    def __init__(self, problem: Problem, goal: Goal, start: Answer | None = None) -> None:
+        network = problem.network
+        self._problem, self._target = problem, goal.target
+        self._for_r0 = isinstance(problem.objective, Reproduction)
+        counted = problem.infected if self._for_r0 else problem.timed
+        self._ones, self._zeros = np.ones(network.node_count), np.zeros(network.node_count)
+        self._counted = self._ones if counted is None else counted.astype(float)
+        self._components = network.component_count
+        self._treatable = (problem.antidotes.span > 0).astype(float)
+        self._single = np.bincount(network.component) == 1
+        self._prices = Prices(goal, self._components)
         with np.errstate(all="ignore"):
-            return any(self._step() <= _TOLERANCE for _ in range(passes))
+            self._edges = Edges(problem)
+            self._nodes = Nodes(problem, self._edges.loops)
+            if isinstance(start, _Resumable):
+                self._logs = start.logs
+                self._prices.move_to(start.markup)
+            else:
+                self._logs = self._cold_start()
+        self._delta, self._antidote_cost = problem.delta, 0.0
+        self._anderson = Anderson(self._logs.size + len(self._prices.markup), _MEMORY)
+        self._coarse: _Coarse | None = None
+        self._schedule = Schedule()
+        self._best: _Pass | None = None
+        self.passes, self.error = 0, math.inf
+
+    def step(self) -> bool:
+        """Make one pass, and say if it converged. `error` is the least relative gap so far."""
+        self.passes += 1
+        with np.errstate(all="ignore"):
+            now, error = self._judged(self._pass())
+            if error < self.error:
+                self._best, self.error = now, error
+            if not error <= _TOLERANCE:
+                self._advance(now)
+        return self.error <= _TOLERANCE
 
     def answer(self) -> Answer | None:
         """The best pass so far."""
-        if self._best is None:
+        if (best := self._best) is None:
             return None
-        best, problem = self._best[1], self._problem
-        right, left = vectors = np.exp(best.logs)
-        self._edges.sweep(best.logs, vectors, keep_weights=True)
-        weight, network = self._edges.weight, problem.network
-        antidotes = np.log(best.delta / problem.antidotes.base)
-        allocation = Allocation(problem, np.log(network.weight / weight), best.vaccines, antidotes)
-        price = 1 / float(best.mass.sum())
+        problem, network = self._problem, self._problem.network
+        with np.errstate(all="ignore"):
+            traffic, weight = self._edges.efforts(best.logs, best.markup[0])
+        antidotes = np.log(best.balance.delta / problem.delta)
+        price, (right, left) = 1 / float(best.sensitivity.sum()), np.exp(best.logs)
         flow = network.at_source(right * price) * network.at_target(left) * weight
         log_right = best.logs[0] if best.proof is None else best.proof
-        return Answer(allocation, Witness(log_right, best.mass * price, flow), price)
+        witness = Witness(log_right, best.mass * price, flow)
+        allocation = Allocation(problem, traffic, best.vaccines, antidotes)
+        return _Resumable(allocation, witness, price, logs=best.logs, markup=best.markup)
 
-    def _step(self) -> float:
-        now = self._rescaled_pass()
-        scale = rate_scale(now.delta, now.eigenvalue, now.mass)
-        excess = ((now.rates - now.delta).max() - now.eigenvalue) / scale
-        error = max(excess, now.miss)
-        close = error <= _TOLERANCE or self._is_worth_lifting(now, scale)
-        if close and self._problem.antidotes.has_range:
-            regret = self._antidote_regret(now) / scale / _REGRET_ALLOWED
-            error, close = max(error, regret), regret <= _TOLERANCE
-        if close and error > _TOLERANCE and (proof := self._lifted(now, scale)) is not None:
-            now, error = replace(now, proof=proof), _TOLERANCE
-        if not np.isfinite(error + now.rescale):
-            return np.inf
-        if self._best is None or error < self._best[0]:
-            self._best = error, now
-        if error > _TOLERANCE:
-            step = jacobi_step(now.rates, now.outflow)
-            step[1] += now.rescale
-            unit = self._problem.antidotes.base[0]
-            point = np.append(now.logs, now.assumed / unit)
-            point = self._anderson.advance(point, np.append(step, now.drift / unit))
-            logs, self._eigenvalue = point[:-1].reshape(2, -1), point[-1] * unit
-            self._logs = np.maximum(logs, logs.max(axis=1, keepdims=True) + LOG_FLOOR)
-        return error
+    def _cold_start(self) -> Floats:
+        problem, matrix = self._problem, self._problem.network.matrix()
+        beta, tiny = problem.beta, np.finfo(float).tiny
+        right, left = np.sqrt([beta * (matrix @ self._ones), beta**2 * (matrix.T @ beta)])
+        right, left = np.where(right * left > 0, [right, left], 1.0)
+        flow = self._by_component(left * (matrix @ right))
+        outlay = min(self._prices.total, self._prices.caps.sum())
+        outlay = problem.saturation_cost / 10 if math.isinf(outlay) else outlay
+        flow = np.where(flow > tiny, flow, 1.0)
+        share = self._by_component(self._ones) / len(beta)
+        return np.log([right, left * self._by_node(outlay * share / flow)])
 
-    def _is_worth_lifting(self, now: _Pass, scale: float) -> bool:
-        if self._problem.network.edge_count < _LIFTING_EDGES or now.miss > _TOLERANCE:
-            return False
-        imbalance = np.abs(now.rates - (now.delta + now.eigenvalue)) @ now.mass / now.mass.sum()
-        return bool(imbalance.sum() <= _TOLERANCE * scale)
+    def _pass(self) -> _Pass:
+        problem, markup = self._problem, self._prices.markup
+        prices, ends = np.exp(markup), np.exp(self._logs[0] + self._logs[1])
+        flows = self._edges.flows(self._logs, markup[0])
+        through, response = flows.through, np.zeros((len(prices), len(ends)))
+        response[0] = (flows.response[0] + flows.response[1]) / 2
+        loop_weight, least_factor, root = self._edges.loops
+        if loop_weight.any():
+            factor = np.minimum(np.maximum(flows.loop, least_factor), 1.0)
+            own = loop_weight * ends * factor
+            through = through + own
+            response[0] += own * root * (factor == flows.loop)
 
-    def _lifted(self, now: _Pass, scale: float) -> Floats | None:
-        vectors, slack = np.exp(now.logs), _TOLERANCE * scale
-        self._edges.sweep(now.logs, vectors, keep_weights=True)
-        controlled = self._edges.weight, self._problem.vaccines.value(now.vaccines)
-        allowed = now.delta + now.eigenvalue + slack
-        right = lifted(
-            self._problem.network, *controlled, vectors[0], now.rates[0], allowed, slack / 4
+        vaccines, effort, beta = problem.vaccines, self._zeros, problem.beta
+        spent = np.array([flows.spent, 0.0, self._antidote_cost])
+        if vaccines.has_range:
+            effort = vaccines.best_effort(through[0], prices[1])
+            beta, spent[1] = vaccines.value(effort), vaccines.cost(effort).sum()
+            free = (effort > 0) & (effort < vaccines.span)
+            response[1] = np.where(free, through[0] / vaccines.power[0], 0.0)
+        if (score := self._target) is None:
+            score = self._dual_bound(through[0], ends / beta, spent, response)
+
+        boost, growth = self._at(score)
+        elasticity = np.ones_like(through)
+        if problem.group is None:
+            elasticity = np.fmax(1 - flows.response / flows.through, _LEAST_ELASTICITY)
+        balance = self._nodes.balance(
+            flows.through, elasticity, flows.loop, ends, boost, growth, prices
         )
+        if problem.antidotes.has_range:
+            self._delta, response[2] = balance.delta, balance.response
+            spent[2] = problem.antidotes.cost(np.log(balance.delta / problem.delta)).sum()
+            self._antidote_cost = spent[2]
+        mass = boost * ends / beta
+        excess = through / mass - (SHORT * balance.delta + growth)
+        sensitivity = self._counted * (through[0] if self._for_r0 else mass)
+        return _Pass(
+            self._logs,
+            markup,
+            flows,
+            elasticity,
+            balance,
+            effort,
+            mass,
+            excess,
+            score,
+            sensitivity,
+            spent,
+            response,
+        )
+
+    def _at(self, score: float) -> tuple[Floats, Floats]:
+        """The factor that R₀ puts on each node's mass, and the λ that is added to its δ."""
+        if self._for_r0:
+            return 1 + self._counted * np.expm1(score), self._zeros
+        return self._ones, self._counted * score
+
+    def _dual_bound(self, inflow: Floats, mass: Floats, spent: Floats, response: Floats) -> float:
+        """The score to aim at for a budget. Its error is of second order in that of the vectors."""
+        # Far from the right price, money left over would seem to buy more than anything can.
+        recovery, flow = SHORT * mass * self._delta, float(inflow.sum())
+        treatable = float(recovery @ self._treatable)
+        most = _DROP * min(
+            float(response.sum() + spent[2]) + _IDLE * (flow + treatable), flow + treatable
+        )
+        over = min(max(self._prices.overspent(spent), -most), flow + treatable)
+        if not self._for_r0:
+            return float((inflow.sum() - recovery.sum() + over) / (mass @ self._counted))
+        infections = inflow @ self._counted
+        over += (inflow - recovery) @ (1 - self._counted)
+        return float(
+            np.log(infections / (recovery @ self._counted)) + np.clip(over / infections, -1, 1)
+        )
+
+    def _judged(self, now: _Pass) -> tuple[_Pass, float]:
+        """The pass, with its rows mended if that finishes it, and its relative gap."""
+        delta, total = now.balance.delta, now.sensitivity.sum()
+        scale, unit = 1.0, delta
+        if not self._for_r0:
+            scale = rate_scale(delta, now.score, now.sensitivity)
+            unit = np.where(self._counted, scale, delta)
+        over = now.excess[0] - (1 - SHORT) * delta
+        rows = max((over / unit).max(), (now.excess[1] / np.maximum(unit, delta)).max())
+        worthless = total * scale if self.passes > _STRICT_PASSES else 0.0
+        miss = self._prices.miss(now.spent, worthless)
+        if self._target is not None:
+            miss = max(miss, 4 * abs(now.excess[0] @ now.mass) / total / scale)
+        if not np.isfinite(rows + miss):
+            return now, math.inf
+        error = max(rows, miss)
+        close = error <= _TOLERANCE
+        if not close and miss <= _TOLERANCE and self._problem.network.edge_count >= _LIFTING_EDGES:
+            close = (np.abs(now.excess) @ now.mass).sum() <= _TOLERANCE * total * scale
+        if (close or error < 1e-6) and self._problem.antidotes.has_range and not self._for_r0:
+            regret = self._antidote_regret(now) / total / scale / _REGRET_ALLOWED
+            error, close = max(error, regret), close and regret <= _TOLERANCE
+        if close and error > _TOLERANCE and (proof := self._lifted(now, unit)) is not None:
+            return replace(now, proof=proof), _TOLERANCE
+        return now, error
+
+    def _lifted(self, now: _Pass, unit: Floats) -> Floats | None:
+        problem, (boost, growth) = self._problem, self._at(now.score)
+        weight, outflow = (
+            self._edges.efforts(now.logs, now.markup[0])[1],
+            now.balance.delta + growth,
+        )
+        beta, slack = problem.vaccines.value(now.vaccines) / boost, _TOLERANCE * unit
+        rows = outflow + now.excess[0] - (1 - SHORT) * now.balance.delta, outflow + slack, slack / 4
+        right = lifted(problem.network, weight, beta, np.exp(now.logs[0]), *rows)
         return None if right is None else np.log(right)
 
     def _antidote_regret(self, now: _Pass) -> float:
         """The antidotes' part of the certificate's gap, which rows with δ + λ near 0 hide."""
-        control = self._problem.antidotes
-        chosen = np.log(now.delta / control.base)
-        best = control.best_effort(now.mass * control.base, 1.0, growth=1.0)
-        gain = now.mass * (control.value(best) - now.delta)
-        return float((gain - control.cost(best) + control.cost(chosen)).sum() / now.mass.sum())
+        lever, delta, price = self._problem.antidotes, now.balance.delta, np.exp(now.markup[2])
+        best = lever.best_effort(now.mass * lever.base, price, growth=1.0)
+        extra_cost = lever.cost(best).sum() - now.spent[2]
+        return float(now.mass @ (lever.value(best) - delta) - price * extra_cost)
 
-    def _rescaled_pass(self) -> _Pass:
-        """A pass at a scale of l that roughly meets the goal, by safeguarded Newton steps."""
-        low, high, shift = -np.inf, np.inf, 0.0
-        now = self._pass(self._logs, self._eigenvalue)
-        for _ in range(_RESCALES):
-            if not abs(now.rescale) > _CLOSE_SCALE or high - low < _CLOSE_SCALE / 10:
-                break
-            low, high = (shift, high) if now.rescale > 0 else (low, shift)
-            if not low < (shift := shift + now.rescale) < high:
-                shift = (low + high) / 2
-            now = self._pass(self._logs + np.array([[0.0], [shift]]), now.assumed + now.drift)
-        return now
+    def _advance(self, now: _Pass) -> None:
+        outflow = now.balance.delta + abs(self._at(now.score)[1])
+        least = _LEAST_SHARE * float(now.mass @ outflow) / len(outflow)
+        room = np.log(least / (now.mass * outflow))
+        step = _kept_above(now.balance.step, room)
+        length = float(np.linalg.norm(step))
+        if self._schedule.overshot(length):
+            return self._retreat(now)
+        self._last = now
+        if self._schedule.is_due(length):
+            self._coarse = _Coarse(self._problem, self._edges, now, step)
+            self._anderson.restart()
+        step = _DAMPING * step if self._coarse is None else self._coarse.improved(step)
 
-    def _pass(self, logs: Floats, assumed: float) -> _Pass:
-        vaccines, antidotes = self._problem.vaccines, self._problem.antidotes
-        right, left = vectors = np.exp(logs)
-        sweep = self._edges.sweep(logs, vectors)
-        spent, response = sweep.spent, sweep.response
-        inflow = left * sweep.incoming
-
-        effort, beta, delta = self._idle, vaccines.base, antidotes.base
-        if vaccines.has_range:
-            effort = vaccines.best_effort(inflow, 1.0)
-            beta = vaccines.value(effort)
-            spent += vaccines.cost(effort).sum()
-            free = (effort > 0) & (effort < vaccines.span)
-            response += np.where(free, inflow / vaccines.power[0], 0.0).sum()
-        mass = left * right / beta
-        rates = np.stack([inflow, right * sweep.outgoing]) / mass
-        if antidotes.has_range:
-            wanted, delta, change = self._antidotes(mass, rates, assumed)
-            free_mass = float(mass @ (change > 0))
-            spent += antidotes.cost(np.log(delta / antidotes.base)).sum()
-            response += mass @ change
-
-        total = mass.sum()
-        eigenvalue = float((inflow.sum() - mass @ delta) / total)
-        outflow, drift = eigenvalue + delta, 0.0
-        if antidotes.has_range:
-            outflow = np.clip(wanted, antidotes.base + eigenvalue, antidotes.limit + eigenvalue)
-        if self._goal.target is None:
-            miss = abs(spent / self._goal.budget.total - 1)
-            shortfall = spent * np.log(self._goal.budget.total / spent) if spent > 0 else 1.0
-            if antidotes.has_range:
-                # A δ inside its range falls as λ rises, so the two steps are taken together.
-                drift = eigenvalue - assumed - shortfall / total
-                shortfall += free_mass * drift
-                miss = max(miss, abs(eigenvalue - assumed) / rate_scale(delta, eigenvalue, mass))
-        else:
-            shortfall = total * (eigenvalue - self._goal.target)
-            miss = 4 * abs(shortfall) / total / rate_scale(delta, self._goal.target, mass)
-        rescale = shortfall / max(response, abs(shortfall) / _LONGEST_RESCALE, 1e-300)
-        return _Pass(
-            logs, effort, delta, mass, rates, outflow, eigenvalue, rescale, assumed, drift, miss
+        # The prices are set for where the step leads.
+        bought = now.response[:2] * np.clip(step[0] + step[1], -1.0, 1.0)
+        excess = self._by_component(now.mass * now.excess[0] - bought[0] - bought[1])
+        spent = now.spent.copy()
+        spent[:2] = np.maximum(spent[:2] + bought.sum(axis=1) * np.exp(-now.markup[:2]), 0.0)
+        response = np.array([self._by_component(row) for row in now.response])
+        mass = self._by_component(now.sensitivity)
+        shift, markup_step = self._prices.steps(excess, mass, response, spent)
+        shift[self._single] = 0.0
+        if self._components > 1:
+            shift[(shift < 0) & (self._by_component(np.exp(-room)) < 10 * len(room))] = 0.0
+        if (far := np.abs(shift) > _CLOSE_PRICE).any():
+            mean = self._by_component(now.sensitivity * (step[0] + step[1])) / mass
+            shift = shift - np.where(far & (mean * shift < 0), mean, 0.0)
+        if far.any() or np.abs(markup_step).max() > _CLOSE_PRICE:
+            self._anderson.restart()
+        step = _kept_above(step, room)
+        step[1] += self._by_node(shift)
+        point = self._anderson.advance(
+            np.append(now.logs, now.markup), np.append(step, markup_step)
         )
+        self._logs = point[: step.size].reshape(step.shape)
+        self._prices.move_to(point[step.size :])
 
-    def _antidotes(
-        self, mass: Floats, rates: Floats, assumed: float
-    ) -> tuple[Floats, Floats, Floats]:
-        """The δ + λ that each node would choose, δ, and its change with the log scale of l.
+    def _retreat(self, now: _Pass) -> None:
+        last = self._last
+        self._logs = last.logs + RETREAT * np.nan_to_num(now.logs - last.logs)
+        self._prices.move_to(last.markup + RETREAT * np.nan_to_num(now.markup - last.markup))
+        self._delta, self._antidote_cost = last.balance.delta, last.spent[2]
 
-        Both Perron entries of a node go as 1 / (λ + δ), so its mass falls as δ rises. A Newton step
-        on mass = g′(δ) that allows for this stays smooth even when g is linear.
-        """
-        control = self._problem.antidotes
-        outflow = np.sqrt(rates[0] * rates[1])
-        now = np.clip(outflow - assumed, control.base, control.limit)
-        marginal = control.slope(np.log(now / control.base)) / now
-        stiffness = 2 + (control.power[0] - 1) * outflow / now
-        outflow *= (mass / marginal) ** (1 / stiffness)
-        delta = np.minimum(np.fmax(outflow - assumed, control.base), control.limit)
-        free = (delta > control.base) & (delta < control.limit)
-        return outflow, delta, np.where(free, outflow / stiffness, 0.0)
+    def _by_component(self, values: Floats) -> Floats:
+        if self._components == 1:
+            return values.sum(keepdims=True)
+        return np.bincount(self._problem.network.component, values)
+
+    def _by_node(self, values: Floats) -> Floats:
+        return values if self._components == 1 else values.take(self._problem.network.component)
+
+
+def _kept_above(step: Floats, room: Floats) -> Floats:
+    """The step, with the rise of each node's log mass raised to at least `room`."""
+    return step + np.maximum(room - step[0] - step[1], 0.0) / 2
+
+
+class _Coarse:
+    """The conditions, linearised at one pass. It turns the nodes' own steps into a Newton step."""
+
+    def __init__(self, problem: Problem, edges: Edges, now: _Pass, step: Floats) -> None:
+        network = problem.network
+        kept = np.empty((2, network.edge_count))
+        edges.flows(now.logs, now.markup[0], kept)
+        through = now.flows.through
+        alone = ~(through > 0).all(axis=0)
+        self._own = np.where(alone, 1.0, through * now.elasticity)
+        floored = step[0] > now.balance.step[0]
+        stiffness = np.where(floored, STIFFEST, now.balance.stiffness)
+        self._tie = np.where(alone, 0.0, through * stiffness - self._own)
+        tie = self._tie if problem.group is None else self._tie + now.flows.response
+        leak = self._own * (leak_for(step) + alone)
+        self._multigrid = Multigrid(network.out_start, network.target, kept[1], tie, leak)
+
+    def improved(self, step: Floats) -> Floats:
+        side = self._own * step + self._tie * (step[0] + step[1])
+        return self._multigrid.solve(side * _SIGNS) * _SIGNS

@@ -18,13 +18,13 @@ def lifted(
     right: Floats,
     rates: Floats,
     allowed: Floats,
-    margin: float,
+    margin: Floats,
 ) -> Floats | None:
     """A vector u with (BWu)_i ≤ allowed_i u_i, or None if finding it takes more than a pass's work.
 
     `rates` is (BWu)_i / u_i for u = `right`. A row that is mended gets `margin` to spare.
     """
-    if allowed.min() <= margin:
+    if (allowed <= margin).any():
         return None
     raised, inflow = right.copy(), rates * right
     arrays = weight, beta, raised, inflow, allowed
@@ -40,7 +40,7 @@ def _lift(
     right: Floats,
     inflow: Floats,
     allowed: Floats,
-    margin: float,
+    margin: Floats,
 ) -> bool:
     count = len(right)
     queue, waiting = np.empty(count, np.int32), np.zeros(count, np.bool_)
@@ -52,7 +52,7 @@ def _lift(
     while first < last and work < len(target):
         tail = queue[first % count]
         first, waiting[tail] = first + 1, False
-        rise = inflow[tail] / (allowed[tail] - margin) - right[tail]
+        rise = inflow[tail] / (allowed[tail] - margin[tail]) - right[tail]
         right[tail] += rise
         work += out_start[tail + 1] - out_start[tail]
         for edge in range(out_start[tail], out_start[tail + 1]):

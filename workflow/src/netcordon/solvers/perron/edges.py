@@ -1,0 +1,225 @@
+"""One compiled pass over the edges: the best traffic for given Perron vectors, and its flows.
+
+For a cost c·(exp(a·x) − 1) priced at 1, a lever whose edges would carry the flow G uncut is best
+set to the factor  clip((G / (a c))^(−q)),  q = 1 / (1 + a).  Inside its range, the flow f that is
+left responds to a rise of log G by (1 − q)·f, and the cost by q·f.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from netcordon.arrays import Floats, Ints
+from netcordon.compiled import compiled
+from netcordon.problem.problem import Problem
+
+_RECORD_BYTES = 32
+_EDGES_AHEAD = 48
+_NOT_KEPT = np.empty((2, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """`through` has each node's flow in and out, without its self-loop, and `response` the part of
+    that which the cost of traffic responds with. `loop` is the self-loop's factor before clipping.
+    """
+
+    through: Floats
+    response: Floats
+    loop: Floats
+    spent: float
+
+
+class Edges:
+    """The traffic levers of a problem on states. Each cost must be a single power."""
+
+    def __init__(self, problem: Problem) -> None:
+        network, lever = problem.network, problem.traffic
+        self._network, self._lever, self._group = network, lever, problem.group
+        # The cost of a lever with no range can be anything.
+        self._power = np.where(lever.power[0] > 0, lever.power[0], 1.0)
+        unit = self._power * lever.scale[0]
+        if self._group is None:
+            unit = unit / lever.base
+        self._own_part = np.where(lever.span > 0, unit ** (1 / (1 + self._power)), 1.0) * lever.base
+        # What an edge reads and writes at its target shares a cache line.
+        room = np.zeros(_RECORD_BYTES * (network.node_count + 1), np.uint8)
+        aligned = room[-room.ctypes.data % _RECORD_BYTES :][: len(room) - _RECORD_BYTES]
+        self._targets = aligned.view(np.float64).reshape(network.node_count, -1)
+
+        loops = np.flatnonzero(network.source == network.target)
+        own = loops if self._group is None else self._group[loops]
+        self.loops = np.zeros((3, network.node_count))  # the weight, its least factor, and q
+        self.loops[:, network.source[loops]] = (
+            network.weight[loops],
+            lever.limit[own] / lever.base[own],
+            1 / (1 + np.broadcast_to(self._power, lever.span.shape)[own]),
+        )
+
+    def flows(self, logs: Floats, markup: float, kept: Floats = _NOT_KEPT) -> Flows:
+        """The flows for log u and log βl, with traffic priced at exp(`markup`).
+
+        `kept` receives two rows by edge: the weight, and how the flow responds to log G.
+        """
+        network, lever = self._network, self._lever
+        logs = logs - [[0.0], [markup]] if markup else logs
+        vectors, edges = np.exp(logs), (network.out_start, network.target)
+        if self._group is None:
+            parts = np.exp(logs * (-1 / (1 + self._power[0]))) if len(self._power) == 1 else logs
+            levers = self._own_part, lever.base, lever.limit, lever.scale[0], lever.full_cost
+            *sums, spent = _own_levers(
+                *edges, *levers, self._power, parts, vectors, self._targets, kept
+            )
+        else:
+            gain, wanted = self._wanted(vectors)
+            factor = np.minimum(np.maximum(wanted, lever.limit), 1.0)
+            cost = np.fmax(gain * wanted / self._power - lever.scale[0], 0.0)
+            spent = float(np.minimum(cost, lever.full_cost).sum())
+            levers = wanted, factor, (factor == wanted) / (1 + self._power)
+            sums = _shared_levers(*edges, network.weight, self._group, *levers, vectors, kept)
+        through, response, loop = sums
+        if markup:
+            for flow in (through, response, kept[1]):
+                flow *= np.exp(markup)
+        return Flows(through, response, loop, spent)
+
+    def efforts(self, logs: Floats, markup: float) -> tuple[Floats, Floats]:
+        """The effort of each lever, and the weight of each edge."""
+        kept = np.empty((2, self._network.edge_count))
+        self.flows(logs, markup, kept)
+        if self._group is None:
+            return np.log(self._lever.base / kept[0]), kept[0]
+        wanted = self._wanted(np.exp(logs - [[0.0], [markup]]))[1]
+        return np.clip(-np.log(wanted), 0.0, self._lever.span), kept[0]
+
+    def _wanted(self, vectors: Floats) -> tuple[Floats, Floats]:
+        """Each group's uncut flow, and its factor before clipping."""
+        network, count = self._network, len(self._lever.span)
+        assert self._group is not None
+        gain = _gains(
+            network.out_start, network.target, network.weight, self._group, vectors, count
+        )
+        return gain, self._own_part * np.exp(np.log(gain) * (-1 / (1 + self._power)))
+
+
+@intrinsic
+def _prefetch(_typing: Any, address: Any) -> Any:
+    """Start loading the cache line at `address`, to be written soon. It never faults."""
+
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), word(1), word(3), word(1)])
+
+    return types.void(address), build
+
+
+@compiled(error_model="numpy", fastmath={"nnan", "nsz", "contract"})
+def _own_levers(
+    out_start: Ints,
+    target: Ints,
+    own_part: Floats,
+    base: Floats,
+    limit: Floats,
+    scale: Floats,
+    full_cost: Floats,
+    power: Floats,
+    parts: Floats,
+    vectors: Floats,
+    targets: Floats,
+    kept: Floats,
+) -> tuple[Floats, Floats, Floats, float]:
+    """One lever an edge. When all share a power, G^(−q) splits into a part for each end."""
+    count = len(targets)
+    through, response, loop = np.empty((2, count)), np.empty((2, count)), np.zeros(count)
+    for node in range(count):
+        targets[node, 0], targets[node, 1] = parts[1, node], vectors[1, node]
+        targets[node, 2] = targets[node, 3] = 0.0
+    shared, keep = len(power) == 1, kept.shape[1] > 0
+    inverse, root = 1 / power[0], 1 / (1 + power[0])
+    records, last = np.uint64(targets.ctypes.data), np.uint64(len(target) - 1)
+    spent = 0.0
+    for tail in range(count):
+        tail_part, right = parts[0, tail], vectors[0, tail]
+        leaving = tail_spent = tail_response = 0.0
+        # Unsigned positions spare numba its check for negative indices.
+        for edge in range(np.uint64(out_start[tail]), np.uint64(out_start[tail + 1])):
+            coming = np.uint64(target[min(edge + np.uint64(_EDGES_AHEAD), last)])
+            _prefetch(records + np.uint64(_RECORD_BYTES) * coming)  # type: ignore[call-arg]
+            head = np.uint32(target[edge])
+            if shared:
+                wanted = own_part[edge] * tail_part * targets[head, 0]
+            else:
+                inverse, root = 1 / power[edge], 1 / (1 + power[edge])
+                wanted = own_part[edge] * np.exp(-root * (tail_part + targets[head, 0]))
+            ends = targets[head, 1] * right
+            weight = min(max(wanted, limit[edge]), base[edge])
+            tail_spent += min(max(ends * wanted * inverse - scale[edge], 0.0), full_cost[edge])
+            flow = ends * weight
+            if head == tail:
+                loop[tail], flow = wanted / base[edge], 0.0
+            responding = flow * root * (weight == wanted)
+            targets[head, 2] += flow
+            targets[head, 3] += responding
+            leaving += flow
+            tail_response += responding
+            if keep:
+                kept[0, edge], kept[1, edge] = weight, flow - responding
+        through[1, tail], response[1, tail] = leaving, tail_response
+        spent += tail_spent
+    for node in range(count):
+        through[0, node], response[0, node] = targets[node, 2], targets[node, 3]
+    return through, response, loop, spent
+
+
+@compiled()
+def _gains(
+    out_start: Ints, target: Ints, weight: Floats, group: Ints, vectors: Floats, count: int
+) -> Floats:
+    gain = np.full(count, 1e-300)
+    for tail in range(len(out_start) - 1):
+        right = vectors[0, tail]
+        for edge in range(np.uint64(out_start[tail]), np.uint64(out_start[tail + 1])):
+            gain[np.uint32(group[edge])] += (
+                weight[edge] * right * vectors[1, np.uint32(target[edge])]
+            )
+    return gain
+
+
+@compiled()
+def _shared_levers(
+    out_start: Ints,
+    target: Ints,
+    weight: Floats,
+    group: Ints,
+    wanted: Floats,
+    factor: Floats,
+    root: Floats,
+    vectors: Floats,
+    kept: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    """Groups of edges. One edge has little say in its group, so its whole flow is kept."""
+    count = len(out_start) - 1
+    through, response, loop = np.zeros((2, count)), np.zeros((2, count)), np.zeros(count)
+    keep = kept.shape[1] > 0
+    for tail in range(count):
+        right, leaving, tail_response = vectors[0, tail], 0.0, 0.0
+        for edge in range(np.uint64(out_start[tail]), np.uint64(out_start[tail + 1])):
+            head, lever = np.uint32(target[edge]), np.uint32(group[edge])
+            cut = weight[edge] * factor[lever]
+            flow = cut * right * vectors[1, head]
+            if head == tail:
+                loop[tail], flow = wanted[lever], 0.0
+            through[0, head] += flow
+            response[0, head] += flow * root[lever]
+            leaving += flow
+            tail_response += flow * root[lever]
+            if keep:
+                kept[0, edge], kept[1, edge] = cut, flow
+        through[1, tail], response[1, tail] = leaving, tail_response
+    return through, response, loop
