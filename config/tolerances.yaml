@@ -26,6 +26,9 @@ checks:
   - files: "*/least_budgets.csv"
     rows: [target_decay_rate]
     fields: { reachable: {}, budget: { relative: 1e-4 }, decay_rate: *certified, certified: {} }
+  - files: "*/simpler_plans.csv"
+    rows: [decide_by]
+    fields: { levers: {}, decay_rate: *certified, least_budget: { relative: 1e-4 } }
 
   # Another solver's allocation, or another machine's rounding, sends runs down other paths, so
   # these allow for sampling error: about four standard errors of a difference.

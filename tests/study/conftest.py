@@ -126,7 +126,7 @@ def _scenarios(own_file):
     changes = {
         "paper": paper,
         "paper-calibrated": {"budgets": [0, 100, 300, 900]},
-        "world": QUICK | {"budgets": [0, 5000], "headline_budget": 5000},
+        "world": QUICK | {"budgets": [0, 5000], "headline_budget": 5000, "also_decide_by": []},
         "own": own,
     }
     config = load_config([ROOT / "config/config.yaml"], {"scenarios": changes})

@@ -22,6 +22,7 @@ from netcordon.study.findings import (
     heuristics_account,
     outcome,
     people_account,
+    simpler_plans,
     simulation_account,
     symmetry_account,
 )
@@ -34,6 +35,7 @@ from netcordon.study.readme import (
     result_blocks,
     update_docs,
 )
+from netcordon.study.results import ScenarioResults
 from netcordon.study.verdicts import claims_table
 from netcordon.wording import percent, shown
 
@@ -139,6 +141,24 @@ def test_the_people_model_is_quoted_from_its_results_or_pointed_to(run):
     )
     text = people_account(plans).text
     assert "R₀ from 3 to 2.75" in text and "from 9,000 to 1,234" in text
+
+
+def test_a_simpler_plan_is_said_to_lose_what_its_table_shows(run):
+    table = {
+        "decide_by": ["edge", "country"],
+        "budget": 9,
+        "levers": [1200, 30],
+        "decay_rate": [0.04, 0.02],
+        "share_of_gain": [1, 0.875],
+        "least_budget": [5, 7],
+    }
+    write_csv(pd.DataFrame(table), run.folder / "results/world/simpler_plans.csv")
+    asked = {"also_decide_by": ["country"]}
+    results = ScenarioResults(run.folder / "results", "world", run.scenarios["world"] | asked)
+    (point,) = simpler_plans(results)
+    assert point.headline.endswith("by country pair loses 12.5% of the gain.")
+    for fact in ("30 traffic levers in place of 1,200", "0.02, against 0.04", "7 suffices"):
+        assert fact in point.text
 
 
 def test_only_a_symmetric_stand_in_is_called_so(run):

@@ -49,6 +49,10 @@ def outcome(results: ScenarioResults) -> Point:
         sentences.append(f"No budget guarantees containment: saturation gives ε = {shown(best)}.")
     elif least := results.least_budget(0):
         sentences.append(f"A budget of {shown(least)} suffices for containment.")
+    sentences += [
+        f"A budget of {shown(least)} suffices for R₀ = {shown(r0)}."
+        for r0, least in results.least_budgets("r0").items()
+    ]
     sentences += [_alone(resource, sweep, key) for resource, sweep in results.sweeps_alone.items()]
     if key == "cases":
         left = plan["cases"] / plan["uncontrolled_cases"] if plan["uncontrolled_cases"] else 1
@@ -90,8 +94,8 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
     points = []
     for plan in coarser:
         text = (
-            f"It has {shown(plan['levers'])} levers in place of {shown(full['levers'])}. At budget "
-            f"{shown(plan['budget'])}, {SYMBOLS[key]} is {shown(plan[key])}, against "
+            f"It has {shown(plan['levers'])} traffic levers in place of {shown(full['levers'])}. "
+            f"At budget {shown(plan['budget'])}, {SYMBOLS[key]} is {shown(plan[key])}, against "
             f"{shown(full[key])}."
         )
         if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):
@@ -102,8 +106,9 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
             )
         share = plan["share_of_gain"]
         lost = f"{percent(1 - share)} of the gain" if pd.notna(share) else "nothing"
-        headline = f"In scenario {results.name}, deciding by {plan['decide_by']} loses {lost}."
-        points.append(Point(headline, text))
+        by = plan["decide_by"]
+        by = by if by in ("edge", "pair", "source", "target") else f"{by} pair"
+        points.append(Point(f"In scenario {results.name}, deciding by {by} loses {lost}.", text))
     return points
 
 
@@ -182,7 +187,9 @@ def people_account(plans: pd.DataFrame | None) -> Point:
         "those alone. "
     )
     if plans is None:
-        text += "The scenario us-counties measures this on US commuting: see docs/people.md."
+        text += (
+            "The command snakemake us_counties measures this on US counties: see docs/people.md."
+        )
     else:
         idle, closed = (plans[plans["plan"] == n].iloc[0] for n in ("no-control", "all-routes"))
         text += (

@@ -131,11 +131,12 @@ class ScenarioResults:
 
     def least_budget(self, decay_rate: float) -> float | None:
         """None if that rate was not asked for or cannot be reached."""
-        if decay_rate not in self.settings["decay_rates"]:
-            return None
+        return self.least_budgets("decay_rate").get(decay_rate)
+
+    def least_budgets(self, measure: str) -> dict[float, float]:
+        """The budget that suffices for each target within reach. `measure` is decay_rate or r0."""
         table = read_csv(self.folder / "least_budgets.csv")
-        found = table.loc[table["target_decay_rate"] == decay_rate, "budget"].dropna()
-        return float(found.iloc[0]) if len(found) else None
+        return dict(table.reindex(columns=[f"target_{measure}", "budget"]).dropna().to_numpy())
 
     def measured_budget(self, decay_rate: float) -> float | None:
         """Where the simulated rate first reaches this one, interpolated between two budgets."""
