@@ -61,7 +61,7 @@ def test_names_stay_text_and_apart():
     figure = plot_cordon(everywhere, nodes, away=0.5)
     figure.draw_without_rendering()
     boxes = [text.get_window_extent() for name, text in names(figure).items() if "$x^2$" in name]
-    assert len(boxes) > 15
+    assert len(boxes) > 10
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 

@@ -86,7 +86,7 @@ class Simulation:
             return None
         return (
             f"The simulation stops at time {shown(self.times[-1])}, as a run reached the cap on "
-            "events soon after. All is exact up to then. A larger --max-events goes further."
+            "events soon after. It is exact up to then. A larger --max-events goes further."
         )
 
     @property
