@@ -1,4 +1,17 @@
+import os
+from importlib.util import find_spec
+
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
+os.environ.pop("NETCORDON_CACHE", None)  # tests that download bring a cache of their own
+
+
+def pytest_runtest_setup(item):
+    """ECOS is installed only where it has wheels."""
+    values = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    named = any(isinstance(value, str) and value == "ecos" for value in values)
+    if (named or item.get_closest_marker("ecos")) and not find_spec("ecos"):
+        pytest.skip("ECOS is not installed")

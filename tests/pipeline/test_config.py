@@ -119,7 +119,7 @@ def test_any_common_encoding_gives_the_same_config(load, encoding, newline):
         ("solvers: [ecoss]", "solvers[0] is 'ecoss'. Did you mean 'ecos'?"),
         ("heuristics: maybe", "it must be true or false"),
         ("cap: {masks: 1}", "paper.cap: Unknown resource 'masks'"),
-        ("cap: {traffic: -1}", "paper.cap is {'traffic': -1.0}; it must be"),
+        ("cap: {traffic: -1}", "paper.cap is traffic=-1.0; it must be"),
         ("model: {away: 0.5}", "paper.model: `away` needs model='people'"),
         ("model: persons", "paper.model.model is 'persons'"),
         ("model: people", "simulation.initial is missing"),

@@ -11,7 +11,7 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.monte_carlo import validate_cases
 from netcordon.pipeline.networks import write_network
 from netcordon.pipeline.problems import load_problem, make_problem, unit_cost_curve, write_problem
-from netcordon.pipeline.solves import cross_check, solve
+from netcordon.pipeline.solves import cross_check, least_budget, solve, sweep
 from netcordon.pipeline.user_files import write_file_network
 from netcordon.solvers.chain import solve_problem
 
@@ -40,10 +40,10 @@ def test_the_cost_curve_is_the_papers():
 
 def test_the_cross_check_fails_when_a_rate_passes_the_other_bound():
     solution = solve_problem(make_problem(PAIR, MODEL), budget=1, order=["perron"])
-    other = solve_problem(make_problem(PAIR, MODEL), budget=1, order=["ecos"])
-    assert cross_check(solution, other)["solver"] == "ecos"
+    other = solve_problem(make_problem(PAIR, MODEL), budget=1, order=["clarabel"])
+    assert cross_check(solution, other)["solver"] == "clarabel"
     with pytest.raises(SolveError, match="disagree at budget 1"):
-        cross_check(solution, replace(other, decay_rate=solution.decay_rate_bound + 1e-8))
+        cross_check(solution, replace(other, value=solution.bound + 1e-8))
 
 
 def test_a_resource_with_no_range_cannot_be_solved_alone(tmp_path):
@@ -74,3 +74,21 @@ def test_an_edge_table_holds_both_ways_on_a_file_that_says_it_is_undirected(tmp_
     write_problem(tmp_path, MODEL | {"edges": str(tmp_path / "limits.csv")})
     saturated = solve_problem(load_problem(tmp_path), budget=1000)
     assert list(saturated.edges["controlled_weight"]) == pytest.approx([2, 2])
+
+
+def test_shares_caps_and_targets_reach_the_solver(tmp_path):
+    """R₀ is 3 with no control, and saturation costs 3(√5 − 1)."""
+    problem = make_problem(PAIR, {"r0": 3, "infectious_period": 5, "objective": "r0"})
+    capped = {"cap": {"traffic": 1.25}}
+    solve(problem, "100%", capped, tmp_path / "all")
+    least_budget(problem, 1.5, capped, tmp_path / "near", measure="r0")
+    least_budget(problem, 0.7, capped, tmp_path / "far", measure="r0")
+    summaries = [tmp_path / name / "summary.json" for name in ("all", "near", "far")]
+    sweep(summaries[:1], summaries[1:], tmp_path)
+    # The best cuts leave both edges the same weight w, at a cost of 4/√w − 3, and R₀ = 1.5w.
+    (best,) = read_csv(tmp_path / "sweep.csv").itertuples()
+    assert best.budget == pytest.approx(3 * (5**0.5 - 1))
+    assert (best.spent, best.r0) == pytest.approx((1.25, 1.5 * (4 / 4.25) ** 2), rel=1e-5)
+    near, far = read_csv(tmp_path / "least_budgets.csv").itertuples()
+    assert (near.target_r0, near.budget) == pytest.approx((1.5, 1), rel=1e-4)
+    assert (far.reachable, far.r0) == (False, pytest.approx(best.r0, rel=1e-5))

@@ -84,6 +84,18 @@ def test_the_cache_serves_a_second_clone_and_is_mended_when_damaged(index, tmp_p
     assert {path.read_bytes() for path in files_in(tmp_path)} == {TABLE}
 
 
+def test_an_unwritable_cache_stops_before_the_download_and_can_be_moved(
+    index, tmp_path, monkeypatch
+):
+    (tmp_path / "cache").touch()  # a file in a folder's place stops even root
+    with pytest.raises(InputError, match=r"cache cannot be written.*NETCORDON_CACHE"):
+        retrieve(tmp_path / "flights", release=RELEASE)
+    assert index.downloads == 0
+    monkeypatch.setenv("NETCORDON_CACHE", str(tmp_path / "moved"))
+    retrieve(tmp_path / "flights", release=RELEASE)
+    assert [path.read_bytes() for path in files_in(tmp_path / "moved")] == [TABLE]
+
+
 @pytest.mark.parametrize(
     ("status", "wheel", "cause"),
     [

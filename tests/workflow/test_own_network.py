@@ -16,6 +16,7 @@ from workflow.projects import Project
 def example(tmp_path_factory):
     project = Project.installed(tmp_path_factory.mktemp("example"))
     changes = {"budgets": [0, 60], "decay_rates": [], "simulation": {"runs": 400}}
+    changes["figures"] = ["top_targets", "centrality"]  # the shared run draws the others
     project.configure({"run": ["example"], "scenarios": {"example": changes}})
     project.run()
     return project

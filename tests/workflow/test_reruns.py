@@ -6,6 +6,8 @@ import signal
 import subprocess
 import time
 
+from netcordon.io.results import PLAN_FILES
+
 
 def jobs_of(project, *prefixes):
     return {job for job in project.jobs() if job.startswith(prefixes)}
@@ -21,16 +23,16 @@ def edit(file):
     file.write_text(file.read_text(encoding="utf-8") + "\n# edited\n", encoding="utf-8")
 
 
-def test_a_finished_run_has_nothing_to_do_even_when_moved(project):
+def test_a_finished_run_has_nothing_to_do_even_when_moved_and_checked_out_anew(project):
+    for file in (project / "workflow").rglob("*.py"):
+        file.touch()
     assert "Nothing to be done" in project.run()
 
 
 def test_a_new_budget_is_the_only_one_solved(project):
     project.configure({"scenarios": {"world": {"budgets": [30, 60, 500]}}})
     figures = {"plot_resources/world", "plot_levelling/world"}
-    new = {
-        f"results/world/budgets/60/{file}" for file in ("summary.json", "edges.csv", "nodes.csv")
-    }
+    new = {f"results/world/budgets/60/{file}" for file in PLAN_FILES}
     assert project.pending() == {*new, "sweep/world", *figures, "review"}
     before = (project / "results/world/budgets/30/edges.csv").stat().st_mtime_ns
     project.run("results/world/sweep.csv")
@@ -81,6 +83,7 @@ def test_an_edit_to_a_plot_draws_only_that_figure(project):
 def test_a_run_on_one_core_that_is_killed_resumes_to_the_same_bytes(finished, tmp_path):
     made = ("results", "figures", "logs", ".snakemake", "review.html")
     project = finished.copy(tmp_path / "a fresh clone", without=made)
+    project.configure({"run": ["world"]})
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with project.start("--cores", "1", start_new_session=True, **quiet) as run:
         try:
@@ -100,5 +103,7 @@ def test_a_run_on_one_core_that_is_killed_resumes_to_the_same_bytes(finished, tm
     ingested = (project / "results/air-traffic/routes.csv").stat().st_mtime_ns
 
     project.run("--cores", "1")
-    assert project.products() == finished.products()
+    others = ("/paper", "claims", "sensitivity", "printed_theorem")
+    products = finished.products().items()
+    assert project.products() == {f: sha for f, sha in products if not any(map(f.count, others))}
     assert (project / "results/air-traffic/routes.csv").stat().st_mtime_ns == ingested

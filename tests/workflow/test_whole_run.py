@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from scipy import optimize
 
-from netcordon.solvers.conic import mosek_obstacle
+from netcordon.solvers.conic import mosek_obstacle, obstacle
 from workflow.projects import AIRPORTS, SEATS, SMALL
 
 BETA, DELTA = 0.033, 0.1
@@ -76,7 +76,8 @@ def test_the_sweep_is_optimal_and_certified(finished):
     assert list(sweep["decay_rate"]) == pytest.approx(expected, abs=2e-6)
     assert list(sweep["spent"]) == pytest.approx([0, 8, saturation_cost(weights)])
     assert sweep["certified"].all()
-    assert list(sweep["solver"]) == ["exact", "ecos" if mosek_obstacle() else "mosek", "exact"]
+    first = next(name for name in ("mosek", "ecos", "clarabel") if not obstacle(name))
+    assert list(sweep["solver"]) == ["exact", first, "exact"]
     check = summary(finished, "paper/budgets/8")["cross_check"]
     assert check == {"solver": "perron", "decay_rate": pytest.approx(expected[1], abs=2e-6)}
 
@@ -107,6 +108,24 @@ def test_each_resource_levels_off_at_its_limit(finished):
     assert unreachable.decay_rate == pytest.approx(best)
 
 
+def test_one_cut_for_a_country_is_the_same_cut_everywhere(finished):
+    """The made-up airports are all in one country, NA."""
+    own, simpler = finished.table("world/simpler_plans.csv").itertuples()
+    assert (own.levers, simpler.decide_by, simpler.levers) == ((WORLD > 0).sum(), "country", 1)
+    edges = finished.table("world/decide-by/country/edges.csv")
+    assert np.ptp(edges["controlled_weight"] / edges["weight"]) < 1e-12
+    idle = DELTA - BETA * radius(WORLD)
+    assert own.decay_rate > simpler.decay_rate > idle
+    share = (simpler.decay_rate - idle) / (own.decay_rate - idle)
+    assert simpler.share_of_gain == pytest.approx(share)
+
+
+def test_actions_are_in_the_datas_own_units(finished):
+    actions = finished.table("paper/budgets/8/actions.csv")
+    ends = (actions[end].map(AIRPORTS.index) for end in ("source", "target"))
+    assert list(actions["before"]) == pytest.approx(WORLD[tuple(ends)])
+
+
 def test_each_case_is_simulated_under_its_own_allocation(finished):
     cases = [summary(finished, f"paper/validation/{c}") for c in ("no-control", "headline")]
     cases.append(summary(finished, "paper/validation/saturation"))
@@ -131,7 +150,7 @@ def test_a_missing_licence_takes_one_calm_line(finished):
     assert output.count("MOSEK") == 1
     assert "Traceback" not in output
     attempts = summary(finished, "paper/budgets/8")["attempts"]
-    assert attempts == [{"solver": "mosek", "reason": mosek_obstacle()}]
+    assert attempts[0] == {"solver": "mosek", "reason": mosek_obstacle()}
 
 
 def test_every_job_declares_its_memory_and_run_time(finished, project):

@@ -47,6 +47,10 @@ def read_config():
     files, overrides = workflow.overwrite_configfiles, workflow.config_settings.config
     if IS_MODULE:
         files, overrides = [], config
+        if workflow.modifier.path_modifier.replace_prefix("results/") != "results/":
+            sys.exit(
+                "Error: netcordon writes to results/ and figures/; its module takes no prefix."
+            )
     try:
         return load_config([project_file("config/config.yaml"), *files], overrides)
     except NetcordonError as error:

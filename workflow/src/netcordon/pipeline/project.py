@@ -9,6 +9,7 @@ from shlex import quote
 from netcordon.errors import InputError
 from netcordon.io.files import atomic_path
 from netcordon.pipeline import WORKFLOW
+from netcordon.wording import listed
 
 _SNAKEFILE = b"""\
 # Runs the workflow of the installed netcordon. The settings are in config/config.yaml.
@@ -69,6 +70,11 @@ def upgrade_project(directory: Path) -> list[str]:
         elif content != new:
             unused = "" if new else " The installed workflow does not use it."
             notes.append(f"{name} was edited, and is kept.{unused}")
+    shipped = [f"config/{name}" for name in ("claims.yaml", "expected.csv", "tolerances.yaml")]
+    if older := [name for name in shipped if _read(directory / name) not in (None, current[name])]:
+        notes.append(
+            f"Delete {listed(older)} if you want the installed netcordon's in their place."
+        )
     return notes
 
 

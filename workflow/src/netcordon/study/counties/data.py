@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import platformdirs
 import pooch
 
 from netcordon.errors import InputError, NetcordonError
 from netcordon.io.checksum import checksum
 from netcordon.io.files import PathLike, atomic_path
+from netcordon.study.cache import cache_folder, require_writable
 
 URL = (
     "https://raw.githubusercontent.com/HopkinsIDD/flepiMoP/"
@@ -58,7 +58,9 @@ def retrieve_counties(
 
 
 def _download(url: str, sha256: str) -> Path:
-    cache = platformdirs.user_cache_path("netcordon") / "us-counties"
+    cache = cache_folder() / "us-counties"
+    if not (cache / Path(url).name).is_file():
+        require_writable(cache)
     try:
         return Path(pooch.retrieve(url, f"sha256:{sha256}", Path(url).name, cache))
     except (OSError, ValueError) as error:  # pooch's word for a wrong sum is ValueError
