@@ -10,7 +10,7 @@ import pytest
 
 from netcordon.io.files import read_csv
 
-HERE = Path(__file__).parent
+FAULTS = Path(__file__).parents[1] / "io" / "faults"
 RATES = "--scale 1e-4 --beta 0.28 --delta 0.1"
 RING = "ring.csv --beta 0.1 --delta 0.1"
 TOWNS = (
@@ -37,7 +37,7 @@ def towns(netcordon):
 
 
 def test_actions_are_ranked_by_effect_in_the_files_units(netcordon):
-    run = netcordon(f"solve {RATES} --budget 150 --out plan", HERE / "ranking.csv")
+    run = netcordon(f"solve {RATES} --budget 150 --out plan", FAULTS / "ranking.csv")
     first = read_csv("plan/actions.csv").head(2).sort_values("before")
     assert list(first["where"]) == ["Port → Hub", "Hub → Port"]
     assert list(first["before"]) == pytest.approx([8000, 9000])
@@ -46,7 +46,7 @@ def test_actions_are_ranked_by_effect_in_the_files_units(netcordon):
 
 
 def test_solve_and_simulate_say_that_self_loops_dominate(netcordon):
-    shutil.copy(HERE / "stayers.csv", ".")
+    shutil.copy(FAULTS / "stayers.csv", ".")
     for line in (
         f"solve stayers.csv {RATES} --decay-rate 0 --out plan",
         f"simulate stayers.csv {RATES} --runs 10 --out free",
