@@ -96,7 +96,7 @@ class FixedPoint:
                 self._prices.move_to(start.markup)
             else:
                 self._logs = self._cold_start()
-        self._delta, self._antidote_cost = problem.delta, 0.0
+        self._delta, self._antidote_cost, self._slack = problem.delta, 0.0, 0.0
         self._anderson = Anderson(self._logs.size + len(self._prices.markup), _MEMORY)
         self._coarse: _Coarse | None = None
         self._schedule = Schedule()
@@ -207,7 +207,7 @@ class FixedPoint:
         most = _DROP * min(
             float(response.sum() + spent[2]) + _IDLE * (flow + treatable), flow + treatable
         )
-        over = min(max(self._prices.overspent(spent), -most), flow + treatable)
+        over = min(max(self._prices.overspent(spent), -most), flow + treatable) - self._slack
         if not self._for_r0:
             return float((inflow.sum() - recovery.sum() + over) / (mass @ self._counted))
         infections = inflow @ self._counted
@@ -265,10 +265,11 @@ class FixedPoint:
         least = _LEAST_SHARE * float(now.mass @ outflow) / len(outflow)
         room = np.log(least / (now.mass * outflow))
         step = _kept_above(now.balance.step, room)
+        slack = now.mass * now.excess[0] * (step[0] > now.balance.step[0])
         length = float(np.linalg.norm(step))
         if self._schedule.overshot(length):
             return self._retreat(now)
-        self._last = now
+        self._last, self._slack = now, float(slack.sum())
         if self._schedule.is_due(length):
             self._coarse = _Coarse(self._problem, self._edges, now, step)
             self._anderson.restart()
@@ -276,7 +277,7 @@ class FixedPoint:
 
         # The prices are set for where the step leads.
         bought = now.response[:2] * np.clip(step[0] + step[1], -1.0, 1.0)
-        excess = self._by_component(now.mass * now.excess[0] - bought[0] - bought[1])
+        excess = self._by_component(now.mass * now.excess[0] - slack - bought[0] - bought[1])
         spent = now.spent.copy()
         spent[:2] = np.maximum(spent[:2] + bought.sum(axis=1) * np.exp(-now.markup[:2]), 0.0)
         response = np.array([self._by_component(row) for row in now.response])
