@@ -80,7 +80,7 @@ def test_on_a_large_network_a_conic_solver_is_announced_and_limited(monkeypatch,
     monkeypatch.setattr(chain, "LARGE_NETWORK_EDGES", 2)
     assert solve(budget=4, solver="ecos").decay_rate == pytest.approx(0.05, abs=1e-7)
     assert "Trying ecos on 2 edges, for at most 120 s" in caplog.text
-    with pytest.raises(SolveError, match="ecos: stopped at the time limit"):
+    with pytest.raises(netcordon.SolveError, match="ecos: stopped at the time limit"):
         solve(budget=4, solver="ecos", time_limit=0.001)
 
 

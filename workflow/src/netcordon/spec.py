@@ -469,6 +469,8 @@ _VALUE = r"'[^']*'|[.,](?=\s|$)|(?!--)[^\s)]*[A-Z0-9=<>_][^\s)]*(?<![.,;:])|\w+(
 
 def as_keywords(message: str) -> str:
     """The message with its flags as keywords: `--scale 0.1` becomes `scale=0.1`."""
+    if "--" not in message:
+        return message
     words = "|".join({w for _, field in _FIELDS.values() for w in choices(field) if w[0].isalpha()})
 
     def keyword(found: re.Match[str]) -> str:

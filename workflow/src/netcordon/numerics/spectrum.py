@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 from scipy.sparse.linalg import SuperLU
 
 from netcordon.arrays import Floats, Mask
@@ -28,7 +29,9 @@ LOG_FLOOR = -300.0
 _DAMPING = 0.85
 _TOLERANCE = 1e-11
 _LARGE_COMPONENT = 500
-_CHECKS, _CHECK_EVERY, _MOST_PASSES = (4, 12), 40, 3_000
+_DENSE_COMPONENT = 30
+_PEELINGS = 20
+_CHECKS, _CHECK_EVERY, _MOST_PASSES = (3, 12), 40, 3_000
 # A pass is worth so many multiplications of one factorisation, an edge.
 _WORK_PER_EDGE = 20
 _FACTORISATIONS = 400
@@ -47,6 +50,7 @@ class PerronPair(Witness):
     component_eigenvalues: Floats
     component_mass: Floats
     _matrix: "_Matrix"
+    _against: float | None
 
     @property
     def eigenvalue(self) -> float:
@@ -56,6 +60,9 @@ class PerronPair(Witness):
     def component_lower(self) -> Floats:
         """A proved lower bound on each component's eigenvalue."""
         lower = self._matrix.lower_bounds(self.log_right, self.component_mass)
+        if self._against is not None:
+            above = self._matrix.proves_above(self.log_right, self._against)
+            lower = np.where(above, np.maximum(lower, np.nextafter(self._against, np.inf)), lower)
         return np.minimum(lower, self.component_eigenvalues)
 
 
@@ -85,7 +92,8 @@ def perron_pair(
         eigenvalues = matrix.largest_rows(rates)
         own = matrix.normalised(mass)
     mass = np.where(network.component == eigenvalues.argmax(), own, 0.0)
-    return PerronPair(log_right, mass, network.at_target(mass) * rates, eigenvalues, own, matrix)
+    flow = network.at_target(mass) * rates
+    return PerronPair(log_right, mass, flow, eigenvalues, own, matrix, against)
 
 
 def row_bounds(
@@ -158,6 +166,20 @@ class _Matrix:
             bound = self._sum(entropy + inflow - mass * self.delta) / self._sum(mass * self.timed)
         return np.fmax(bound, self._largest(np.where(self.timed, self._diagonal, -np.inf)))
 
+    def proves_above(self, log_right: Floats, level: float) -> Mask:
+        """The components in which some states, with u = 0 at the rest, all have rows above `level`.
+
+        Their eigenvalue is then above it too. This is far cheaper than `lower_bounds`.
+        """
+        with np.errstate(all="ignore"):
+            matrix = self.network.matrix(self.rates(log_right))
+        allowed, kept = self.delta + self.timed * level, np.ones(len(log_right), bool)
+        for _ in range(_PEELINGS):
+            before, kept = kept, kept & (matrix @ kept > allowed)
+            if (kept == before).all():
+                break
+        return (self._sum(kept & self.timed) > 0) & (self._sum(kept != before) == 0)
+
     def normalised(self, mass: Floats) -> Floats:
         total = self._sum(mass * self.timed)[self.network.component]
         return np.where(total > 0, mass / total, 0.0)
@@ -211,6 +233,8 @@ class _Matrix:
         self, log_right: Floats, mass: Floats, against: float | None
     ) -> tuple[Floats, Floats]:
         """One large component, or any number of small ones."""
+        if (dense := self._dense()) is not None:
+            return dense
         cold = np.zeros_like(log_right)
         if log_right.any():
             worse = ~(self.upper_bounds(log_right) <= self.upper_bounds(cold))
@@ -232,6 +256,27 @@ class _Matrix:
                     return self._factorise(log_right, against)
         return log_right, mass
 
+    def _dense(self) -> tuple[Floats, Floats] | None:
+        """LAPACK's vectors, if the components are tiny and every row bears its vectors out."""
+        network, sizes = self.network, np.bincount(self.network.component)
+        if not self.timed.all() or sizes.max() > _DENSE_COMPONENT or len(sizes) > _DENSE_COMPONENT:
+            return None
+        matrix = network.matrix(self.weight * network.at_target(self.beta))
+        order = np.argsort(network.component, kind="stable")
+        dense, vectors = matrix.toarray() - np.diag(self.delta), np.empty((2, len(order)))
+        if not np.isfinite(dense).all():
+            return None
+        for nodes in np.split(order, np.cumsum(sizes)[:-1]):
+            real, _, left, right, _ = lapack.dgeev(dense[nodes[:, None], nodes])
+            vectors[:, nodes] = np.abs([right[:, real.argmax()], left[:, real.argmax()]])
+        right, left = vectors
+        rows = np.array([matrix @ right / right, left @ matrix / left]) - self.delta
+        high, low = self._largest(rows.max(axis=0)), -self._largest(-rows.min(axis=0))
+        exact = (
+            vectors.all() and (high - low <= _TOLERANCE * self._scales(right * left, high)).all()
+        )
+        return (np.log(right), right * left) if exact else None
+
     def _decides(
         self, log_right: Floats, mass: Floats, guess: float, against: float | None
     ) -> bool:
@@ -239,6 +284,8 @@ class _Matrix:
             return False
         if guess < against:
             return bool(self.upper_bounds(log_right)[0] < against)
+        if self.proves_above(log_right, against)[0]:
+            return True
         return bool(self.lower_bounds(log_right, mass)[0] > against)
 
     @cached_property
@@ -286,7 +333,7 @@ class _Matrix:
                 slack = room + self.timed * (_TOLERANCE * self._scales(mass, np.array([guess])))
                 if converged := bool((inflow - outflow <= slack).all()):
                     best = vectors
-            if converged or passes in _CHECKS or passes % _CHECK_EVERY == 0:
+            if converged or passes in _CHECKS or (passes and passes % _CHECK_EVERY == 0):
                 yield passes, log_right + np.log(best[0]), best[0] * best[1], guess, converged
 
             floor = top + LOG_FLOOR - logs
@@ -364,7 +411,7 @@ class _Matrix:
         mass = mass * self.timed
         return np.exp(self._sum(mass * np.log(rates + _TINY)) / self._sum(mass))
 
-    def _sum(self, values: Floats) -> Floats:
+    def _sum(self, values: Floats | Mask) -> Floats:
         return np.bincount(self.network.component, values)
 
     def _largest(self, values: Floats | Mask) -> Floats:

@@ -15,7 +15,8 @@ from netcordon.problem.objectives.objective import Assessment, Tangent
 _POLISH_ABOVE = 0.1
 # This share of the tolerance covers the rounding in a tangent, which a low price would magnify.
 _ROUNDING = 1e-6
-_CLOSE_COST = 1e-5
+# A bound on the cost that is further than this share from it is worth a search for a better price.
+_CLOSE_COST = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +42,13 @@ class Certificate:
         # A bound clearly above an achieved score could only come from a fault.
         return abs(self.gap) <= self.tolerance < math.inf
 
-    def least_cost(self, score: float, spent: float) -> float:
+    def least_cost(self, score: float, spent: float, *, search: bool = True) -> float:
         """A cost below which no allocation reaches `score`, as near to `spent` as can be proved."""
         gain = self.tangent.gain_for(score) - _ROUNDING * self.tolerance
         if not (spent > 0 and gain > 0):
             return 0.0
         quick = self.knapsack.least_cost(gain, self.price) if self.price < math.inf else 0.0
-        if quick < (1 - _CLOSE_COST) * spent:
+        if search and quick < (1 - _CLOSE_COST) * spent:
             quick = max(quick, self.knapsack.least_cost(gain))
         return min(quick, spent)
 

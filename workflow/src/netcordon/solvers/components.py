@@ -115,16 +115,23 @@ class Components:
         best = self._solve(problem, budget, chain).with_least_cost()
         certificate, spent = best.certificate, best.allocation.spent
         target = certificate.score + _AS_GOOD * certificate.tolerance
-        if certificate.least_cost(target, spent) >= (1 - _WORTH_SAVING) * spent:
+        least = certificate.least_cost(target, spent, search=False)
+        if least >= (1 - _WORTH_SAVING) * spent:
             return best
         # A small budget buys little in all, and then that little is worth keeping.
-        bought = self._scores(problem.idle).max() - certificate.score
-        share_given_up = (target - certificate.score) / max(bought, np.finfo(float).tiny)
-        worth = (1 - np.clip(100 * share_given_up, _WORTH_SAVING, 0.5)) * spent
-        if certificate.least_cost(target, spent) >= worth:
+        given_up = 100 * (target - certificate.score)
+        much = certificate.score + given_up / _WORTH_SAVING
+        idle = self._scores(problem.idle, against=much).max()
+        bought = (idle if idle > much else self._scores(problem.idle).max()) - certificate.score
+        worth = (1 - np.clip(given_up / max(bought, 1e-300), _WORTH_SAVING, 0.5)) * spent
+        if least >= worth:
             return best
+        caps = replace(budget, total=np.inf).binding(problem.full_costs)
         try:
-            cheaper = Components(problem).least_budget(target, replace(budget, total=np.inf), chain)
+            if problem.network.component_count == 1 and problem.is_convex and bought > given_up:
+                cheaper = self._ask(problem, target, certificate.score, caps, chain)
+            else:
+                cheaper = Components(problem).least_budget(target, caps, chain)
         except NetcordonError:
             return best
         cheaper = cheaper.scoring(cheaper.certificate.score, under=certificate)
@@ -253,7 +260,8 @@ class Components:
                 raise NoAnswerError(f"rejected by the certificate (off the target by {miss:.2g})")
             return allocation, certificate
 
-        outcome = chain.first_certified(posed, Goal(budget, eigenvalue), judge, {})
+        starts = {posed: self.answers[problem]} if problem in self.answers else {}
+        outcome = chain.first_certified(posed, Goal(budget, eigenvalue), judge, starts)
         return outcome.with_least_cost(target)
 
     def _stretched(
