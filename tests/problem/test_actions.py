@@ -55,6 +55,20 @@ def test_a_group_is_one_action(decide_by, where):
     assert plan.actions["after"].sum() == pytest.approx(cut["controlled_weight"].sum() / 2)
 
 
+def test_a_lever_felt_in_every_generation_gets_its_whole_effect():
+    question = {"objective": "cases", "initial": {1: 1}, "horizon": 40, "min_traffic": 0.5}
+    plan = netcordon.solve(FLOWS, **PEOPLE | question | {"beta": 0.4})
+    losses = []
+    for action in plan.actions.itertuples():
+        free = pd.DataFrame(
+            [[action.source, action.target, 1]], columns=[*list(FLOWS)[:2], "min_traffic"]
+        )
+        without = netcordon.solve(FLOWS, edges=free, **PEOPLE | question | {"beta": 0.4})
+        losses.append(np.log(without.cases / plan.cases))
+    assert plan.actions["where"][0] == "within Ash"
+    assert list(plan.actions["effect"]) == pytest.approx(np.divide(losses, sum(losses)), abs=1e-3)
+
+
 def test_people_are_counted_and_places_named():
     plan = netcordon.solve(FLOWS, **PEOPLE)
     actions = plan.actions.set_index("where")

@@ -120,7 +120,7 @@ def centrality(
 def top_targets(actions: Table, wording: "Wording") -> Drawing:
     """The actions with the most effect.
 
-    An action's effect is what undoing it alone would lose, to first order. Beside it is the change
+    An action's effect estimates what undoing it alone would lose. Beside it is the change
     in its traffic or rate. Two opposite edges that are cut alike share a row.
     """
     from netcordon.report.plots.top_targets import plot_top_targets

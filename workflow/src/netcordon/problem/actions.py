@@ -1,6 +1,7 @@
 """A plan as a table of actions: one row for each lever that it uses."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from netcordon.problem.problem import Problem
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
 _NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat"}
 _LEAST_EFFORT = 1e-6  # a relative change below this is a solver's rounding
+_RECOUNTED = 10
 _ALIKE = 0.005  # cuts this close, as shares of the traffic, read the same
 
 
@@ -22,10 +24,10 @@ def action_table(
 ) -> pd.DataFrame:
     """The levers that are used, the one with the most effect on the objective first.
 
-    A lever's effect is the objective's slope in its weight or rate, at the plan, times the change
-    in that weight or rate: to first order, what undoing it alone would lose. It is given as a
-    share of all the effects. `scale` is the factor that was put on the file's weights.
+    Each effect is given as a share of them all. `scale` is the factor that was put on the file's
+    weights.
     """
+    effects = _effects(allocation, gains)
     problem, tables = allocation.problem, []
     names = place_names(problem)
     for resource, lever in problem.levers.items():
@@ -41,7 +43,7 @@ def action_table(
             resource=resource,
             change=after / before - 1,
             cost=lever.cost(effort)[used],
-            effect=gains[resource][used] * np.abs(before / after - 1),
+            effect=effects[resource][used],
         )
         tables.append(table)
     actions = pd.concat(tables, ignore_index=True)
@@ -82,6 +84,30 @@ def people_withdrawn(allocation: Allocation, epidemic: People) -> dict[str, Floa
     network = allocation.problem.network
     cut, home = network.weight - allocation.weight, network.source == network.target
     return {"commuters_stopped": cut * ~home / epidemic.away, "residents_kept_home": cut * home}
+
+
+def _effects(allocation: Allocation, gains: Mapping[str, Floats]) -> dict[str, Floats]:
+    """By lever, how much the score would rise if that lever alone were undone.
+
+    To first order, this is the score's slope in the weight or rate times the change in it. That
+    understates a lever that is felt in every generation, such as staying home where an outbreak
+    starts. So where a score needs no eigenvalue, the largest effects are counted afresh.
+    """
+    problem, efforts = allocation.problem, allocation.efforts
+    effects = {
+        name: gains[name] * np.abs(np.expm1(-efforts[name] if lever.raises else efforts[name]))
+        for name, lever in problem.levers.items()
+    }
+    if not (problem.objective.smooth and allocation.spent):
+        return effects
+    score = problem.objective.assess(allocation.in_states()).score
+    largest = pd.concat({name: pd.Series(v) for name, v in effects.items()}).nlargest(_RECOUNTED)
+    for name, lever in largest[largest > 0].index:
+        effort = efforts[name].copy()
+        effort[lever] = 0.0
+        undone = replace(allocation, **{name: effort}).in_states()
+        effects[name][lever] = max(problem.objective.assess(undone).score - score, 0.0)
+    return effects
 
 
 def _labels(problem: Problem) -> pd.Index:

@@ -42,7 +42,7 @@ _CAPTIONS = {
     "cordon": ("The cordon.", "Where the plan acts, and how much it withdraws there."),
     "allocation": (
         "Where to act first.",
-        "An action's effect is what undoing it alone would lose, to first order. Two opposite "
+        "An action's effect estimates what undoing it alone would lose. Two opposite "
         "routes that are cut alike share a row.",
     ),
     "sweep": ("What each budget buys.", "Each point is recomputed from its optimal plan."),

@@ -10,7 +10,7 @@ from netcordon.problem.actions import leading
 from netcordon.report.plots import style
 from netcordon.report.plots.panels import plain_numbers, say
 from netcordon.report.plots.style import GENERIC, Wording, new_figure, short_label, styled, title
-from netcordon.wording import change
+from netcordon.wording import change, shown
 
 _KINDS = {
     "cut": ("Traffic limit", style.BLUE),
@@ -29,22 +29,22 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
         figure = new_figure(style.DOUBLE_COLUMN, 1.2)
         say(figure.subplots(), "Nothing is spent, so there is nowhere to act.")
         return figure
-    shown = leading(actions, top)
-    rows = np.arange(len(shown))
+    first = leading(actions, top)
+    rows = np.arange(len(first))
     figure = new_figure(style.DOUBLE_COLUMN, 1.1 + 0.16 * max(len(rows), 3))
     effects, costs = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-    colours = [_KINDS[action][1] for action in shown["action"]]
-    bars = effects.barh(rows, shown["effect"], 0.7, color=colours)
+    colours = [_KINDS[action][1] for action in first["action"]]
+    bars = effects.barh(rows, first["effect"], 0.7, color=colours)
     changes = [
-        f"{change(row['change'])} ({style.number(row['before'])} → {style.number(row['after'])})"
-        for row in shown.to_dict("records")
+        f"{change(row['change'])} ({shown(row['before'], 3)} → {shown(row['after'], 3)})"
+        for row in first.to_dict("records")
     ]
     effects.bar_label(bars, changes, padding=2, fontsize=6)
-    costs.barh(rows, shown["cost"], 0.7, color=colours)
+    costs.barh(rows, first["cost"], 0.7, color=colours)
 
-    effects.set_yticks(rows, [_label(where) for where in shown["where"]])
+    effects.set_yticks(rows, [_label(where) for where in first["where"]])
     effects.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Share of the effect of all actions")
-    effects.set_xlim(0, 1.7 * shown["effect"].max() or 1)
+    effects.set_xlim(0, 1.8 * first["effect"].max() or 1)
     plain_numbers(effects, ticks=4)
     effects.xaxis.set_major_formatter(
         FuncFormatter(lambda share, _: f"{100 * share:g}%" * int(share <= 1))
@@ -53,10 +53,10 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
     plain_numbers(costs, ticks=4)
     for axes in (effects, costs):
         axes.tick_params(axis="y", length=0)
-    rest = actions["cost"].sum() - shown["cost"].sum() > 1e-9 * actions["cost"].sum()
+    rest = actions["cost"].sum() - first["cost"].sum() > 1e-9 * actions["cost"].sum()
     title(effects, "a", "Effect and change" + f": the top of {len(actions):,} actions" * int(rest))
     title(costs, "b", "Cost")
-    kinds = [kind for action, kind in _KINDS.items() if action in set(shown["action"])]
+    kinds = [kind for action, kind in _KINDS.items() if action in set(first["action"])]
     key = [Patch(color=colour, label=label) for label, colour in kinds]
     figure.legend(handles=key, loc="outside lower right", ncols=3, handlelength=0.8)
     return figure
