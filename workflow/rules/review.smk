@@ -175,6 +175,7 @@ rule review:
         results_of(RUN),
         [[f"{figure}.png", f"{figure}.pdf", data] for figure, data in page_figures().items()],
         "results/claims.csv" if CLAIMED else [],
+        COUNTY_PLANS if "us-counties" in RUN else [],
         "results/air-traffic/summary.json" if any(map(uses_air_traffic, RUN)) else [],
         templates=[package_file(f"report/templates/page.{kind}") for kind in ("html", "css")],
         code=[*code("review.py", ["pipeline/figures.py"]), package_file("pipeline/figures.py")],
@@ -195,8 +196,8 @@ rule review:
             "scenarios": RUN_SETTINGS,
             "figures": page_figures(),
             "flags": config_flags(),
-            # No input, as the default run must not set out to make it.
-            "counties": checksums([COUNTY_PLANS]),
+            # Outside the run it is quoted if it is there, but nothing sets out to make it.
+            "counties": [COUNTY_PLANS] if "us-counties" in RUN else checksums([COUNTY_PLANS]),
         },
     message:
         "Writing the review page, review.html"

@@ -17,6 +17,7 @@ from netcordon.study.findings import (
     heuristics_account,
     noise_account,
     outcome,
+    people_account,
     simpler_plans,
     symmetry_account,
 )
@@ -140,6 +141,10 @@ def _readme_block(claims: pd.DataFrame, results: Mapping[str, ScenarioResults]) 
         *(Point(row.finding or row.statement, row.evidence) for row in quoted.itertuples()),
         *heuristics_account(readings),
         *symmetry_account(readings),
+        Point(
+            people_account(None).headline,
+            "Among people in places, travel limits alone [barely lower R₀](docs/findings.md).",
+        ),
         Point(
             "The whole world,",
             f"{shown(world.network['nodes'])} airports and {shown(world.network['edges'])} "
