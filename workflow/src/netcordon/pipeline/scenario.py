@@ -5,6 +5,7 @@ checks its part again.
 """
 
 import difflib
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -16,6 +17,8 @@ from pydantic import (
     BeforeValidator,
     Field,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -65,6 +68,7 @@ Item = TypeVar("Item")
 Distinct = Annotated[list[Item], AfterValidator(_distinct)]
 Text = Annotated[str, Field(min_length=1)]
 File = Annotated[Text, AfterValidator(os.path.expanduser)]
+GridBudget = Annotated[Budget, AfterValidator(lambda b: label(b) if isinstance(b, str) else b)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0)]
 
 
@@ -118,6 +122,19 @@ class Section(spec.Spec):
         return values
 
 
+def _by_node(value: Any, info: ValidationInfo) -> Any:
+    """The library takes arrays and any labels too. A config has numbers by label, or labels."""
+    if isinstance(value, Mapping):
+        for node, number in value.items():
+            if not (isinstance(number, int | float) and 0 <= number < math.inf):
+                raise fault(str(node), f"is {number!r}; it must be a number of zero or more.")
+    elif isinstance(value, list) and info.field_name != "initial":
+        raise fault(None, "is a list; it must be a number, or a mapping of nodes to numbers.")
+    elif isinstance(value, list) and not (value and all(isinstance(v, str | int) for v in value)):
+        raise fault(None, "must list at least one node, and nothing else.")
+    return value
+
+
 class ScaleTo(Section):
     growth_rate: Finite
     beta: Positive
@@ -157,6 +174,8 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
     table_options: Reading | None = None
     saturation_cost: Positive | None = None
 
+    _check_by_node = field_validator("beta", "delta", "initial")(_by_node)
+
     def settings(self) -> Settings:
         """Only the keys that were given, as a default must not exclude its alternative."""
         return {k: v for k, v in super().settings().items() if k in self.model_fields_set}
@@ -170,6 +189,8 @@ class SimulationSection(Section, spec.SimulationSpec):
     without = {"threads"}  # the rule's
 
     runs: Annotated[spec.Count, Field(ge=2)] = 10_000
+
+    _check_by_node = field_validator("initial")(_by_node)
     uncontrolled_runs: Annotated[spec.Count, Field(ge=2)] | None = None
 
 
@@ -187,8 +208,8 @@ class Scenario(Solving):
     description: str = ""
     network: NetworkSection
     model: ModelSection
-    budgets: Annotated[Distinct[Budget], Field(min_length=1)]
-    headline_budget: Budget | None = None
+    budgets: Annotated[Distinct[GridBudget], Field(min_length=1)]
+    headline_budget: GridBudget | None = None
     decay_rates: Distinct[Finite] = []
     target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
     also_decide_by: Distinct[Annotated[str, AfterValidator(_folder_name)]] = []

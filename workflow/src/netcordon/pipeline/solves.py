@@ -99,7 +99,7 @@ def simpler_plans(headline: str, least_budgets: str, simpler: list[str], path: P
     least = read_csv(least_budgets).dropna(subset="target_decay_rate")["budget"]
     own = read_json(headline) | {"least_budget": next(iter(least), None)}
     table = pd.DataFrame([own, *map(read_json, simpler)])
-    value = own["objective"].replace("-", "_")
+    value = str(own["objective"]).replace("-", "_")
     gain = table[value] - table[f"uncontrolled_{value}"]
     table = table.assign(share_of_gain=gain / gain[0] if gain[0] else None)
     columns = ["decide_by", "budget", "levers", "decay_rate", "r0", value, "share_of_gain"]
@@ -121,9 +121,8 @@ def cross_check(solution: Solution, other: Solution) -> Settings:
 
 
 def _solve(problem: Problem, solving: Solving, **goal: Any) -> Solution:
-    return solve_problem(
-        problem, cap=solving.cap, order=solving.solvers, time_limit=solving.time_limit, **goal
-    )
+    options = goal | {"cap": solving.cap, "time_limit": solving.time_limit}
+    return solve_problem(problem, order=solving.solvers, **options)
 
 
 def _write(
