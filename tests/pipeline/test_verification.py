@@ -5,7 +5,6 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 import pytest
 
-from netcordon.pipeline.config import read_checked
 from netcordon.pipeline.verification import (
     Check,
     Tolerances,
@@ -13,6 +12,7 @@ from netcordon.pipeline.verification import (
     record_expected,
     verify,
 )
+from netcordon.pipeline.yaml_files import read_checked
 
 ROOT = Path(__file__).parents[2]
 FIELDS = {"rate": {"absolute": 0.01, "relative": 0.1}, "ok": {"absolute": 0, "relative": 0}}

@@ -8,11 +8,12 @@ import pytest
 
 from netcordon.io.files import read_csv, read_json
 from netcordon.io.results import read_plan
-from netcordon.pipeline.config import load_config, read_checked
+from netcordon.pipeline.config import load_config
 from netcordon.pipeline.problems import load_problem
 from netcordon.pipeline.scenario import ModelSection
 from netcordon.pipeline.solves import sweep
 from netcordon.pipeline.verification import Tolerances, verify
+from netcordon.pipeline.yaml_files import read_checked
 from netcordon.solvers.chain import solve_problem
 from netcordon.study.claims import read_claims
 

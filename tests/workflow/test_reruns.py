@@ -31,9 +31,9 @@ def test_a_finished_run_has_nothing_to_do_even_when_moved_and_checked_out_anew(p
 
 def test_a_new_budget_is_the_only_one_solved(project):
     project.configure({"scenarios": {"world": {"budgets": [30, 60, 500]}}})
-    figures = {"plot_resources/world", "plot_levelling/world"}
+    gathered = {"simpler_plans/world", "plot_resources/world", "plot_levelling/world"}
     new = {f"results/world/budgets/60/{file}" for file in PLAN_FILES}
-    assert project.pending() == {*new, "sweep/world", *figures, "review"}
+    assert project.pending() == {*new, "sweep/world", *gathered, "review"}
     before = (project / "results/world/budgets/30/edges.csv").stat().st_mtime_ns
     project.run("results/world/sweep.csv")
     assert list(project.table("world/sweep.csv")["budget"]) == [30, 60, 500]
@@ -42,8 +42,8 @@ def test_a_new_budget_is_the_only_one_solved(project):
 
 def test_a_dropped_budget_leaves_the_sweep(project):
     project.configure({"scenarios": {"world": {"budgets": [30]}}})
-    figures = {"plot_resources/world", "plot_levelling/world"}
-    assert project.pending() == {"sweep/world", *figures, "review"}
+    gathered = {"simpler_plans/world", "plot_resources/world", "plot_levelling/world"}
+    assert project.pending() == {"sweep/world", *gathered, "review"}
 
 
 def test_a_changed_beta_reruns_its_scenario_and_those_that_extend_it(project):

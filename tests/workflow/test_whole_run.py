@@ -160,7 +160,8 @@ def test_every_job_declares_its_memory_and_run_time(finished, project):
         + "    print('declares', each.name, {'mem_mb', 'runtime'} <= each.resources.keys())\n"
     )
     lines = [line.split() for line in project.run("--list-rules").splitlines()]
-    assert {line[1] for line in lines if line[:1] == ["declares"] and line[2] == "False"} <= {"all"}
+    silent = {line[1] for line in lines if line[:1] == ["declares"] and line[2] == "False"}
+    assert silent <= {"all", "us_counties"}  # these only name targets
     assert ["declares", "solve", "True"] in lines
 
 

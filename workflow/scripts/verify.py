@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netcordon.pipeline.config import read_checked
 from netcordon.pipeline.jobs import run_job
 from netcordon.pipeline.verification import Tolerances, record_expected, verify
+from netcordon.pipeline.yaml_files import read_checked
 
 
 def main(job: Any) -> None:

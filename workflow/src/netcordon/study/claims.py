@@ -11,8 +11,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from netcordon.errors import InputError
-from netcordon.pipeline.config import read_checked
 from netcordon.pipeline.scenario import Amount, Distinct, Section, Settings, Text
+from netcordon.pipeline.yaml_files import read_checked
 from netcordon.spec import Count, Finite, Positive, Whole
 from netcordon.wording import shown
 
