@@ -50,7 +50,7 @@ def test_the_worst_figure_meets_or_misses_its_target(tmp_path):
     targets = target_table(tables)
     assert list(targets["outcome"]) == ["MISSED", "met", "FAILED"]
     assert list(targets["value"][:2]) == [6, 3]
-    text = manual(tables, hardware(None))
+    text = manual(tables, hardware({}))
     assert "| a | 6 | 3 |\n| b | no answer | under 0.25 |" in text
     assert "MISSED" not in text
 

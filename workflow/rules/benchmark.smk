@@ -89,7 +89,7 @@ rule benchmark:
         mem_mb=memory,
         runtime=minutes,
     params:
-        baseline=BENCHMARK.get("baseline"),
+        settings=BENCHMARK,
     message:
         "Setting the figures against their targets"
     script:

@@ -13,7 +13,7 @@ from netcordon.study.benchmark.report import hardware, manual, read_figures, tar
 
 def main(job: Any) -> None:
     tables = {Path(path).stem: read_figures(path) for path in job.input.tables}
-    targets, machine = target_table(tables), hardware(job.params.baseline)
+    targets, machine = target_table(tables), hardware(job.params.settings)
     write_csv(targets, job.output.targets)
     write_json(machine, job.output.hardware)
     write_text(manual(tables, machine), job.output.manual)

@@ -340,8 +340,8 @@ def dependability(bench: Bench) -> Figures:
 def simulator(bench: Bench) -> Figures:
     """The simulators.
 
-    An event is a real change of state, and each rate is for one thread and includes the call's set-
-    up. The contact model starts with every node infected and runs to t = 20 with the paper's rates,
+    An event is a real change of state, and each rate is for one thread and includes the whole call.
+    The contact model starts with every node infected and runs to t = 20 with the paper's rates,
     as does EoN's `fast_SIS`, whose time leaves out building its graph. Two threads must give the
     same trajectory as one. The people model runs the counties' outbreak with no control.
     """

@@ -54,6 +54,7 @@ def manual(tables: Mapping[str, pd.DataFrame], machine: Mapping[str, Any]) -> st
         f"{machine['memory_gigabytes']} GB, and ran {machine['system']} with Python "
         f"{machine['python']}."
         + (f" The baseline was `{machine['baseline']}`." if machine["baseline"] else "")
+        + (" This was a trial at small sizes, not those described." if machine["quick"] else "")
     ]
     for name, table in tables.items():
         title, _, method = str(inspect.getdoc(MEASURES[name])).partition(".\n\n")
@@ -61,7 +62,7 @@ def manual(tables: Mapping[str, pd.DataFrame], machine: Mapping[str, Any]) -> st
     return "\n\n".join(parts)
 
 
-def hardware(baseline: str | None) -> dict[str, Any]:
+def hardware(settings: Mapping[str, Any]) -> dict[str, Any]:
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
@@ -72,7 +73,8 @@ def hardware(baseline: str | None) -> dict[str, Any]:
         "system": f"{platform.system()} {platform.machine()}",
         "python": platform.python_version(),
         "packages": {name: version(name) for name in _PACKAGES},
-        "baseline": baseline and Path(baseline).name,
+        "baseline": Path(settings.get("baseline", "")).name,
+        "quick": settings.get("quick", False),
     }
 
 
