@@ -1,7 +1,6 @@
 """A plan as a table of actions: one row for each lever that it uses."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -105,7 +104,7 @@ def _effects(allocation: Allocation, gains: Mapping[str, Floats]) -> dict[str, F
     for name, lever in largest[largest > 0].index:
         effort = efforts[name].copy()
         effort[lever] = 0.0
-        undone = replace(allocation, **{name: effort}).in_states()
+        undone = Allocation(problem, **efforts | {name: effort}).in_states()
         effects[name][lever] = max(problem.objective.assess(undone).score - score, 0.0)
     return effects
 
