@@ -94,10 +94,12 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
     """The new infections, the number infected and the survival, each with a line a case."""
     figure = new_figure(style.DOUBLE_COLUMN, 3.1)
     so_far, infected, survival = figure.subplots(1, 3, width_ratios=[1.5, 1, 1])
-    key = []
+    key, latest = [], max(table["time"].iloc[-1] for table, _ in cases.values())
     for (name, (table, summary)), colour in zip(cases.items(), cycle(_COLOURS)):
         _draw_count(so_far, table, colour, "mean_cases", "cases", "linear_cases")
-        label = f"{name}: {number(table['mean_cases'].iloc[-1])} cases"
+        time, total = table[["time", "mean_cases"]].iloc[-1]
+        label = f"{name}: {number(total)} cases"
+        label += f" by t = {number(time)}" * bool(time < latest)  # cut short by the cap
         label += "" if summary["passed"] else ", over a bound"
         key.append(Line2D([], [], color=colour, label=label))
         if "survival" in table:
