@@ -2,9 +2,17 @@ import os
 from importlib.util import find_spec
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+# Most examples are a seed, which shrinking cannot simplify, and each costs a solve.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile("seeded")
 os.environ.pop("NETCORDON_CACHE", None)  # tests that download bring a cache of their own
 

@@ -21,8 +21,8 @@ class Small:
     def solve(self, **arguments):
         return netcordon.solve(self.edges, nodes=self.nodes, **arguments)
 
-    def problem(self):
-        return build_problem(Network.from_table(self.edges), nodes=self.nodes)
+    def problem(self, **options):
+        return build_problem(Network.from_table(self.edges), nodes=self.nodes, **options)
 
     def budget(self, share):
         return share * self.problem().saturation_cost
@@ -45,6 +45,15 @@ def true_decay_rate(edges, nodes, weight="controlled_weight"):
 
 def dense_decay_rate(matrix, beta, delta):
     return -np.linalg.eigvals(beta[:, None] * matrix - np.diag(delta)).real.max()
+
+
+def true_score(allocation):
+    """λ₁ or log R₀, whichever the allocation's problem minimises."""
+    edges, nodes = allocation.edge_table(), allocation.node_table()
+    if allocation.problem.objective.name == "decay-rate":
+        return -true_decay_rate(edges, nodes)
+    radius = -true_decay_rate(edges, nodes.assign(beta=nodes.beta / nodes.delta, delta=0.0))
+    return np.log(max(radius, 1e-300))
 
 
 def small_problem(seed):

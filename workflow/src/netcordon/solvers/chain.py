@@ -144,7 +144,7 @@ class Chain:
     def _ways(
         self, name: str, problem: Problem, goal: Goal, run: Run, earlier: list[Attempt]
     ) -> Iterator[Callable[[], Answer]]:
-        """The ways to ask one solver. A conic one gets each scaling, while its time lasts."""
+        """The ways to ask one solver."""
         if name == "perron":
             from netcordon.solvers.perron.solver import solve_perron
 
@@ -158,10 +158,7 @@ class Chain:
                 after = "".join(f"{solver}: {reason}. " for solver, reason in earlier[-1:])
                 limit = f"for at most {max(run.seconds_left, 0):.3g} s"
                 _log.warning(f"{after}Trying {name} on {edges:,} edges, {limit}.")
-            for scaling in conic.SCALINGS:
-                yield partial(conic.solve_in_time, problem, goal, name, scaling, run.seconds_left)
-                if run.seconds_left <= 0:
-                    return
+            yield from conic.ways(problem, goal, name, run)
 
 
 def _covers(name: str, problem: Problem) -> bool:

@@ -165,13 +165,16 @@ class Components:
         self, bottleneck: Outcome, nodes: Mask, budget: Budget, chain: "Chain"
     ) -> Outcome | None:
         """All components level with one that can do no better, if the budget allows that."""
+        proof = bottleneck.certificate
+        # Where the bottleneck stops short of saturation, the target must leave it room to.
+        target = max(
+            proof.score, proof.bound + _AS_GOOD * proof.tolerance * (bottleneck.solver != "exact")
+        )
         try:
-            level = self.least_budget(
-                bottleneck.certificate.score, replace(budget, total=np.inf), chain
-            )
+            level = self.least_budget(target, replace(budget, total=np.inf), chain)
         except NetcordonError:
             return None
-        level = level.scoring(level.certificate.score, under=bottleneck.certificate)
+        level = level.scoring(level.certificate.score, under=proof)
         if level.allocation.spent > budget.total or not level.certificate.certified:
             return None
         return replace(

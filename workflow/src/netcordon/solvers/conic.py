@@ -5,10 +5,13 @@ import importlib.util
 import math
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal, NoAnswerError
+from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Run
 
 # A solver that stalls often has a good answer, so cvxpy must pass it on for the certificate.
 OPTIONS: dict[str, dict[str, Any]] = {
@@ -20,7 +23,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "clarabel": {"accept_unknown": True, "max_iter": 500, "max_threads": 1},
 }
 # Steps in the exponential cone now and then stall, and seldom under all of `program.Scaling`.
-SCALINGS = ((0.6, False, False), (0.0, True, False), (0.6, False, True))
+SCALINGS = ((0.6, False, False), (0.0, True, False), (0.6, False, True), (0.0, True, True))
 
 _licensed: set[str] = set()
 
@@ -50,15 +53,26 @@ def obstacle(solver: str) -> str | None:
     return None if importlib.util.find_spec(solver) else "not installed"
 
 
-def solve_in_time(
-    problem: Problem, goal: Goal, solver: str, scaling: tuple[float, bool, bool], seconds: float
-) -> Answer:
-    """As `solve_conic`; with a time limit, in a process that can be stopped."""
-    if math.isinf(seconds):
-        return solve_conic(problem, goal, solver, scaling)
-    from netcordon.solvers.isolated import solve_isolated
+def ways(problem: Problem, goal: Goal, solver: str, run: Run) -> Iterator[Callable[[], Answer]]:
+    """A solve under each scaling while the time lasts; with a limit, in a process of its own."""
 
-    return solve_isolated(problem, goal, solver, scaling, seconds)
+    def solve(scaling: tuple[float, bool, bool]) -> Answer:
+        nonlocal goal
+        if math.isinf(run.deadline):
+            answer = solve_conic(problem, goal, solver, scaling)
+        else:
+            from netcordon.solvers.isolated import solve_isolated
+
+            answer = solve_isolated(problem, goal, solver, scaling, run.seconds_left)
+        if goal.target is not None and (spent := answer.allocation.projected().spent) > 0:
+            # Even a rejected answer tells the next program the size of the costs.
+            goal = replace(goal, budget=replace(goal.budget, total=2 * spent))
+        return answer
+
+    for scaling in SCALINGS:
+        yield partial(solve, scaling)
+        if run.seconds_left <= 0:
+            return
 
 
 def solve_conic(

@@ -51,13 +51,17 @@ class Program:
         self._divided = for_r0 or bool(problem.antidotes.concave_terms().any())
         timed = np.ones(network.node_count) if problem.timed is None else 1.0 * problem.timed
 
-        most = budget.total if goal.target is None else 10 * _rough_cost(problem, goal.target)
-        self._most = {name: min(most, budget.cap(name)) for name in problem.levers}
+        movable = sum(np.count_nonzero(lever.span) for lever in problem.levers.values())
+        most = budget.total
+        if goal.target is not None and most == np.inf:
+            most = _rough_cost(problem, goal.target)
         shares = [
-            np.minimum(v.full_cost, self._most[k])[v.span > 0] for k, v in problem.levers.items()
+            np.minimum(v.full_cost, min(most, budget.cap(k))) for k, v in problem.levers.items()
         ]
-        movable = sum(map(len, shares))
-        self._cost_unit = sum(map(np.sum, shares)) / movable
+        self._cost_unit = (sum(map(np.sum, shares)) if goal.target is None else most) / movable
+        if goal.target is not None and budget.caps:  # the rough plan may break them
+            most *= 100
+        self._most = {name: min(most, budget.cap(name)) for name in problem.levers}
 
         idle = cast(Spectral, problem.objective).pair(problem.idle)
         rate_unit = float(np.exp((idle.mass * timed) @ np.log(problem.delta)))
@@ -93,7 +97,7 @@ class Program:
         costs = {name: sum(terms, cp.Constant(0.0)) for name, terms in self._costs.items()}
         cost = sum(costs.values(), cp.Constant(0.0))
         limits = [costs[name] <= cap / self._cost_unit for name, cap in budget.caps.items()]
-        if budget.total < np.inf:
+        if goal.target is None and budget.total < np.inf:
             limits.append(cost <= budget.total / self._cost_unit)
         worth = movable**scaling.objective_power
         aim = (
@@ -211,7 +215,7 @@ def _rough_cost(problem: Problem, eigenvalue: float) -> float:
     """What it costs to bring λ₁ down to `eigenvalue` with about one investment in every lever."""
     full = np.concatenate([v.full_cost[v.span > 0] for v in problem.levers.values()])
     low, high, cost = full.min() * 1e-9, full.max(), full.sum()
-    while high > 4 * low:
+    while high > 2 * low:
         each = np.sqrt(low * high)
         plan = Allocation(problem, **{k: v.effort_for(each) for k, v in problem.levers.items()})
         pair = cast(Spectral, problem.objective).pair(plan, against=eigenvalue)
