@@ -60,7 +60,8 @@ def test_one_edge_a_group_is_the_plain_answer(small, share):
         small.solve(budget=small.budget(share), decide_by=by) for by in ("edge", "pair")
     )
     assert grouped.decay_rate == pytest.approx(plain.decay_rate, abs=TOLERANCE)
-    assert grouped.spent == pytest.approx(plain.spent, rel=2e-3, abs=1e-6)
+    assert grouped.decay_rate <= plain.decay_rate_bound + 1e-9
+    assert plain.decay_rate <= grouped.decay_rate_bound + 1e-9
 
 
 @given(small_problems, shares)

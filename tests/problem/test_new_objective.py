@@ -1,13 +1,14 @@
-"""A new objective takes one module and one line of the registry: this module adds one."""
+"""A new objective takes one class. This module adds one, and solves for it."""
 
 import math
+from dataclasses import replace
 
-import networkx as nx
 import pytest
 
-import netcordon
-from netcordon.problem.objectives import OBJECTIVES
+from netcordon.network.graph import Network
+from netcordon.problem.build import build_problem
 from netcordon.problem.objectives.objective import Assessment, Objective, Tangent
+from netcordon.solvers.chain import solve_problem
 
 
 class Exposure(Objective):
@@ -24,17 +25,11 @@ class Exposure(Objective):
 
 
 @pytest.mark.parametrize("decide_by", ["edge", "source"])
-def test_it_is_solved_and_certified_with_groups_and_caps(monkeypatch, tmp_path, decide_by):
-    monkeypatch.setitem(OBJECTIVES, Exposure.name, Exposure)
-    plan = netcordon.solve(
-        nx.path_graph(4, nx.DiGraph),
-        beta=0.2,
-        delta=0.1,
-        objective="exposure",
-        decide_by=decide_by,
-        budget=100,
-        cap={"traffic": 3 * 2 * (2 - 1)},  # cuts each of the three edges to a quarter
-    )
+def test_it_is_solved_and_certified_with_groups_and_caps(tmp_path, decide_by):
+    triangle = Network.from_edges("abc", [0, 1, 2], [1, 2, 0], [1, 1, 1])
+    problem = build_problem(triangle, beta=0.2, delta=0.1, decide_by=decide_by)
+    cap = {"traffic": 3 * 2 * (2 - 1)}  # cuts each of the three edges to a quarter
+    plan = solve_problem(replace(problem, objective=Exposure()), budget=100, cap=cap)
     assert (plan.objective, plan.solver, plan.certified) == ("exposure", "descent", True)
     assert plan.value == pytest.approx(3 * 0.2 / 4, rel=2e-6)
     plan.write(tmp_path)

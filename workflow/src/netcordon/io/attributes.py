@@ -279,6 +279,8 @@ def _positions(ids: pd.Series, known: pd.Series) -> Ints:
         ours, theirs = key(distinct), key(known).reset_index(drop=True).drop_duplicates(keep=False)
         found = np.append(theirs.index, -1)[pd.Index(theirs).get_indexer(pd.Index(ours))]
         positions = np.where((positions < 0) & ~ours.duplicated(keep=False), found, positions)
+        if (positions >= 0).all():
+            break
     return positions[codes]
 
 

@@ -57,8 +57,8 @@ class Assessment:
 class Objective(ABC):
     """What a budget is spent on. Its score is to be made small, and is convex in the levers.
 
-    To add one, subclass this, write `assess`, and list the class in `OBJECTIVES`. The `descent`
-    solver, the certificate, the caps and the groups then work with it.
+    To add one, subclass this, write `assess`, and list it in `OBJECTIVES` and `ObjectiveName`. The
+    `descent` solver, the certificate, the caps and the groups then work with it.
     """
 
     name: ClassVar[str]
