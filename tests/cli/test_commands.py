@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -127,8 +128,10 @@ def test_init_lays_out_a_project(netcordon):
 def test_the_examples_in_the_manual_run(netcordon):
     root = Path(__file__).parents[2]
     shutil.copytree(root / "config/example", "config/example")
-    lines = (root / "docs/command.md").read_text(encoding="utf-8").splitlines()
-    examples = [line.removeprefix("netcordon ") for line in lines if line.startswith("netcordon ")]
+    pages = (root / page for page in ("README.md", "docs/command.md", "docs/people.md"))
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    lines = re.findall("^netcordon [a-z]+ .*--.*", text.replace("\\\n", ""), re.MULTILINE)
+    examples = [line.removeprefix("netcordon ") for line in lines]
     assert {example.split()[0] for example in examples} == set(COMMANDS) - {"init"}
     for example in examples:
         run = netcordon(example)

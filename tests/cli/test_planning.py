@@ -142,6 +142,46 @@ def test_flows_and_populations_become_a_cordon_in_one_command(towns):
     assert "<i>" not in page
 
 
+@pytest.mark.parametrize(
+    ("start", "cause"),
+    [
+        ("1003=5", r"Did you mean '01003'\?"),
+        ("bay=5", r"Did you mean '01003' \(Bay\)\?"),
+        ("01003 5", "node '5'.*NODE=COUNT"),
+        ("01003=300001", "'01003' 300,001 infectious people.*300,000"),
+    ],
+)
+def test_a_start_that_cannot_be_meant_is_named(towns, start, cause):
+    for line in (f"solve {OUTBREAK} --budget 1 --out plan", f"simulate {TOWNS} --out free"):
+        run = towns(f"{line} --initial {start}")
+        assert run.status == 2
+        assert re.search(cause, run.err), run.err
+
+
+@pytest.mark.parametrize("question", [TOWNS, OUTBREAK])
+def test_places_in_the_contact_model_point_to_people(towns, question):
+    run = towns(f"solve {question.replace('--model people', '')} --budget 1 --out plan")
+    assert re.search("a node is one individual.*--model people", run.err)
+    assert towns(f"solve {question} --budget 1 --out plan").err == ""
+
+
+def test_what_a_result_leaves_out_is_said(towns):
+    Path("places.csv").write_text(
+        "GEOID,estimate,importance\n01001,2000,0\n01003,3000,\n01005,1000,\n"
+    )
+    said = towns(f"solve {OUTBREAK} --budget 100% --out plan --plot").out
+    assert "There is no map" in said
+    assert (
+        "passes a tenth of the 2,000 people"
+        in towns(f"solve {OUTBREAK} --horizon 30 --budget 100% --out p").out
+    )
+    printed = float(re.search(r"average at most ([0-9.]+),", said)[1])
+    assert summary()["cases"] <= printed <= 1.001 * summary()["cases"]
+    run = towns("simulate plan --runs 1 --out one")
+    assert "Every case counts as one" in run.err
+    assert f"a mean of {summary('one')['mean_cases']:.0f};" in run.out
+
+
 def test_a_people_plan_carries_its_outbreak_to_simulate(towns):
     towns(f"solve {OUTBREAK} --latent-period 2 --away 0.25 --budget 5% --out plan")
     for name in ("flows.csv", "places.csv"):
@@ -177,6 +217,6 @@ def test_a_sweep_takes_shares_and_any_objective(towns):
 
 def test_a_horizon_that_outruns_the_population_claims_nothing_averted(towns):
     said = towns(f"solve {OUTBREAK} --horizon 5000 --r0 1.9 --budget 10 --out plan").out
-    assert "may overstate the cases" in said
+    assert re.search("passes the 600,000 cases that there can be.*shorter --horizon", said)
     assert "Averted" not in said
     assert towns("simulate plan --runs 2 --max-events 1000 --out o").status == 0

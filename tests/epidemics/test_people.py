@@ -211,6 +211,22 @@ def test_a_cordon_that_is_claimed_but_not_kept_fails():
     assert not validation.passed
 
 
+def test_a_tight_bound_passes_for_any_seed_and_a_small_excess_fails():
+    """With nobody running out, the mean equals its bound, so half of all seeds land above it."""
+    case = outbreak([1e10, 3e10, 2e10], 0.25, 0.1, [100, 0, 0], cuts=CUTS)
+    options = {"runs": 2000, "t_max": 10, "threads": 1}
+    scores = []
+    for seed in range(40):
+        simulation = case.simulate(seed=seed, **options)
+        validation, cases = validate(simulation, case), simulation.cases
+        assert validation.passed
+        excess = cases.mean[-1] - validation.bounds["linear_cases"][-1]
+        scores.append(excess / np.sqrt(cases.variance[-1] / simulation.runs))
+    assert abs(np.mean(scores)) < 4 / np.sqrt(40)
+    assert 0.6 < np.std(scores) < 1.4
+    assert not validate(replace(case, beta=1.03 * case.beta).simulate(**options), case).passed
+
+
 @pytest.mark.parametrize(
     ("initial", "message"),
     [

@@ -29,6 +29,12 @@ def said(table):
     return "\n".join(table.attrs["understood"])
 
 
+def test_the_names_are_the_column_that_tells_the_places_apart(people):
+    table = "fips,STNAME,County Name,pop\n01001,AL,Ash,5\n01003,AL,Bay,6\n36119,AL,Cove,7\n"
+    assert list(people(table)["name"]) == ["Ash", "Bay", "Cove"]
+    assert list(people(table, known=["Ash", "Bay", "Cove"])) == ["node", "population"]
+
+
 def test_a_census_table_is_read_as_it_is(people):
     table = people(CENSUS)
     assert list(table["node"]) == [*COUNTIES, "72001"]

@@ -81,6 +81,15 @@ def test_people_are_counted_and_places_named():
     assert plan.summary()["residents_kept_home"] == pytest.approx(0.8 * (3000 - 330))
 
 
+@pytest.mark.parametrize(
+    ("decide_by", "where", "people"),
+    [("source", "all residents of Ash", 1000), ("target", "all present in Ash", 900 + 200 + 30)],
+)
+def test_a_group_of_travellers_and_residents_counts_nobody_twice(decide_by, where, people):
+    action = netcordon.solve(FLOWS, **PEOPLE, decide_by=decide_by).actions.set_index("where")
+    assert list(action.loc[where, ["before", "after"]]) == pytest.approx([people, 0.2 * people])
+
+
 def test_opposite_edges_share_a_row_only_if_they_are_cut_alike():
     edges = pd.DataFrame({"source": [*"abac"], "target": [*"baca"], "weight": [4, 4, 6, 2]})
     limits = pd.DataFrame({"source": ["c"], "target": ["a"], "min_traffic": [0.5]})

@@ -147,7 +147,7 @@ def simulate(
     graph = outbreak.network
     changes: dict[str, Any] = {k: graph.by_node(v, k, allow_zero=True) for k, v in rates.items()}
     if runs.initial is not None:
-        changes["initial"] = graph.counts(runs.initial)
+        changes["initial"] = graph.counts(runs.initial, outbreak.names)
     outbreak = replace(outbreak, **changes)
     if outbreak.people is None:
         _warn(self_loop_doubts(graph.with_weights(outbreak.weight), outbreak.beta, outbreak.delta))

@@ -49,6 +49,8 @@ def solve(arguments: Namespace) -> None:
 
             figures = solution_figures(solution)
             outputs.save(figures)
+            if spec.model == "people" and "cordon" not in figures:
+                say("There is no map, as the node table gives no latitude and longitude.")
             if arguments.page:
                 write_solution_page(solution, figures, session.origin(), outputs.page)
     say(*text.solution_lines(solution))

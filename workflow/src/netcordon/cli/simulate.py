@@ -47,6 +47,9 @@ def run(arguments: Namespace) -> None:
             rates = {name: plan.by_node(f"uncontrolled_{name}") for name in ("beta", "delta")}
             free = replace(outbreak, weight=plan.network.weight, **rates)  # type: ignore[arg-type]
         options["t_max"] = runs.t_max or asked.horizon or default_horizon((free or outbreak).delta)
+        importance = plan.nodes.filter(["importance"]).fillna(1).to_numpy()
+        if asked.objective == "cases" and (importance != 1).any():
+            session.warn("Every case counts as one here, while solve weighted them by importance.")
         if outbreak.people is None:
             doubts = self_loop_doubts(plan.controlled, outbreak.beta, outbreak.delta, decay_rate)
             session.warn(*(f"{doubt} Both are flags of solve." for doubt in doubts))
@@ -56,7 +59,8 @@ def run(arguments: Namespace) -> None:
         if "controlled_weight" in inputs.report.unused_columns:
             session.warn("these weights are uncontrolled. For the plan, give its folder.")
         problem = session.problem(inputs, spec)
-        initial = problem.network.counts(runs.initial) if runs.initial else None
+        names = problem.places.get("name")
+        initial = problem.network.counts(runs.initial, names) if runs.initial else None
         outbreak, decay_rate = outbreak_under(problem.idle, initial), problem.idle.decay_rate()
     simulation = outbreak.simulate(**options)
     uncontrolled = None if free is None else free.simulate(**options)
@@ -109,9 +113,9 @@ def _planned(plan: Plan, asked: ProblemSpec, initial: Any) -> Outbreak:
                 f"{plan.folder / 'edges.csv'}: {network.edge_name(int(raised.argmax()))} has a "
                 "controlled_weight above its weight, but no more can be in contact than are there."
             )
-    counts = network.counts(initial) if initial else None
     rates = weight, plan.by_node("beta"), plan.by_node("delta")
     names = list(plan.nodes["name"]) if "name" in plan.nodes else None
+    counts = network.counts(initial, names) if initial else None
     return Outbreak(epidemic, network, *rates, counts, asked.objective == "cases", names)
 
 

@@ -86,6 +86,14 @@ class People(Epidemic):
             flows.labels, np.r_[source, places], np.r_[target, places], np.r_[travelling, home]
         )
 
+    def check_initial(self, network: Network, initial: Floats) -> None:
+        if (over := initial > self.population).any():
+            place = int(over.argmax())
+            raise InputError(
+                f"--initial gives {network.node_name(place)} {initial[place]:,.15g} infectious "
+                f"people, but its population is {self.population[place]:,.15g}."
+            )
+
     def states(self, network: Network, susceptible: Mask) -> States:
         """The infectious, the latent if there is such a stage, and the places, which take no time.
 

@@ -101,6 +101,8 @@ def _nodes(
     )
     ids = ids or [_id_column(table, settings, places, known, reading)]
     places = {name: column for name, column in places.items() if column not in ids}
+    if needs_population and "name" not in places:
+        places |= _name_column(table, ids)
     if needs_population and "population" not in places:
         taken = {*ids, *texts.values(), *places.values(), *settings.values()}
         places["population"] = _population_column(table, taken, reading)
@@ -238,6 +240,15 @@ def _place_columns(table: Table) -> dict[str, int]:
     return {name: columns[0] for name, columns in found.items() if columns}
 
 
+def _name_column(table: Table, ids: list[int]) -> dict[str, int]:
+    """The one column such as County Name that tells most places apart, as State Name does not."""
+    named = (
+        c for c in range(table.width) if c not in ids and plain(table.name(c)).endswith("name")
+    )
+    distinct = [column for column in named if 2 * table.text(column).nunique() > len(table)]
+    return {"name": distinct[0]} if len(distinct) == 1 else {}
+
+
 def _id_column(
     table: Table,
     settings: dict[str, int],
@@ -268,7 +279,10 @@ def _id_column(
             cause = f"the nodes could be in any of {table.names(best)}"
     if usual:
         return usual[0]
-    raise reading.error(f"{cause}. It has {table.names()}. Name the ids with --node-column.")
+    raise reading.error(
+        f"{cause}. It has {table.names()}. Name the ids with --node-column. If an id has several "
+        "parts, name them all, with commas."
+    )
 
 
 def _positions(ids: pd.Series, known: pd.Series) -> Ints:

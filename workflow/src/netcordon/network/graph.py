@@ -146,8 +146,15 @@ class Network:
         """Where each label stands. `place` says where the labels came from, for the error."""
         return _positions(self.labels, label_index(labels), place)
 
-    def counts(self, initial: Mapping[Hashable, float] | Iterable[Hashable]) -> Floats:
-        """How many are infectious at each node, from counts by label, labels or "NODE=COUNT"."""
+    def counts(
+        self,
+        initial: Mapping[Hashable, float] | Iterable[Hashable],
+        names: Iterable[object] | None = None,
+    ) -> Floats:
+        """How many are infectious at each node, from counts by label, labels or "NODE=COUNT".
+
+        `names`, by node, serve to suggest the label of a node that is asked for by name.
+        """
         if isinstance(initial, Mapping | pd.Series):
             pairs = list(initial.items())
         else:
@@ -157,8 +164,13 @@ class Network:
                 for word, found in zip(words, self.find(words) >= 0, strict=True)
             ]
         counts = np.zeros(self.node_count)
-        nodes = self.positions([label for label, _ in pairs], "--initial")
+        nodes = self.find([label for label, _ in pairs])
         for node, (label, given) in zip(nodes, pairs, strict=True):
+            if node < 0:
+                raise InputError(
+                    f"--initial names node '{label}', which is not in the network. "
+                    + _suggestion(self.labels, label, () if names is None else names)
+                )
             try:
                 count = float(given)
             except (TypeError, ValueError):
@@ -227,6 +239,20 @@ def _positions(known: pd.Index, wanted: pd.Index, place: str) -> Ints:
     if (unknown := positions < 0).any():
         raise InputError(f"{place} names node '{wanted[unknown][0]}', which is not in the network.")
     return positions
+
+
+def _suggestion(labels: pd.Index, wanted: Hashable, names: Iterable[object]) -> str:
+    """The nodes whose label is `wanted` but for case and leading zeros, or whose name starts so."""
+    text = _as_text(wanted).casefold()
+    near = [f"'{x}'" for x in labels if _as_text(x).casefold().lstrip("0") == text.lstrip("0")]
+    near += [
+        f"'{label}' ({name})"
+        for label, name in zip(labels, names, strict=False)
+        if isinstance(name, str) and _as_text(name).casefold().startswith(text)
+    ]
+    if near:
+        return f"Did you mean {' or '.join(near[:5])}{' or the like' * (len(near) > 5)}?"
+    return f"Give each node by its label in the network, such as '{labels[0]}', or as NODE=COUNT."
 
 
 def _edge_name(labels: pd.Index, source: int, target: int) -> str:

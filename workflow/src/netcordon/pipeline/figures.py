@@ -177,8 +177,9 @@ def validation(plan: Summary, *files: Any, wording: "Wording") -> Drawing:
     counted, they are drawn beside their linear bound in place of the decay rate.
     """
     from netcordon.report.plots.validation import plot_validation
+    from netcordon.wording import shown
 
-    titles = ["No control", f"Budget {plan['budget']:,g}", "Saturation"]
+    titles = ["No control", f"Budget {shown(plan['budget'], 6)}", "Saturation"]
     cases = zip(files[::3], files[1::3], files[2::3], strict=True)
     return plot_validation(dict(zip(titles, cases, strict=True)), wording=wording)
 

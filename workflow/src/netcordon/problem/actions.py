@@ -143,9 +143,10 @@ def _traffic_columns(allocation: Allocation, used: Ints, names: pd.Index, scale:
         columns[name] = None if (nodes == ANY).any() else labels.take(nodes)
     unit: Floats | float = scale
     if isinstance(epidemic, People):
-        unit = np.where(loops, 1.0, epidemic.away)
+        # Travellers are counted whole only where no residents at home are added to them.
+        unit = np.where(at_home == 0, epidemic.away, 1.0)
         kinds = [at_home == 0, at_home == edges]
         columns["action"] = np.select(kinds, ["limit travel", "stay home"], "limit contact")
         columns |= {name: total(v) for name, v in people_withdrawn(allocation, epidemic).items()}
     weights = {"before": network.weight, "after": allocation.weight}
-    return columns | {name: total(weight / unit) for name, weight in weights.items()}
+    return columns | {name: total(weight) / unit for name, weight in weights.items()}

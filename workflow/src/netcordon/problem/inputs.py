@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats
-from netcordon.epidemics.model import Contact
+from netcordon.epidemics.model import Contact, People
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
 from netcordon.io.report import ReadReport
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
+from netcordon.problem.objectives.cases import Cases
 from netcordon.problem.problem import Problem
 from netcordon.spec import BUILT_IN_GROUPS, ProblemSpec, ReadOptions, TableOptions, flag
 from netcordon.wording import percent
@@ -44,7 +45,10 @@ class Inputs:
                 f"Give --{rate} or {flag(_RATES[rate])}, or a node table (--nodes) with a {rate} "
                 "column."
             )
-        return build_problem(self.network, **self.tables, **dict(spec))
+        problem = build_problem(self.network, **self.tables, **dict(spec))
+        if isinstance(problem.epidemic, People) and isinstance(problem.objective, Cases):
+            problem.epidemic.check_initial(problem.network, problem.objective.initial)
+        return problem
 
     def _lacking(self, spec: ProblemSpec) -> list[str]:
         given = {*spec.changed(), *spec.defaults, *self.tables.get("nodes", ())}
@@ -87,10 +91,24 @@ def read_tables(
 
 def problem_doubts(problem: Problem) -> list[str]:
     """What suggests that the problem is not the one that its user means."""
-    network = problem.network
-    if not isinstance(problem.epidemic, Contact) or not (network.source == network.target).any():
+    network, objective, doubts = problem.network, problem.objective, []
+    if not isinstance(problem.epidemic, Contact):
         return []
-    return self_loop_doubts(network, problem.beta, problem.delta, problem.uncontrolled_decay_rate)
+    if isinstance(objective, Cases) and (objective.initial > 1).any():
+        doubts.append(
+            f"--initial gives {network.node_name(int(objective.initial.argmax()))} a count above "
+            "1, but in the contact model a node is one individual. If nodes are places, give "
+            "--model people, with populations in --nodes."
+        )
+    elif "population" in problem.places:
+        doubts.append(
+            "Populations play no part in the contact model, where a node is one individual. If "
+            "nodes are places, give --model people."
+        )
+    if (network.source == network.target).any():
+        rate = problem.uncontrolled_decay_rate
+        doubts += self_loop_doubts(network, problem.beta, problem.delta, rate)
+    return doubts
 
 
 def self_loop_doubts(

@@ -30,7 +30,7 @@ from netcordon.report.plots.cordon import can_map, plot_cordon
 from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
-from netcordon.wording import shown, shown_bound
+from netcordon.wording import shown
 
 _TOP = 15
 _LEADS = {
@@ -85,9 +85,8 @@ def write_solution_page(
     actions: list[Block] = []
     if count := len(solution.actions):
         actions += [_picture(*named) for named in figures.items()]
-        actions.append(
-            _table(f"Top actions, of {count:,}", text.action_rows(solution.actions, _TOP))
-        )
+        caption = f"Top actions, of {count:,}" + f". {text.PEOPLE_COUNTED}" * (model == "people")
+        actions.append(_table(caption, text.action_rows(solution.actions, _TOP)))
     matrices = model == "contact" and solution.edges["investment"].any()
     sections = [
         Section("Result", result),
@@ -121,7 +120,7 @@ def _headline_figures(solution: Solution) -> list[Cell]:
     if solution.cases is None:
         rate = round(solution.decay_rate, 7)
         return [Cell(shown(rate), "decay rate ε", "bad" if rate < 0 else "good"), r0, spent]
-    cells = [Cell(shown_bound(solution.cases, 4, upper=True), "expected cases, at most"), r0, spent]
+    cells = [Cell(text.at_most(solution.cases), "cases on average, at most"), r0, spent]
     if (averted := text.cases_averted(solution)) is not None:
         cells.insert(1, Cell(shown(averted), "averted, in the linear model"))
     return cells

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -20,6 +21,7 @@ Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
 VALUE_NAMES = {"decay_rate": "decay rate ε", "r0": "R₀", "cases": "cases"}
+PEOPLE_COUNTED = "From and to count the people who still travel, or who still mix with others."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
 _DEPLETED = 0.1  # with this share of the people infected, the linear model runs ahead of the mean
@@ -32,9 +34,8 @@ def headline(solution: Solution) -> str:
         cases = "weighted cases" if _weighted(problem) else "cases"
         before, after = solution.uncontrolled_cases, solution.cases
         return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
-            f"With this plan, at most {shown_bound(after, 4, upper=True)} {cases} are expected by "
-            f"time {shown(solution.summary()['horizon'])}, against at most "
-            f"{shown_bound(before, 4, upper=True)} with no control."
+            f"With this plan, the {cases} by time {shown(solution.summary()['horizon'])} average "
+            f"at most {at_most(after)}, against at most {at_most(before)} with no control."
         )
     if not problem.network.on_cycle.any():
         return no_cycle(solution.decay_rate)
@@ -43,6 +44,10 @@ def headline(solution: Solution) -> str:
     if solution.objective == "r0":
         return f"{containment(1 - solution.r0)}: R₀ = {shown(solution.r0, 6)}."
     return outlook(solution.decay_rate)
+
+
+def at_most(cases: float) -> str:
+    return shown_bound(cases, 4, upper=True)
 
 
 def containment(margin: float) -> str:
@@ -74,10 +79,10 @@ def solution_facts(solution: Solution) -> Facts:
     delays = "; containment is not guaranteed" * (solution.cases is not None and solution.r0 >= 1)
     facts = [
         ("Averted", _averted(solution)),
-        ("Caution", _depletion(problem, solution.uncontrolled_cases)),
+        ("Caution", _depletion(problem, solution.uncontrolled_cases, solution.cases)),
         ("R₀", _before_and_after(solution.uncontrolled_r0, solution.r0) + delays),
         ("Decay rate", _before_and_after(solution.uncontrolled_decay_rate, solution.decay_rate)),
-        ("People", _people(summary)),
+        ("People", withdrawn(summary)),
         ("Spent", _spent(solution)),
         ("Unspent", _unspent(solution)),
         ("Least cost", _least_cost(solution)),
@@ -94,6 +99,7 @@ def solution_lines(solution: Solution, top: int = 8) -> list[str]:
     if count := len(solution.actions):
         title = f"Top actions by effect ({count:,} in actions.csv)"
         lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
+        lines += [f"  {PEOPLE_COUNTED}"] * (solution.summary()["model"] == "people")
     return lines
 
 
@@ -155,22 +161,28 @@ def _averted(solution: Solution) -> str:
     )
 
 
-def _depletion(problem: Problem, cases: float | None) -> str:
-    if cases is None:
+def _depletion(problem: Problem, most: float | None, least: float | None) -> str:
+    """A caution if the bounds on cases, of which these are the extremes, outgrow the people."""
+    if most is None or least is None:
         return ""
     count, whom = problem.network.node_count, "nodes"
     if isinstance(problem.epidemic, People) and isinstance(problem.objective, Cases):
+        if least > (everyone := problem.epidemic.population @ problem.objective.importance):
+            return (
+                f"the bound passes the {everyone:,.0f} cases that there can be, so it says nothing "
+                "of this outbreak, and the plan may be far from the best. Give a shorter --horizon."
+            )
         count = problem.epidemic.population[problem.objective.initial > 0].sum()
         whom = "people who live where it starts"
-    if cases <= _DEPLETED * count:
+    if most <= _DEPLETED * count:
         return ""
     return (
-        f"the outbreak can grow large beside the {count:,.0f} {whom}, so the linear model may "
+        f"the bound passes a tenth of the {count:,.0f} {whom}, so the linear model may "
         "overstate the cases and what is averted. netcordon simulate measures both."
     )
 
 
-def _people(summary: Mapping[str, Any]) -> str:
+def withdrawn(summary: Mapping[str, Any]) -> str:
     if summary["model"] != "people":
         return ""
     return (
@@ -265,7 +277,7 @@ def range_lines(problem: Problem) -> list[str]:
         said.append(f"R₀ = {shown(allocation.r0(), 6)}")
         if problem.objective.name == "cases":
             score = problem.objective.assess(allocation.in_states()).score
-            said[-1] += f", and at most {shown(problem.objective.value(score))} cases are expected"
+            said[-1] += f", and the cases average at most {at_most(problem.objective.value(score))}"
         return [f"  {line}" for line in said]
 
     lines = ["", "With no control", *state(problem.idle)]
@@ -281,8 +293,9 @@ def sweep_headline(sweep: pd.DataFrame, problem: Problem) -> str:
     first, last, value = sweep.iloc[0], sweep.iloc[-1], swept_value(sweep)
     if value == "cases":
         return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
-            f"The bound on expected cases goes from {shown(first['cases'])} at a budget of "
-            f"{shown(first['budget'], 6)} to {shown(last['cases'])} at {shown(last['budget'], 6)}."
+            f"The bound on the mean cases goes from {at_most(first['cases'])} at a budget of "
+            f"{shown(first['budget'], 6)} to {at_most(last['cases'])} at "
+            f"{shown(last['budget'], 6)}."
         )
     if not problem.network.on_cycle.any():
         return no_cycle(first["decay_rate"])
@@ -301,10 +314,11 @@ def sweep_headline(sweep: pd.DataFrame, problem: Problem) -> str:
 
 
 def sweep_facts(sweep: pd.DataFrame, problem: Problem) -> Facts:
+    cases = (sweep["cases"].max(), sweep["cases"].min()) if "cases" in sweep else (None, None)
     facts = [
         ("R₀", f"{shown(problem.idle.r0(), 6)} with no control"),
         ("Assumes", assumptions(problem.epidemic)),
-        ("Caution", _depletion(problem, sweep["cases"].max() if "cases" in sweep else None)),
+        ("Caution", _depletion(problem, *cases)),
     ]
     return [(name, text) for name, text in facts if text]
 
@@ -322,25 +336,32 @@ def sweep_rows(sweep: pd.DataFrame) -> Rows:
     ]
 
 
+def estimate(summary: Mapping[str, Any], name: str, digits: int = 4) -> str:
+    """A simulation's figure, with its interval if it has one; empty if it was not measured."""
+    mean, low, high = (summary.get(name + end) for end in ("", "_low", "_high"))
+    if mean is None or low is None or high is None:
+        return "" if mean is None else shown(mean, digits)
+    return f"{shown(mean, digits)} (95% interval {shown(low, digits)} to {shown(high, digits)})"
+
+
+def against_bound(summary: Mapping[str, Any]) -> str:
+    """The bound on a simulation's mean cases, and why the mean of its runs may lie above it."""
+    if (bound := summary.get("linear_cases")) is None:
+        return "the bound is too large to compute"
+    by_chance = summary["passed"] and summary["mean_cases"] > bound
+    return (
+        f"the bound is {at_most(bound)}" + ", and the excess is within sampling error" * by_chance
+    )
+
+
 def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str]:
     """`summary` is a validated simulation's."""
-
-    def interval(name: str, digits: int = 4) -> str:
-        if any(summary.get(name + end) is None for end in ("", "_low", "_high")):
-            return ""
-        mean, low, high = (shown(summary[name + end], digits) for end in ("", "_low", "_high"))
-        return f"{mean} (95% interval {low} to {high})"
-
+    interval = partial(estimate, summary)
     median, cases = summary["median_extinction_time"], interval("mean_cases")
     extinct = f"{percent(summary['extinct_share'])} of the runs died out by the end"
     start = f"{summary['initial_infected']:,}"
     if not isinstance(epidemic, People):
         start += f" of {counted(summary['node_count'], 'node')}"
-    bound = (
-        "too large to compute"
-        if summary.get("linear_cases") is None
-        else shown(summary["linear_cases"])
-    )
     open_ = ", so containment is not guaranteed" * (summary["decay_rate"] < 0)
     final = shown(summary["final_mean_infected"])
     averted = interval("cases_averted") and (
@@ -348,7 +369,7 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
         f"control, by time {shown(summary['cases_averted_by'])}"
     )
     facts = [
-        ("Cases", cases and f"a mean of {cases}; the bound is {bound}"),
+        ("Cases", cases and f"a mean of {cases}; {against_bound(summary)}"),
         ("Averted", averted),
         ("Infected", f"{start} at the start, and a mean of {final} at the end"),
         ("Extinction", extinct + ("" if median is None else f", half by time {shown(median)}")),
@@ -361,7 +382,7 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
             f"ε = {shown(round(summary['decay_rate'], 12), 6)}, a lower bound in the long run"
             + open_,
         ),
-        ("Bounds", "the mean stays within them" if summary["passed"] else "exceeded"),
+        ("Bounds", "not exceeded beyond sampling error" if summary["passed"] else "exceeded"),
         ("Assumes", assumptions(epidemic)),
         *(("Note", note) for note in summary.get("notes", ())),
     ]

@@ -48,7 +48,8 @@ class Cases(Objective):
         importance = np.ones(network.node_count)
         if "importance" in places:
             importance = places["importance"].fillna(1.0).to_numpy(float)
-        return cls(network.labels, network.counts(spec.initial), importance, spec.horizon)
+        initial = network.counts(spec.initial, places.get("name"))
+        return cls(network.labels, initial, importance, spec.horizon)
 
     def assess(self, allocation: Allocation, witness: Witness | None = None) -> Assessment:
         problem, network = allocation.problem, allocation.problem.network

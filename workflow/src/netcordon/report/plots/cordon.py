@@ -269,6 +269,8 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
         cost = 1.2 * _GAPS + _overlaps(centres, half, obstacles) @ penalty
         cost += 40 * _overlaps(leaders, np.zeros(2), taken).any(axis=0).sum(axis=1)
         cost += _overlaps(leaders, np.zeros(2), discs).any(axis=0) @ penalty[: len(discs)] / 4
+        others = (discs[:, :2] != spot).any(axis=1)  # a name beside another place reads as its own
+        cost += _overlaps(centres, half + 6, discs[others]) @ penalty[: len(discs)][others] / 4
         cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
         cost[((centres < half + 2) | (centres > _MAP - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from netcordon.report.plots import style
-from netcordon.report.plots.style import GENERIC, Wording, new_figure, number, styled, title
+from netcordon.report.plots.style import GENERIC, Wording, new_figure, styled, title
 from netcordon.wording import shown
 
 # By their name in plans.csv: what each is called, and its colour.
@@ -37,12 +37,12 @@ def plot_plans(plans: pd.DataFrame, headline: float, *, wording: Wording = GENER
         sweep = plans[plans["plan"] == plan]
         curves.plot(sweep["budget"], sweep["cases"], zorder=20 - row, **look)
     ranking.set_yticks(range(len(ranked)), [PLANS[plan][0] for plan in ranked["plan"]])
-    ranking.set(xlim=(0, 1.3 * ranked["cases"].max()), xticks=[], xlabel="Cases by the horizon")
+    ranking.set(xlim=(0, 1.3 * ranked["cases"].max()), xticks=[], xlabel="Bound on the mean cases")
     ranking.invert_yaxis()
     ranking.spines["bottom"].set_visible(False)
     curves.axhline(free["cases"].iloc[0], color=style.INK, linewidth=0.7, linestyle="--")
     curves.axvline(headline, color=style.PALE, linewidth=3, zorder=0)
-    curves.set(xscale="log", yscale="log", xlabel=wording.cost_label(), ylabel="Cases (log scale)")
-    title(ranking, "a", f"At a budget of {number(headline)}")
+    curves.set(xscale="log", yscale="log", xlabel=wording.cost_label(), ylabel="Bound (log scale)")
+    title(ranking, "a", f"At a budget of {shown(headline)}")
     title(curves, "b", "At every budget")
     return figure

@@ -15,8 +15,8 @@ from netcordon.wording import change, shown
 _KINDS = {
     "cut": ("Traffic limit", style.BLUE),
     "limit travel": ("Travel limit (travellers)", style.BLUE),
-    "stay home": ("Stay at home (residents)", style.VERMILION),
-    "limit contact": ("Travel limit and stay at home (people)", style.PURPLE),
+    "stay home": ("Stay at home (residents who mix)", style.VERMILION),
+    "limit contact": ("Travel limit and stay at home (people who mix)", style.PURPLE),
     "vaccinate": ("Vaccines (β)", style.RESOURCE_COLOURS["vaccines"]),
     "treat": ("Antidotes (δ)", style.RESOURCE_COLOURS["antidotes"]),
 }

@@ -177,7 +177,7 @@ def _draw_survival(
     time, low, high = (trajectory[name] for name in ("time", "survival_low", "survival_high"))
     axes.fill_between(time, low, high, color=colour, **_BAND)
     axes.plot(time, trajectory["survival"], color=colour, linewidth=width)
-    axes.set(ylim=(-0.02, 1.03), ylabel="Probability of survival")
+    axes.set(ylim=(-0.02, 1.03), ylabel="Share of outbreaks still going")
     _time_axis(axes, axes.dataLim.x1, wording)
 
 

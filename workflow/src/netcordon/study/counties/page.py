@@ -21,8 +21,15 @@ from netcordon.report.page import (
     Text,
 )
 from netcordon.report.plots.plans import PLANS
-from netcordon.report.text import action_rows
-from netcordon.wording import percent, shown
+from netcordon.report.text import (
+    PEOPLE_COUNTED,
+    action_rows,
+    against_bound,
+    at_most,
+    estimate,
+    withdrawn,
+)
+from netcordon.wording import shown
 
 _ACTIONS_SHOWN = 12
 _ASSUMPTIONS = (
@@ -44,16 +51,18 @@ def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> P
         return Section(name, [blocks[0], *drawn, *blocks[1:]])
 
     facts = [
-        Cell(shown(plan["uncontrolled_cases"]), "cases with no control, at most"),
-        Cell(shown(plan["cases"]), "cases under the best plan, at most"),
+        Cell(at_most(plan["uncontrolled_cases"]), "mean cases with no control, at most"),
+        Cell(at_most(plan["cases"]), "mean cases under the best plan, at most"),
         Cell(shown(simulated["cases_averted"]), "cases averted in simulation"),
         Cell(shown(plan["spent"]), "spent"),
     ]
     files = [*sorted(headline.iterdir()), results / "plans.csv", results / "misjudged.csv"]
     columns, *rows = action_rows(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
-    actions = Table("The actions with the most effect", [*map(str.capitalize, columns)], rows)
+    caption = f"The actions with the most effect. {PEOPLE_COUNTED}"
+    actions = Table(caption, [*map(str.capitalize, columns)], rows)
+    people = Point("In people:", f"{withdrawn(plan)}.")
     sections = [
-        section("The cordon", "cordon", Facts(facts), actions, Files("Tables", files)),
+        section("The cordon", "cordon", Facts(facts), people, actions, Files("Tables", files)),
         section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),
         section("The exact process", "validation", *_simulation(simulated)),
         Section("If the outbreak is misjudged", _misjudged(read_csv(results / "misjudged.csv"))),
@@ -83,6 +92,10 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
         for row in pd.concat([equal.sort_values("cases"), plans.loc[[free.name]]]).itertuples()
     ]
     columns = ["Plan", "Cases", "Times the optimum", "R₀", "Spent", "Places with stay-at-home"]
+    caption = (
+        "Cases are the linear bound. R₀ is that of the whole network. A place has stay-at-home if "
+        "over 0.5% are kept home."
+    )
     return [
         Point(
             f"Travel limits alone leave R₀ at {closed['r0']:.4f} or more, from {free['r0']:.4f}.",
@@ -90,22 +103,16 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
             f"leaves {shown(closed['cases'])} of the {shown(free['cases'])} cases. People go on "
             "infecting each other where they live.",
         ),
-        Table("Cases are the linear bound. R₀ is that of the whole network.", columns, rows),
+        Table(caption, columns, rows),
     ]
 
 
 def _simulation(summary: dict[str, Any]) -> list[Block]:
-    def estimate(name: str) -> str:
-        mean, low, high = (shown(summary[name + end]) for end in ("", "_low", "_high"))
-        return f"{mean} (95% interval {low} to {high})"
-
-    bound = summary["linear_cases"]
-    share = f", which is {percent(summary['mean_cases'] / bound)} of the bound" if bound else ""
     return [
         Point(
-            f"The plan averts {estimate('cases_averted')} cases.",
+            f"The plan averts {estimate(summary, 'cases_averted')} cases on average.",
             f"Over {summary['runs']:,} exact runs, the mean under the plan is "
-            f"{estimate('mean_cases')}{share}. With no control it is "
+            f"{estimate(summary, 'mean_cases')}; {against_bound(summary)}. With no control it is "
             f"{shown(summary['uncontrolled_mean_cases'])}.",
         ),
         *map(Text, summary["notes"]),

@@ -4,11 +4,11 @@ Every count of cases is the linear bound. This works on any people scenario that
 and has coordinates.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,12 +22,10 @@ from netcordon.io.files import PathLike, read_json
 from netcordon.io.results import write_folder
 from netcordon.pipeline.problems import load_problem
 from netcordon.problem.allocation import Allocation
+from netcordon.problem.objectives.cases import Cases
 from netcordon.problem.outbreak import outbreak_under
 from netcordon.problem.problem import Problem
 from netcordon.solvers.chain import solve_problem
-
-# The scenario's problem, with any of its options changed.
-Posing: TypeAlias = Callable[..., Problem]
 
 _EVERY_RING = 20  # rings of up to this many places are all tried, and larger ones by doubling
 _R0_FACTORS = (0.75, 1.25)
@@ -69,7 +67,7 @@ def compare_plans(
         if is_headline:
             best, spent = plans["optimum"], budget
     columns = ["change", "no_control", "same_plan", "best_plan"]
-    misjudged = pd.DataFrame(_misjudged(pose, model["horizon"], best, spent), columns=columns)
+    misjudged = pd.DataFrame(_misjudged(best, spent), columns=columns)
     write_folder(results, None, plans=pd.DataFrame(rows), misjudged=misjudged)
 
 
@@ -126,9 +124,7 @@ def _even_cut(problem: Problem, edges: Mask, budget: float) -> Allocation:
     return replace(problem.idle, traffic=np.minimum(span, effort))
 
 
-def _misjudged(
-    pose: Posing, horizon: float, plan: Allocation, budget: float
-) -> Iterator[tuple[str, float, float, float]]:
+def _misjudged(plan: Allocation, budget: float) -> Iterator[tuple[str, float, float, float]]:
     """For each change: the cases with no control, under `plan`, and under a plan made for it."""
 
     def outcomes(problem: Problem, earlier: float = 0) -> tuple[float, float, float]:
@@ -141,12 +137,15 @@ def _misjudged(
     for factor in _R0_FACTORS:
         scaled = replace(lever, base=factor * lever.base, limit=factor * lever.limit)
         yield f"R₀ × {factor}", *outcomes(replace(problem, vaccines=scaled))
-    if (later := _infectious_after(problem, _DELAY)) is not None and horizon > _DELAY:
-        rest = pose(initial=later, horizon=horizon - _DELAY)
-        yield f"starts at time {_DELAY:g}", *outcomes(rest, cases(pose(horizon=_DELAY).idle))
+    asked, later = problem.objective, _infectious_after(problem, _DELAY)
+    if isinstance(asked, Cases) and asked.horizon > _DELAY and later is not None:
+        first = replace(problem, objective=replace(asked, horizon=_DELAY))
+        rest = replace(asked, initial=later, horizon=asked.horizon - _DELAY)
+        late = outcomes(replace(problem, objective=rest), cases(first.idle))
+        yield f"the plan starts at time {_DELAY:g}", *late
 
 
-def _infectious_after(problem: Problem, time: float) -> dict[str, float] | None:
+def _infectious_after(problem: Problem, time: float) -> Floats | None:
     """The infectious by place after a time with no control; None if some would be latent."""
     outbreak, network = outbreak_under(problem.idle), problem.network
     if (people := outbreak.people) is None or people.latent_period:
@@ -158,4 +157,4 @@ def _infectious_after(problem: Problem, time: float) -> dict[str, float] | None:
         return exposure.T @ (present @ infectious) - problem.delta * infectious
 
     end = solve_ivp(slope, (0, time), outbreak.counts, rtol=1e-10, atol=1e-12).y[:, -1]
-    return dict(zip(network.labels[end > 0], end[end > 0], strict=True))
+    return np.maximum(end, 0)
