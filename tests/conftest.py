@@ -3,6 +3,7 @@ from importlib.util import find_spec
 
 import pytest
 from hypothesis import Phase, settings
+from hypothesis.internal.conjecture import providers
 
 # Most examples are a seed, which shrinking cannot simplify, and each costs a solve.
 settings.register_profile(
@@ -14,6 +15,8 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whichever modules are loaded, which would undo the seeding.
+providers._get_local_constants = lambda: providers._local_constants
 os.environ.pop("NETCORDON_CACHE", None)  # tests that download bring a cache of their own
 
 

@@ -52,6 +52,10 @@ class Certificate:
             quick = max(quick, self.knapsack.least_cost(gain))
         return min(quick, spent)
 
+    def proves_cost(self, spent: float) -> bool:
+        """Whether nothing clearly cheaper than `spent` scores as well."""
+        return self.least_cost(self.score, spent) >= (1 - _CLOSE_COST) * spent
+
 
 def certify(
     allocation: Allocation,

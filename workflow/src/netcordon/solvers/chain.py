@@ -102,11 +102,14 @@ class Chain:
     def first_certified(
         self, problem: Problem, goal: Goal, judge: Judge, answers: dict[Problem, Answer]
     ) -> Outcome:
-        """The first answer that `judge` certifies. `answers` keeps it, to start the next from."""
+        """The first solver's answer that `judge` certifies. `answers` keeps it, as a start.
+
+        For a target, a solver is asked again, if it can be, until its cost is proved least too.
+        """
         attempts: list[Attempt] = []
         best_gap = math.inf
         for name in self.order or [name for name in SOLVERS if _covers(name, problem)]:
-            reason = _obstacle(name, problem)
+            reason, cheapest = _obstacle(name, problem), None
             run = Run(time.monotonic() + self._seconds_left(name, problem), answers.get(problem))
             run = replace(run, progress=self.progress or run.progress)
             for ask in () if reason else self._ways(name, problem, goal, run, attempts):
@@ -119,16 +122,18 @@ class Chain:
                 finally:
                     used = self._seconds_used.get(name, 0.0) + time.monotonic() - began
                     self._seconds_used[name] = used
-                if certificate.certified:
-                    answers[problem] = answer
-                    outcome = Outcome.of(allocation, certificate)
-                    return replace(outcome, solver=name, attempts=tuple(attempts))
-                best_gap = min(best_gap, abs(certificate.gap))
-                fate = "rejected by the certificate"
-                fate = fate if run.seconds_left > 0 else "stopped at the time limit"
-                reason = (
-                    f"{fate} (gap {certificate.gap:.2g}, tolerance {certificate.tolerance:.2g})"
-                )
+                if not certificate.certified:
+                    best_gap = min(best_gap, abs(certificate.gap))
+                    reason = _rejection(certificate, run)
+                    continue
+                if cheapest is None or allocation.spent < cheapest.allocation.spent:
+                    answers[problem], cheapest = answer, Outcome.of(allocation, certificate)
+                if goal.target is None or name not in conic.OPTIONS:
+                    break
+                if certificate.proves_cost(allocation.spent):
+                    break
+            if cheapest is not None:
+                return replace(cheapest, solver=name, attempts=tuple(attempts))
             attempts.append(Attempt(name, str(reason)))
         best = (
             f"The best gap reached was {best_gap:.2g}." if best_gap < math.inf else "None answered."
@@ -159,6 +164,11 @@ class Chain:
                 limit = f"for at most {max(run.seconds_left, 0):.3g} s"
                 _log.warning(f"{after}Trying {name} on {edges:,} edges, {limit}.")
             yield from conic.ways(problem, goal, name, run)
+
+
+def _rejection(certificate: Certificate, run: Run) -> str:
+    fate = "rejected by the certificate" if run.seconds_left > 0 else "stopped at the time limit"
+    return f"{fate} (gap {certificate.gap:.2g}, tolerance {certificate.tolerance:.2g})"
 
 
 def _covers(name: str, problem: Problem) -> bool:

@@ -255,7 +255,11 @@ class Components:
             certificate = certify(
                 allocation, replace(budget, total=allocation.spent), witness, price
             )
-            if not certificate.score <= target:
+            too_good = certificate.certified and target - certificate.bound > certificate.tolerance
+            if too_good and certificate.price > 0:
+                saving = (target - certificate.score) / certificate.price
+                allocation = allocation.projected(Budget(max(allocation.spent - saving, 0.0)))
+            if too_good or not certificate.score <= target:
                 allocation, witness = self._stretched(allocation, witness, target, budget)
                 certificate = certify(allocation, replace(budget, total=allocation.spent), witness)
             miss = target - certificate.score
