@@ -150,3 +150,23 @@ def nodes(**columns):
 def test_bad_input_is_named_with_its_place(arguments, cause):
     with pytest.raises(netcordon.InputError, match=cause):
         netcordon.solve(EDGES, **RATES | {"budget": 1} | arguments)
+
+
+def test_a_series_of_first_cases_is_counts_by_label_or_else_labels():
+    options = {"beta": 0.2, "delta": 0.1, "runs": 1, "t_max": 1}
+    flows = pd.DataFrame({"source": ["1", "2"], "target": ["2", "1"], "weight": 1.0})
+    for initial in (pd.Series({"2": 1}), pd.Series([2]), flows["target"].head(1)):
+        assert list(netcordon.simulate(flows, initial=initial, **options).initial) == [1]
+
+
+@pytest.mark.parametrize("latent_period", [None, 4])
+def test_r0_among_people_is_that_of_the_next_generation_matrix(latent_period):
+    flows = pd.DataFrame({"source": [*"ab"], "target": [*"ba"], "weight": [600, 300]})
+    places = pd.DataFrame({"node": [*"ab"], "population": [1000, 2000], "beta": [0.5, 0.2]})
+    people = {"model": "people", "nodes": places, "delta": 0.1, "latent_period": latent_period}
+    plan = netcordon.solve(flows, **people, budget=300)
+    edges = plan.edges.pivot(index="source", columns="target")
+    for weight, r0 in (("weight", plan.uncontrolled_r0), ("controlled_weight", plan.r0)):
+        mixing = (edges[weight] / edges["weight"].sum()).to_numpy() @ edges[weight].to_numpy().T
+        offspring = np.c_[[0.5, 0.2]] * mixing / [1000, 2000] / 0.1
+        assert r0 == pytest.approx(np.linalg.eigvals(offspring).max(), rel=1e-5)

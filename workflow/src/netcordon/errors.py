@@ -29,7 +29,8 @@ class UnreachableError(NetcordonError, ValueError):
     ) -> None:
         super().__init__(decay_rate, best_decay_rate, objective, caps)
         self.target, self.best, self.objective, self.caps = self.args
-        asked, absent = (self.target, self.best), (None, None)
+        asked: tuple[float | None, float | None] = self.target, self.best
+        absent = None, None
         self.decay_rate, self.best_decay_rate = absent if objective == "r0" else asked
         self.r0, self.best_r0 = asked if objective == "r0" else absent
 

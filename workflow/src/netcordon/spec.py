@@ -129,7 +129,10 @@ def _columns(values: Any) -> Any:
 
 
 def _initial(value: Any) -> Any:
-    return dict(value) if isinstance(value, Mapping) else list(_several(value))
+    """Counts by label, or labels. A pandas Series is the first if it has numbers by text labels."""
+    pairs = list(value.items()) if hasattr(value, "items") else []
+    by_label = pairs and all(isinstance(k, str) and isinstance(v, Real) for k, v in pairs)
+    return dict(pairs) if isinstance(value, Mapping) or by_label else list(_several(value))
 
 
 def _delimiter(name: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Mask
+from netcordon.epidemics.model import People
 from netcordon.numerics.spectrum import PerronPair, perron_pair
 from netcordon.numerics.witness import Witness
 from netcordon.problem.budget import Budget
@@ -89,8 +90,9 @@ class Allocation:
 
     def r0(self, decay_rate: float | None = None) -> float:
         """The spectral radius of (new infections) × D⁻¹. A known decay rate can save the work."""
-        delta = self.delta
-        if self.problem.in_states().timed is None and delta.min() == delta.max():
+        delta, epidemic = self.delta, self.problem.epidemic
+        no_latency = isinstance(epidemic, People) and not epidemic.latent_period
+        if (no_latency or self.problem.in_states().timed is None) and delta.min() == delta.max():
             r0 = 1 - (self.decay_rate() if decay_rate is None else decay_rate) / float(delta[0])
             if r0 > 0.1:  # below, the subtraction costs digits
                 return r0

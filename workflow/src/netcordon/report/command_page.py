@@ -131,7 +131,10 @@ def _table(caption: str, rows: text.Rows) -> Table:
 
 
 def _closing(page: Path, files: Sequence[str], origin: Origin) -> Section:
-    blocks: list[Block] = [Text(line) for line in origin.understood]
+    facts = (line.strip().partition("  ") for line in origin.understood)  # a name, and its text
+    blocks: list[Block] = [
+        Point(f"{name}:", said.strip()) if said else Text(name) for name, _, said in facts
+    ]
     blocks += existing_files("Data", map(page.with_name, files))
     blocks.append(Listing("The command that made this page", origin.command))
     return Section("Input and files", blocks)

@@ -21,7 +21,7 @@ Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
 VALUE_NAMES = {"decay_rate": "decay rate ε", "r0": "R₀", "cases": "cases"}
-PEOPLE_COUNTED = "From and to count the people who still travel, or who still mix with others."
+PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
 _DEPLETED = 0.1  # with this share of the people infected, the linear model runs ahead of the mean
@@ -177,7 +177,7 @@ def _depletion(problem: Problem, most: float | None, least: float | None) -> str
     if most <= _DEPLETED * count:
         return ""
     return (
-        f"the bound passes a tenth of the {count:,.0f} {whom}, so the linear model may "
+        f"a bound on cases passes a tenth of the {count:,.0f} {whom}, so the linear model may "
         "overstate the cases and what is averted. netcordon simulate measures both."
     )
 

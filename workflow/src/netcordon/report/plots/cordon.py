@@ -41,7 +41,7 @@ _BEND = 0.13  # parts the two directions of a route
 _THINNEST, _WIDEST = 0.4, 4.5
 _HOME_COLOURS, _ROUTE_COLOURS = ("YlOrRd", 0.12, 0.85), ("Blues", 0.35, 1)
 _NODE_COLUMNS = {"vaccine_investment": "Vaccines", "antidote_investment": "Antidotes"}
-_RINGS = (style.GREEN, style.PURPLE)
+_RINGS = (style.PURPLE, style.GREEN)
 _HALO: Look = {"path_effects": [withStroke(linewidth=1.8, foreground="white")]}
 # Where a name may stand: in sixteen directions from its place, at each of a few distances.
 _TURNS, _GAPS = (grid.ravel() for grid in np.meshgrid(np.arange(16), [2.0, 9, 18, 30, 45, 62]))
@@ -269,8 +269,9 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
         cost = 1.2 * _GAPS + _overlaps(centres, half, obstacles) @ penalty
         cost += 40 * _overlaps(leaders, np.zeros(2), taken).any(axis=0).sum(axis=1)
         cost += _overlaps(leaders, np.zeros(2), discs).any(axis=0) @ penalty[: len(discs)] / 4
-        others = (discs[:, :2] != spot).any(axis=1)  # a name beside another place reads as its own
-        cost += _overlaps(centres, half + 6, discs[others]) @ penalty[: len(discs)][others] / 4
+        others = discs[(discs[:, :2] != spot).any(axis=1)]
+        unclear = _overlaps(centres, half + 7, others).any(axis=1)  # whose name, without a leader
+        cost += 40 * (unclear & (_GAPS[0] == _GAPS))
         cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
         cost[((centres < half + 2) | (centres > _MAP - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()

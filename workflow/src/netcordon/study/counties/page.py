@@ -29,7 +29,7 @@ from netcordon.report.text import (
     estimate,
     withdrawn,
 )
-from netcordon.wording import shown
+from netcordon.wording import shown, shown_bound
 
 _ACTIONS_SHOWN = 12
 _ASSUMPTIONS = (
@@ -96,9 +96,10 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
         "Cases are the linear bound. R₀ is that of the whole network. A place has stay-at-home if "
         "over 0.5% are kept home."
     )
+    least = shown_bound(closed["r0"], 5, upper=False)
     return [
         Point(
-            f"Travel limits alone leave R₀ at {closed['r0']:.4f} or more, from {free['r0']:.4f}.",
+            f"Travel limits alone leave R₀ at {least} or more, from {shown(free['r0'], 5)}.",
             f"That is with every route cut to its limit, which costs {shown(closed['spent'])} and "
             f"leaves {shown(closed['cases'])} of the {shown(free['cases'])} cases. People go on "
             "infecting each other where they live.",
