@@ -1,5 +1,8 @@
 """What does not bear on the optimum neither changes it nor loosens its proof."""
 
+import json
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -8,11 +11,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import netcordon
-from netcordon.solvers.conic import obstacle
 from small_problems import Small, seeds, small_problems, true_decay_rate
 
-SOLVERS = [name for name in ("perron", "ecos", "clarabel") if not obstacle(name)]
+SOLVERS = ["perron", "ecos", "clarabel"]
 LOOP_AND_SINK = nx.DiGraph([("a", "b"), ("b", "a"), ("a", "c")])
+CALIBRATED = Path(__file__).parents[2] / "results/paper-calibrated"
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -36,6 +39,19 @@ def test_a_quarantined_hub_is_as_good_as_removed(quarantined, solver):
     plan = netcordon.solve(network, beta=0.04, delta=delta, budget=30, solver=solver)
     assert plan.decay_rate == pytest.approx(0.1 - 0.04 * 5 / (1 + 30 / 60) ** 2, abs=5e-7)
     assert plan.decay_rate_bound - plan.decay_rate < 2e-7
+
+
+@pytest.mark.skipif(not (CALIBRATED / "problem").exists(), reason="needs the default run")
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_quarantining_sydney_is_as_good_as_removing_it(solver):
+    routes = pd.read_csv(CALIBRATED / "network/edges.csv", keep_default_na=False)
+    unit = json.loads((CALIBRATED / "problem/summary.json").read_text())["model"]["cost_unit"]
+    asked = {"beta": 0.033, "delta": 0.1, "cost_unit": unit, "budget": 300}
+    removed = netcordon.solve(routes.query("source != 'SYD' and target != 'SYD'"), **asked)
+    sydney = pd.DataFrame({"node": ["SYD"], "delta": [1e7]})
+    plan = netcordon.solve(routes, nodes=sydney, solver=solver, **asked)
+    assert true_decay_rate(plan.edges, plan.nodes) == pytest.approx(removed.decay_rate, abs=3e-7)
+    assert 0.0245 < plan.decay_rate < plan.decay_rate_bound < plan.decay_rate + 3e-7
 
 
 def with_bystanders(small, rng, floor):
