@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from netcordon.network.graph import Network
+from netcordon.numerics import spectrum
 from netcordon.numerics.spectrum import perron_pair, row_bounds
 from netcordon.problem.allocation import Allocation
+from netcordon.study.benchmark.problems import varied_case
 from small_problems import small_problems, true_decay_rate
 
 
@@ -110,3 +112,10 @@ def test_an_early_stop_is_on_the_right_side(seed, offset):
     low, high = pair.component_lower.max(), pair.eigenvalue
     assert low - 1e-12 <= expected <= high + 1e-12
     assert not low <= expected + offset <= high
+
+
+def test_a_self_loop_that_sets_all_but_the_last_digits_needs_no_factorisation(monkeypatch):
+    monkeypatch.setattr(spectrum, "factorisation_work", lambda _: pytest.fail("it stalled"))
+    plan = Allocation.saturated(varied_case(637).problem)
+    own = plan.beta * plan.problem.network.matrix(plan.weight).diagonal() - plan.delta
+    assert plan.decay_rate() == pytest.approx(-own.max(), abs=1e-9)

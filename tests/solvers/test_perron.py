@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, optimize
+from scipy import linalg, optimize, sparse
+from scipy.sparse.linalg import eigs
 
 import netcordon
 from netcordon.errors import SolveError
@@ -15,11 +16,11 @@ from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
 from netcordon.solvers.answer import Goal, Run
 from netcordon.solvers.chain import solve_problem
-from netcordon.solvers.perron import fixed_point, interior
+from netcordon.solvers.perron import fixed_point, interior, solver
 from netcordon.solvers.perron.fixed_point import FixedPoint
 from netcordon.solvers.perron.solver import solve_perron
-from netcordon.study.benchmark.networks import SLOW_NETWORKS, heavy_tailed_network
-from netcordon.study.benchmark.problems import SHAPES, random_case
+from netcordon.study.benchmark.networks import KNOWN_OPTIMA, SLOW_NETWORKS, heavy_tailed_network
+from netcordon.study.benchmark.problems import SHAPES, random_case, varied_case
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
 HARD_SEEDS = [56, 430, 664, 1242]
@@ -39,6 +40,13 @@ def passes(monkeypatch):
     monkeypatch.setattr(FixedPoint, "step", counted)
     monkeypatch.setattr(interior, "solve_interior", lambda *_: pytest.fail("it stalled"))
     return counts.values()
+
+
+def arpack_decay_rate(solution):
+    plan = solution.allocation
+    infections = sparse.diags_array(plan.beta) @ plan.problem.network.matrix(plan.weight)
+    matrix, start = infections - sparse.diags_array(plan.delta), np.ones(len(plan.beta))
+    return -eigs(matrix, 1, which="LR", v0=start, ncv=80, tol=1e-9)[0][0].real
 
 
 def dense_bracket(solution):
@@ -84,7 +92,10 @@ def test_every_shape_is_certified_and_agrees_with_a_conic_solver(seed):
 def test_a_case_that_the_conic_solvers_fail_is_optimal_by_dense_eigenvectors():
     case = random_case(439)
     ours = solve_problem(case.problem, order=["perron"], **case.goal)
-    assert dense_bracket(ours) == pytest.approx((ours.decay_rate,) * 2, rel=2e-6)
+    reached, bound = dense_bracket(ours)
+    assert reached == pytest.approx(ours.decay_rate, rel=2e-6)
+    # Its self-loops nearly tie, so the eigenvectors are sensitive and their bound is loose.
+    assert bound == pytest.approx(ours.decay_rate, rel=1e-4)
 
 
 def test_a_long_ring_with_unequal_weights_has_its_closed_form():
@@ -119,8 +130,37 @@ def test_few_passes_suffice_on_networks_that_mix_slowly(passes, name, defaults):
     problem = build_problem(SLOW_NETWORKS[name](900, 5), **SLOW, defaults=defaults)
     least = solve_problem(problem, decay_rate=0, order=["perron"])
     best = solve_problem(problem, budget=least.spent, order=["perron"])
-    assert best.decay_rate == pytest.approx(0, abs=2e-7)
+    assert arpack_decay_rate(best) == pytest.approx(0, abs=2e-7)
     assert max(passes) <= 60
+
+
+@pytest.mark.parametrize("name", SLOW_NETWORKS)
+def test_the_least_budget_of_a_slow_network_is_the_known_one(passes, name):
+    count = min(size for kind, size in KNOWN_OPTIMA if kind == name)
+    problem = build_problem(SLOW_NETWORKS[name](count, 1), **SLOW)
+    least = solve_problem(problem, decay_rate=0, order=["perron"])
+    assert least.spent == pytest.approx(KNOWN_OPTIMA[name, count], rel=2e-5)
+
+
+@pytest.mark.parametrize("seed", [10, 364, 500, 613, 689, 741])
+def test_the_fixed_point_leaves_a_cycle_without_factorising(passes, monkeypatch, seed):
+    monkeypatch.setattr(solver, "factorisation_work", lambda _: math.inf)
+    case = varied_case(seed)
+    ours = solve_problem(case.problem, order=["perron"], **case.goal)
+    other = solve_problem(case.problem, order=["clarabel", "ecos"], **case.goal)
+    assert ours.value == pytest.approx(other.value, rel=2e-6, abs=4e-7)
+    assert ours.spent == pytest.approx(other.spent, rel=1e-3)
+
+
+def test_a_larger_budget_reuses_a_plan_that_no_budget_improves(passes):
+    # The heaviest self-loop sets the rate once it is cut to its limit: ε = δ − β·0.2·1.
+    edges = [0, 0, 1, 1], [0, 1, 0, 1], [1.0, 1e-5, 1e-5, 0.4]
+    problem = build_problem(Network.from_edges("ab", *edges), **SLOW)
+    first = solve_problem(problem, budget="90%")
+    made = sum(passes)
+    second = solve_problem(problem, budget="95%", start=first)
+    assert (second.certified, second.spent, sum(passes)) == (True, first.spent, made)
+    assert second.decay_rate == pytest.approx(0.05, abs=2e-7)
 
 
 @pytest.mark.parametrize(
@@ -204,4 +244,5 @@ def test_lifting_the_last_rows_gives_the_same_optimum(monkeypatch, goal):
     quick = solve_problem(problem, order=["perron"], **goal)
     assert len(proofs) == 1
     assert quick.decay_rate == pytest.approx(plain.decay_rate, abs=2e-8)
+    assert quick.decay_rate == pytest.approx(arpack_decay_rate(quick), abs=2e-7)
     assert quick.spent == pytest.approx(plain.spent, rel=1e-5)

@@ -10,6 +10,7 @@ import difflib
 import math
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -470,11 +471,16 @@ _FLAG = r"(?<![\w'-])(?P<flag>--[a-z][a-z0-9-]*)"
 _VALUE = r"'[^']*'|[.,](?=\s|$)|(?!--)[^\s)]*[A-Z0-9=<>_][^\s)]*(?<![.,;:])|\w+(?:,\w+)+"
 
 
+@cache
+def _choice_words() -> str:
+    return "|".join({w for _, field in _FIELDS.values() for w in choices(field) if w[0].isalpha()})
+
+
 def as_keywords(message: str) -> str:
     """The message with its flags as keywords: `--scale 0.1` becomes `scale=0.1`."""
     if "--" not in message:
         return message
-    words = "|".join({w for _, field in _FIELDS.values() for w in choices(field) if w[0].isalpha()})
+    words = _choice_words()
 
     def keyword(found: re.Match[str]) -> str:
         word, value, rest = found["flag"], found["value"], found["rest"] or ""

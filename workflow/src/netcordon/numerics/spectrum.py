@@ -109,6 +109,14 @@ def row_bounds(
         return _Matrix.of(network, weight, beta, delta, timed).upper_bounds(log_right)
 
 
+def rows_exceed(
+    network: Network, weight: Floats, beta: Floats, delta: Floats, level: float, timed: Mask | None
+) -> bool:
+    """Whether an eigenvalue is proved to be above `level`, by a u of ones and zeros."""
+    matrix = _Matrix.of(network, weight, beta, delta, timed)
+    return bool(matrix.proves_above(np.zeros(network.node_count), level).any())
+
+
 @dataclass(frozen=True, eq=False)
 class _Matrix:
     """The eigenproblem. Only its edges on cycles count."""
@@ -310,6 +318,9 @@ class _Matrix:
         # Aiming a little short of each δ leaves room for the rounding of a very fast node's row.
         room = _TOLERANCE * self.delta
         diagonal = self._diagonal + room
+        # λ may match one node's own rate in all but its last digits, so it is counted from that.
+        origin = float(diagonal[self.timed].max(initial=-self.delta.max()))
+        diagonal -= self.timed * origin
         forward = self.network.matrix(rates)
         backward = forward.T
         logs = np.stack([np.zeros_like(mass), np.log(np.fmax(mass / mass.max(), 1e-30))])
@@ -324,13 +335,14 @@ class _Matrix:
             mass = right * left
             mass /= mass @ self.timed
             guess = float(mass @ (inflow[0] + diagonal))
-            outflow = self.timed * guess - diagonal
+            outflow, guess = self.timed * guess - diagonal, guess + origin
             excess = (inflow - outflow - room).max()
             if excess < best_excess:
                 best_excess, best = excess, vectors
-            converged = False
-            if excess <= _TOLERANCE * (guess + 2 * self.delta.max()):
-                slack = room + self.timed * (_TOLERANCE * self._scales(mass, np.array([guess])))
+            # Rounding can hold a row just short of the tolerance for ever, so it gives way slowly.
+            converged, tolerance = False, _TOLERANCE * max(1.0, passes / 5 - 5)
+            if excess <= tolerance * (guess + 2 * self.delta.max()):
+                slack = room + self.timed * (tolerance * self._scales(mass, np.array([guess])))
                 if converged := bool((inflow - outflow <= slack).all()):
                     best = vectors
             if converged or passes in _CHECKS or (passes and passes % _CHECK_EVERY == 0):
@@ -412,7 +424,7 @@ class _Matrix:
         return np.exp(self._sum(mass * np.log(rates + _TINY)) / self._sum(mass))
 
     def _sum(self, values: Floats | Mask) -> Floats:
-        return np.bincount(self.network.component, values)
+        return np.bincount(self.network.component, values).astype(float, copy=False)
 
     def _largest(self, values: Floats | Mask) -> Floats:
         largest = np.full(self.network.component_count, -np.inf)

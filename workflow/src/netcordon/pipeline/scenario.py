@@ -266,7 +266,7 @@ class AirTraffic(Section):
 class Benchmark(Section):
     baseline: Text | None = None
     data: File | None = None
-    minutes: Positive = 5
+    minutes: Positive = 15
     quick: bool = False
 
 

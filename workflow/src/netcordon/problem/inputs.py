@@ -105,14 +105,11 @@ def problem_doubts(problem: Problem) -> list[str]:
             "Populations play no part in the contact model, where a node is one individual. If "
             "nodes are places, give --model people."
         )
-    if (network.source == network.target).any():
-        rate = problem.uncontrolled_decay_rate
-        doubts += self_loop_doubts(network, problem.beta, problem.delta, rate)
-    return doubts
+    return doubts + self_loop_doubts(network, problem.beta, problem.delta, problem.idle.decay_rate)
 
 
 def self_loop_doubts(
-    network: Network, beta: Floats, delta: Floats, decay_rate: float | None = None
+    network: Network, beta: Floats, delta: Floats, decay_rate: Callable[[], float] | None = None
 ) -> list[str]:
     """A warning if, in the contact model, self-loops hold most of the weight or all but set ε."""
     loops = np.flatnonzero(network.source == network.target)
@@ -122,7 +119,7 @@ def self_loop_doubts(
     own = beta[nodes] * weight  # a node's δ + λ₁ is this, and what its neighbours add
     if (share := weight.sum() / network.weight.sum()) > 0.5:
         sign = f"they hold {percent(share)} of the weight"
-    elif decay_rate is not None and (heavy := own > _DOMINANT * (delta[nodes] - decay_rate)).any():
+    elif decay_rate and (heavy := own > _DOMINANT * (delta[nodes] - decay_rate())).any():
         sign = f"the one at {network.node_name(nodes[heavy.argmax()])} all but sets ε"
     else:
         return []

@@ -52,10 +52,13 @@ class Lever:
     def fixed(self, where: Mask | bool = True) -> Self:
         """These levers with no range `where`."""
         limit, span = np.where(where, self.base, self.limit), np.where(where, 0.0, self.span)
-        return replace(self, limit=limit, span=span)
+        lever = replace(self, limit=limit, span=span)
+        if "full_cost" in vars(self):
+            vars(lever)["full_cost"] = np.where(where, 0.0, self.full_cost)
+        return lever
 
     def select(self, chosen: Ints) -> Self:
-        return replace(
+        lever = replace(
             self,
             base=self.base[chosen],
             limit=self.limit[chosen],
@@ -64,6 +67,9 @@ class Lever:
             power=self.power if self.power.shape[1] == 1 else self.power.take(chosen, axis=1),
             pole=None if self.pole is None else self.pole[chosen],
         )
+        if "full_cost" in vars(self):
+            vars(lever)["full_cost"] = self.full_cost[chosen]
+        return lever
 
     def padded(self, start: int, idle: Floats) -> Self:
         """These levers from position `start` on, among others that are fixed at `idle`."""

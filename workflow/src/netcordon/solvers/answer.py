@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from netcordon.arrays import Floats
+from netcordon.arrays import Floats, Mask
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
@@ -39,18 +39,23 @@ class Answer:
     witness: Witness | None = None
     price: float | None = None
 
+    def widened(self, own: Mask) -> "Answer | None":
+        """A start for a problem with more components, in which `own` marks this answer's nodes."""
+        return None
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
     """A solver returns its best answer by `deadline`, on the clock of `time.monotonic`.
 
     `start` is an answer to the same problem under another goal. `progress` hears of the gap,
-    relative to the scale of the score.
+    relative to the scale of the score. An `optional` answer is not worth a long search.
     """
 
     deadline: float = math.inf
     start: Answer | None = None
     progress: Callable[[float], None] = lambda _: None
+    optional: bool = False
 
     @property
     def seconds_left(self) -> float:

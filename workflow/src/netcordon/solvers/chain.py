@@ -97,6 +97,7 @@ class Chain:
     order: Sequence[str] | None = None
     time_limit: float | None = None
     progress: Callable[[float], None] | None = None
+    optional: bool = False  # a certified answer is in hand, and this would only better it
     _seconds_used: dict[str, float] = field(default_factory=dict)
 
     def first_certified(
@@ -111,7 +112,7 @@ class Chain:
         for name in self.order or [name for name in SOLVERS if _covers(name, problem)]:
             reason, cheapest = _obstacle(name, problem), None
             run = Run(time.monotonic() + self._seconds_left(name, problem), answers.get(problem))
-            run = replace(run, progress=self.progress or run.progress)
+            run = replace(run, progress=self.progress or run.progress, optional=self.optional)
             for ask in () if reason else self._ways(name, problem, goal, run, attempts):
                 began = time.monotonic()
                 try:
@@ -160,6 +161,8 @@ class Chain:
             yield partial(solve_descent, problem, goal, run)
         else:
             if (edges := problem.network.edge_count) >= LARGE_NETWORK_EDGES:
+                if self.optional and self.order is None:
+                    return
                 after = "".join(f"{solver}: {reason}. " for solver, reason in earlier[-1:])
                 limit = f"for at most {max(run.seconds_left, 0):.3g} s"
                 _log.warning(f"{after}Trying {name} on {edges:,} edges, {limit}.")

@@ -18,7 +18,8 @@ from netcordon.network.graph import Network
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
-from netcordon.problem.certificate import Certificate, certify
+from netcordon.problem.certificate import Certificate, bracket, certify
+from netcordon.problem.objectives.objective import Assessment
 from netcordon.problem.objectives.spectral import DecayRate, Spectral
 from netcordon.problem.problem import Part, Problem
 from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Outcome
@@ -49,6 +50,7 @@ class Components:
         self.answers: dict[Problem, Answer] = {}
         self._objective = cast(Spectral, problem.objective)
         self._parts: dict[bytes, Part] = {}
+        self._final: dict[tuple[Problem, frozenset[tuple[str, float]]], Outcome] = {}
 
     def best_score(self, budget: Budget, chain: "Chain") -> Outcome:
         """The cheapest of the best allocations within a budget."""
@@ -74,8 +76,11 @@ class Components:
             level = self._level_with(alone, nodes, budget, chain)
             if level is not None:
                 return level
-        nodes |= idle > alone.certificate.score
-        return self._whole(self._spend(nodes, budget, chain), nodes, idle)
+        start, more = self.answers.get(self._part(nodes).problem), idle > alone.certificate.score
+        more |= nodes
+        if start is not None and (start := start.widened(nodes[more])) is not None:
+            self.answers.setdefault(self._part(more).problem, start)
+        return self._whole(self._spend(more, budget, chain), more, idle)
 
     def least_budget(self, target: float, budget: Budget, chain: "Chain") -> Outcome:
         """The cheapest allocation that scores `target` or better, within the budget's caps."""
@@ -104,18 +109,33 @@ class Components:
             return scores if len(scores) > 1 else self._scores(self.problem.idle)
         scores[~largest] = self._scores(self._part(~largest).problem.idle)
         others, lead = float(scores[~largest].max()), self._part(largest).problem.idle
+        if self._objective.is_plainly_above(lead, max(others, _NO_SCORE)):
+            return scores
         scores[largest] = self._scores(lead, against=max(others, _NO_SCORE))
         if scores[largest][0] <= others:
             scores[largest] = self._scores(lead)
         return scores
 
     def _spend(self, nodes: Mask, budget: Budget, chain: "Chain") -> Outcome:
-        """The best allocation of these components; or one as good, if it costs clearly less."""
-        problem = self._part(nodes).problem
+        """The best allocation of these components. One that no budget improves on is remembered."""
+        problem, clearly_less = self._part(nodes).problem, (1 - _WORTH_SAVING) * budget.total
+        key = problem, frozenset(budget.caps.items())
+        if key in self._final and self._final[key].allocation.spent < clearly_less:
+            return self._final[key]
+        best = self._cheapest_best(problem, budget, chain)
+        if best.allocation.spent < clearly_less:
+            proof = best.certificate
+            assessment = Assessment(proof.score, proof.tangent, proof.tolerance)
+            if (proof := bracket(assessment, replace(budget, total=np.inf))).certified:
+                self._final[key] = replace(best, certificate=proof)
+        return best
+
+    def _cheapest_best(self, problem: Problem, budget: Budget, chain: "Chain") -> Outcome:
+        """The best allocation; or one as good, if it costs clearly less."""
         best = self._solve(problem, budget, chain).with_least_cost()
         certificate, spent = best.certificate, best.allocation.spent
         target = certificate.score + _AS_GOOD * certificate.tolerance
-        least = certificate.least_cost(target, spent, search=False)
+        least = certificate.least_cost(target, spent, search=certificate.price == 0)
         if least >= (1 - _WORTH_SAVING) * spent:
             return best
         # A small budget buys little in all, and then that little is worth keeping.
@@ -127,6 +147,7 @@ class Components:
         if least >= worth:
             return best
         caps = replace(budget, total=np.inf).binding(problem.full_costs)
+        chain = replace(chain, optional=True)
         try:
             if problem.network.component_count == 1 and problem.is_convex and bought > given_up:
                 cheaper = self._ask(problem, target, certificate.score, caps, chain)

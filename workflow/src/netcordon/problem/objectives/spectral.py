@@ -9,7 +9,7 @@ import numpy as np
 
 from netcordon.arrays import Floats, Mask
 from netcordon.numerics.circulation import circulation
-from netcordon.numerics.spectrum import PerronPair, perron_pair, row_bounds
+from netcordon.numerics.spectrum import PerronPair, perron_pair, row_bounds, rows_exceed
 from netcordon.numerics.witness import Witness, scaled_rates
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Gain
@@ -63,6 +63,11 @@ class Spectral(Objective):
         """An upper bound on each component's score, from any right vector."""
         network, (beta, delta, timed) = allocation.problem.network, self.rates(allocation)
         return self.score(row_bounds(network, allocation.weight, beta, delta, log_right, timed))
+
+    def is_plainly_above(self, allocation: Allocation, score: float) -> bool:
+        """Whether the rows' plain sums prove a worse score than this."""
+        network, (beta, delta, timed) = allocation.problem.network, self.rates(allocation)
+        return rows_exceed(network, allocation.weight, beta, delta, self.eigenvalue(score), timed)
 
     def even_witness(self, allocation: Allocation) -> Witness:
         """The Perron data of every component at once, each with the same mass."""

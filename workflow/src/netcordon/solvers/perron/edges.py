@@ -19,31 +19,36 @@ from netcordon.problem.problem import Problem
 
 _RECORD_BYTES = 32
 _EDGES_AHEAD = 48
+_NEWTON_STEPS, _BEYOND_RANGE = 30, 10.0
 _NOT_KEPT = np.empty((2, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """`through` has each node's flow in and out, without its self-loop, and `response` the part of
-    that which the cost of traffic responds with. `loop` is the self-loop's factor before clipping.
-    """
+    """The flows at the best traffic, by node."""
 
-    through: Floats
-    response: Floats
-    loop: Floats
+    through: Floats  # in and out, without the self-loop
+    response: Floats  # of the priced cost of those edges to log G
+    loops: Floats  # the self-loop's weight, least factor and q
+    wanted: Floats  # its factor before clipping
     spent: float
 
 
 class Edges:
-    """The traffic levers of a problem on states. Each cost must be a single power."""
+    """The traffic levers of a problem on states."""
 
     def __init__(self, problem: Problem) -> None:
         network, lever = problem.network, problem.traffic
-        self._network, self._lever, self._group = network, lever, problem.group
+        self._network, self._lever, self.group = network, lever, problem.group
+        self._several_terms = len(lever.scale) > 1
+        if self._several_terms and self.group is None:
+            self._lever = lever = lever.relative()
+            self.group = np.arange(network.edge_count, dtype=np.int32)
+        self._last_effort = lever.span
         # The cost of a lever with no range can be anything.
         self._power = np.where(lever.power[0] > 0, lever.power[0], 1.0)
         unit = self._power * lever.scale[0]
-        if self._group is None:
+        if self.group is None:
             unit = unit / lever.base
         self._own_part = np.where(lever.span > 0, unit ** (1 / (1 + self._power)), 1.0) * lever.base
         # What an edge reads and writes at its target shares a cache line.
@@ -52,9 +57,10 @@ class Edges:
         self._targets = aligned.view(np.float64).reshape(network.node_count, -1)
 
         loops = np.flatnonzero(network.source == network.target)
-        own = loops if self._group is None else self._group[loops]
-        self.loops = np.zeros((3, network.node_count))  # the weight, its least factor, and q
-        self.loops[:, network.source[loops]] = (
+        own = loops if self.group is None else self.group[loops]
+        self._loop_nodes, self._loop_levers = network.source[loops], own
+        self._loops = np.zeros((3, network.node_count))  # the weight, its least factor, and q
+        self._loops[:, self._loop_nodes] = (
             network.weight[loops],
             lever.limit[own] / lever.base[own],
             1 / (1 + np.broadcast_to(self._power, lever.span.shape)[own]),
@@ -65,45 +71,61 @@ class Edges:
 
         `kept` receives two rows by edge: the weight, and how the flow responds to log G.
         """
-        network, lever = self._network, self._lever
+        network, lever, loops = self._network, self._lever, self._loops
         logs = logs - [[0.0], [markup]] if markup else logs
         vectors, edges = np.exp(logs), (network.out_start, network.target)
-        if self._group is None:
+        if self.group is None:
             parts = np.exp(logs * (-1 / (1 + self._power[0]))) if len(self._power) == 1 else logs
             levers = self._own_part, lever.base, lever.limit, lever.scale[0], lever.full_cost
             *sums, spent = _own_levers(
                 *edges, *levers, self._power, parts, vectors, self._targets, kept
             )
         else:
-            gain, wanted = self._wanted(vectors)
+            gain, wanted, root = self._wanted(vectors)
             factor = np.minimum(np.maximum(wanted, lever.limit), 1.0)
-            cost = np.fmax(gain * wanted / self._power - lever.scale[0], 0.0)
+            if self._several_terms:
+                cost = lever.cost(-np.log(factor))
+                loops = loops.copy()
+                loops[2, self._loop_nodes] = root[self._loop_levers]
+            else:
+                cost = np.fmax(gain * wanted / self._power - lever.scale[0], 0.0)
             spent = float(np.minimum(cost, lever.full_cost).sum())
-            levers = wanted, factor, (factor == wanted) / (1 + self._power)
-            sums = _shared_levers(*edges, network.weight, self._group, *levers, vectors, kept)
+            groups = wanted, factor, (factor == wanted) * root
+            sums = [*_shared_levers(*edges, network.weight, self.group, *groups, vectors, kept)]
         through, response, loop = sums
         if markup:
             for flow in (through, response, kept[1]):
                 flow *= np.exp(markup)
-        return Flows(through, response, loop, spent)
+        return Flows(through, response, loops, loop, spent)
 
     def efforts(self, logs: Floats, markup: float) -> tuple[Floats, Floats]:
         """The effort of each lever, and the weight of each edge."""
         kept = np.empty((2, self._network.edge_count))
         self.flows(logs, markup, kept)
-        if self._group is None:
+        if self.group is None:
             return np.log(self._lever.base / kept[0]), kept[0]
         wanted = self._wanted(np.exp(logs - [[0.0], [markup]]))[1]
         return np.clip(-np.log(wanted), 0.0, self._lever.span), kept[0]
 
-    def _wanted(self, vectors: Floats) -> tuple[Floats, Floats]:
-        """Each group's uncut flow, and its factor before clipping."""
+    def _wanted(self, vectors: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each group's uncut flow G, its factor before clipping, and its q."""
         network, count = self._network, len(self._lever.span)
-        assert self._group is not None
-        gain = _gains(
-            network.out_start, network.target, network.weight, self._group, vectors, count
-        )
-        return gain, self._own_part * np.exp(np.log(gain) * (-1 / (1 + self._power)))
+        assert self.group is not None
+        gain = _gains(network.out_start, network.target, network.weight, self.group, vectors, count)
+        if not self._several_terms:
+            root = 1 / (1 + self._power)
+            return gain, self._own_part * np.exp(-root * np.log(gain)), root
+        # The effort z has log slope(z) + z = log G. That is convex in z, so Newton's method holds.
+        lever, effort = self._lever, self._last_effort
+        for _ in range(_NEWTON_STEPS):
+            slope, before = np.maximum(lever.slope(effort), 1e-300), effort
+            root = slope / (slope + lever.curvature(effort))
+            effort = effort + root * (np.log(gain) - np.log(slope) - effort)
+            effort = np.minimum(np.fmax(effort, -_BEYOND_RANGE), lever.span + _BEYOND_RANGE)
+            if np.abs(effort - before).max() < 1e-7:
+                break
+        self._last_effort = effort
+        return gain, np.exp(-effort), root
 
 
 @intrinsic

@@ -5,10 +5,11 @@ The left vector is scaled so that the budget's price is 1. docs/solvers.md descr
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from netcordon.arrays import Floats
+from netcordon.arrays import Floats, Mask
 from netcordon.numerics.anderson import Anderson
 from netcordon.numerics.multigrid import RETREAT, Multigrid, Schedule, leak_for
 from netcordon.numerics.witness import Witness
@@ -30,13 +31,39 @@ _LIFTING_EDGES = 200_000
 # Within this distance of the goal, the prices converge along with the vectors.
 _CLOSE_PRICE = 0.2
 # Nodes keep this share of the flow between them. Below it, their rows need only hold one way.
-_LEAST_SHARE = 1e-10
+_LEAST_SHARE = 1e-12
 # In log u and −log βl, the linearised conditions have the signs of a Laplacian.
 _SIGNS = np.array([[1.0], [-1.0]])
 # How much of the flow a budget that is not yet spent may promise to remove, at most.
 _DROP, _IDLE = 0.3, 0.1
 # After this many passes, money that would buy nothing need not be spent.
 _STRICT_PASSES = 30
+# The coarse correction changes no node's log mass by more than this, as levers start and stop.
+_TRUSTED_RISE = 1.0
+# Vectors at which the whole budget is worth less than this share of the scale are a poor start.
+_NO_WORTH = 1e-9
+
+
+class _Course(NamedTuple):
+    """A manner of stepping: the share of each step, with Anderson or not, and from where."""
+
+    pace: float
+    mixed: bool = True
+    from_best: bool = False
+
+
+# Short steps end a cycle of the prices. Unmixed steps let a cluster of tiny mass grow until its
+# levers start, which Anderson undoes.
+_COURSES = (
+    _Course(1.0),
+    _Course(0.3, from_best=True),
+    _Course(1.0, mixed=False),
+    _Course(0.5),
+    _Course(0.1, from_best=True),
+    _Course(0.4, mixed=False),
+    _Course(0.6),
+    _Course(0.03),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +92,19 @@ class _Pass:
 class _Resumable(Answer):
     """An answer from which the iteration can go on, for another goal."""
 
-    logs: Floats
+    logs: Floats  # NaN where nothing is known
     markup: Floats
+
+    def widened(self, own: Mask) -> Answer:
+        logs = np.full((2, len(own)), np.nan)
+        logs[:, own] = self.logs
+        return replace(self, logs=logs)
 
 
 def covers(problem: Problem) -> bool:
-    """Whether every cost is a single term, so that each response has a closed form."""
-    return all(len(lever.scale) == 1 for lever in problem.levers.values() if lever.has_range)
+    """Whether the vaccines' and the antidotes' costs are single terms."""
+    levers = problem.vaccines, problem.antidotes
+    return all(len(lever.scale) == 1 for lever in levers if lever.has_range)
 
 
 class FixedPoint:
@@ -79,7 +112,7 @@ class FixedPoint:
 
     def __init__(self, problem: Problem, goal: Goal, start: Answer | None = None) -> None:
         network = problem.network
-        self._problem, self._target = problem, goal.target
+        self._problem, self.goal, self._target = problem, goal, goal.target
         self._for_r0 = isinstance(problem.objective, Reproduction)
         counted = problem.infected if self._for_r0 else problem.timed
         self._ones, self._zeros = np.ones(network.node_count), np.zeros(network.node_count)
@@ -90,9 +123,12 @@ class FixedPoint:
         self._prices = Prices(goal, self._components)
         with np.errstate(all="ignore"):
             self._edges = Edges(problem)
-            self._nodes = Nodes(problem, self._edges.loops)
+            self._nodes = Nodes(problem)
             if isinstance(start, _Resumable):
+                unknown = np.isnan(start.logs)
                 self._logs = start.logs
+                if unknown.any():
+                    self._logs = np.where(unknown, self._cold_start(), start.logs)
                 self._prices.move_to(start.markup)
             else:
                 self._logs = self._cold_start()
@@ -101,7 +137,10 @@ class FixedPoint:
         self._coarse: _Coarse | None = None
         self._schedule = Schedule()
         self._best: _Pass | None = None
+        self._stalls, self._course = 0, _COURSES[0]
         self.passes, self.error = 0, math.inf
+        # Of the latest pass: its score, the scale of that, and the budget's worth on that scale.
+        self.score, self.scale, self.budget_worth = math.nan, math.nan, math.inf
 
     def step(self) -> bool:
         """Make one pass, and say if it converged. `error` is the least relative gap so far."""
@@ -113,6 +152,20 @@ class FixedPoint:
             if not error <= _TOLERANCE:
                 self._advance(now)
         return self.error <= _TOLERANCE
+
+    def change_course(self) -> None:
+        """Go on in another manner, after a stall."""
+        self._stalls += 1
+        self._course = _COURSES[self._stalls % len(_COURSES)]
+        self._anderson.restart()
+        if self._course.from_best and (best := self._best) is not None:
+            self._logs, self._delta, self._antidote_cost = (
+                best.logs,
+                best.balance.delta,
+                best.spent[2],
+            )
+            self._prices.move_to(best.markup)
+            self._schedule, self._coarse = Schedule(), None
 
     def answer(self) -> Answer | None:
         """The best pass so far."""
@@ -127,6 +180,8 @@ class FixedPoint:
         log_right = best.logs[0] if best.proof is None else best.proof
         witness = Witness(log_right, best.mass * price, flow)
         allocation = Allocation(problem, traffic, best.vaccines, antidotes)
+        if self._prices.total * price < _NO_WORTH * self.scale:
+            return Answer(allocation, witness, price)
         return _Resumable(allocation, witness, price, logs=best.logs, markup=best.markup)
 
     def _cold_start(self) -> Floats:
@@ -147,12 +202,12 @@ class FixedPoint:
         flows = self._edges.flows(self._logs, markup[0])
         through, response = flows.through, np.zeros((len(prices), len(ends)))
         response[0] = (flows.response[0] + flows.response[1]) / 2
-        loop_weight, least_factor, root = self._edges.loops
+        loop_weight, least_factor, root = flows.loops
         if loop_weight.any():
-            factor = np.minimum(np.maximum(flows.loop, least_factor), 1.0)
+            factor = np.minimum(np.maximum(flows.wanted, least_factor), 1.0)
             own = loop_weight * ends * factor
             through = through + own
-            response[0] += own * root * (factor == flows.loop)
+            response[0] += own * root * (factor == flows.wanted)
 
         vaccines, effort, beta = problem.vaccines, self._zeros, problem.beta
         spent = np.array([flows.spent, 0.0, self._antidote_cost])
@@ -166,11 +221,9 @@ class FixedPoint:
 
         boost, growth = self._at(score)
         elasticity = np.ones_like(through)
-        if problem.group is None:
+        if self._edges.group is None:
             elasticity = np.fmax(1 - flows.response / flows.through, _LEAST_ELASTICITY)
-        balance = self._nodes.balance(
-            flows.through, elasticity, flows.loop, ends, boost, growth, prices
-        )
+        balance = self._nodes.balance(flows, elasticity, ends, boost, growth, prices)
         if problem.antidotes.has_range:
             self._delta, response[2] = balance.delta, balance.response
             spent[2] = problem.antidotes.cost(np.log(balance.delta / problem.delta)).sum()
@@ -207,13 +260,16 @@ class FixedPoint:
         most = _DROP * min(
             float(response.sum() + spent[2]) + _IDLE * (flow + treatable), flow + treatable
         )
-        over = min(max(self._prices.overspent(spent), -most), flow + treatable) - self._slack
+        over = min(max(self._prices.overspent(spent), -most), flow + treatable)
         if not self._for_r0:
-            return float((inflow.sum() - recovery.sum() + over) / (mass @ self._counted))
+            return float(
+                (inflow.sum() - recovery.sum() + over) / (mass @ self._counted) - self._slack
+            )
         infections = inflow @ self._counted
-        over += (inflow - recovery) @ (1 - self._counted)
+        over += float((inflow - recovery) @ (1 - self._counted))
         return float(
-            np.log(infections / (recovery @ self._counted)) + np.clip(over / infections, -1, 1)
+            np.log(infections / (recovery @ self._counted))
+            + np.clip(over / infections - self._slack, -1, 1)
         )
 
     def _judged(self, now: _Pass) -> tuple[_Pass, float]:
@@ -225,10 +281,12 @@ class FixedPoint:
             unit = np.where(self._counted, scale, delta)
         over = now.excess[0] - (1 - SHORT) * delta
         rows = max((over / unit).max(), (now.excess[1] / np.maximum(unit, delta)).max())
+        self.score, self.scale = now.score, scale
+        self.budget_worth = self._prices.total / (total * scale)
         worthless = total * scale if self.passes > _STRICT_PASSES else 0.0
         miss = self._prices.miss(now.spent, worthless)
-        if self._target is not None:
-            miss = max(miss, 4 * abs(now.excess[0] @ now.mass) / total / scale)
+        off_score = abs(now.excess[0] @ now.mass) / total / scale
+        miss = max(miss, off_score * (0.25 if self._target is None else 4.0))
         if not np.isfinite(rows + miss):
             return now, math.inf
         error = max(rows, miss)
@@ -265,11 +323,12 @@ class FixedPoint:
         least = _LEAST_SHARE * float(now.mass @ outflow) / len(outflow)
         room = np.log(least / (now.mass * outflow))
         step = _kept_above(now.balance.step, room)
-        slack = now.mass * now.excess[0] * (step[0] > now.balance.step[0])
+        floored = step[0] > now.balance.step[0]
+        slack = np.clip(now.mass * now.excess[0], -2 * least, 0.0) * floored
         length = float(np.linalg.norm(step))
         if self._schedule.overshot(length):
             return self._retreat(now)
-        self._last, self._slack = now, float(slack.sum())
+        self._last, self._slack = now, float(slack.sum() / now.sensitivity.sum())
         if self._schedule.is_due(length):
             self._coarse = _Coarse(self._problem, self._edges, now, step)
             self._anderson.restart()
@@ -289,13 +348,12 @@ class FixedPoint:
         if (far := np.abs(shift) > _CLOSE_PRICE).any():
             mean = self._by_component(now.sensitivity * (step[0] + step[1])) / mass
             shift = shift - np.where(far & (mean * shift < 0), mean, 0.0)
-        if far.any() or np.abs(markup_step).max() > _CLOSE_PRICE:
+        if far.any() or np.abs(markup_step).max() > _CLOSE_PRICE or not self._course.mixed:
             self._anderson.restart()
         step = _kept_above(step, room)
         step[1] += self._by_node(shift)
-        point = self._anderson.advance(
-            np.append(now.logs, now.markup), np.append(step, markup_step)
-        )
+        whole = self._course.pace * np.append(step, markup_step)
+        point = self._anderson.advance(np.append(now.logs, now.markup), whole)
         self._logs = point[: step.size].reshape(step.shape)
         self._prices.move_to(point[step.size :])
 
@@ -308,7 +366,7 @@ class FixedPoint:
     def _by_component(self, values: Floats) -> Floats:
         if self._components == 1:
             return values.sum(keepdims=True)
-        return np.bincount(self._problem.network.component, values)
+        return np.bincount(self._problem.network.component, values).astype(float, copy=False)
 
     def _by_node(self, values: Floats) -> Floats:
         return values if self._components == 1 else values.take(self._problem.network.component)
@@ -332,10 +390,12 @@ class _Coarse:
         floored = step[0] > now.balance.step[0]
         stiffness = np.where(floored, STIFFEST, now.balance.stiffness)
         self._tie = np.where(alone, 0.0, through * stiffness - self._own)
-        tie = self._tie if problem.group is None else self._tie + now.flows.response
+        tie = self._tie if edges.group is None else self._tie + now.flows.response
         leak = self._own * (leak_for(step) + alone)
         self._multigrid = Multigrid(network.out_start, network.target, kept[1], tie, leak)
 
     def improved(self, step: Floats) -> Floats:
         side = self._own * step + self._tie * (step[0] + step[1])
-        return self._multigrid.solve(side * _SIGNS) * _SIGNS
+        longer = self._multigrid.solve(side * _SIGNS) * _SIGNS
+        rise = (longer - step).sum(axis=0)
+        return longer - (rise - np.clip(rise, -_TRUSTED_RISE, _TRUSTED_RISE)) / 2

@@ -35,7 +35,7 @@ def solve_interior(problem: Problem, goal: Goal, run: Run) -> Answer:
         for _ in range(_ITERATIONS):
             run.progress(gap := point.duality_gap / point.scale)
             if gap < 1e-6:
-                error = _error(answer := point.answer(), goal) / point.scale
+                error = proved_error(answer := point.answer(), goal) / point.scale
                 idle_steps += gap < _TOLERANCE
                 if best is None or error < best[0]:
                     best = error, answer
@@ -149,7 +149,7 @@ def _follows_model(point: Point, before: Point, length: float) -> bool:
     )
 
 
-def _error(answer: Answer, goal: Goal) -> float:
+def proved_error(answer: Answer, goal: Goal) -> float:
     """The certificate's gap, and how far the answer is from its target."""
     allocation, budget = answer.allocation.projected(goal.budget), goal.budget
     budget = budget if goal.target is None else replace(budget, total=allocation.spent)

@@ -58,6 +58,7 @@ class Form:
         )
         self.timed = ones * (not self.for_r0) * (1 if problem.timed is None else problem.timed)
         self.infected = ones * self.for_r0 * (1 if problem.infected is None else problem.infected)
+        limits: list[tuple[tuple[str, ...], float]]
         limits = [((name,), cap) for name, cap in goal.budget.caps.items()]
         limits += [(RESOURCES, goal.budget.total)] * (goal.budget.total < np.inf)
         self.limits = np.array([amount for _, amount in limits], float)
@@ -308,11 +309,8 @@ class NewtonSystem:
             (head + count, group, -flow / size[head]),
             (tail + count, group, flow / size[tail]),
         )
-        movable, large = (
-            compliance["traffic"] > 0,
-            np.bincount(group, minlength=levers) > _SMALL_GROUP,
-        )
-        small, large = np.flatnonzero(movable & ~large), np.flatnonzero(movable & large)
+        movable, few = compliance["traffic"] > 0, np.bincount(group, None, levers) <= _SMALL_GROUP
+        small, large = np.flatnonzero(movable & few), np.flatnonzero(movable & ~few)
         matrix = matrix - changes[:, small] @ feels[small]
         blocks = [[matrix, -changes[:, large]], [-feels[large], sparse.eye_array(len(large))]]
         return sparse.block_array(blocks, format="csc")

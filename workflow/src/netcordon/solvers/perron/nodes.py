@@ -13,6 +13,7 @@ import numpy as np
 from netcordon.arrays import Floats
 from netcordon.compiled import compiled
 from netcordon.problem.problem import Problem
+from netcordon.solvers.perron.edges import Flows
 
 _LONGEST_RISE, _LONGEST_FALL = 6.0, -40.0
 _LAST_STEP = 1e-3
@@ -39,10 +40,9 @@ class Balance:
 class Nodes:
     """The vaccines and antidotes of a problem on states. Each cost must be a single term."""
 
-    def __init__(self, problem: Problem, loops: Floats) -> None:
+    def __init__(self, problem: Problem) -> None:
         vaccines, antidotes = problem.vaccines, problem.antidotes
         pole = np.inf if antidotes.pole is None else antidotes.pole
-        self._loops = loops
         self._vaccines = _table(vaccines.base, vaccines.limit, vaccines.scale[0], vaccines.power[0])
         self._antidotes = _table(
             antidotes.base, antidotes.limit, antidotes.scale[0], antidotes.power[0], pole
@@ -50,9 +50,8 @@ class Nodes:
 
     def balance(
         self,
-        through: Floats,
+        flows: Flows,
         elasticity: Floats,
-        loop: Floats,
         ends: Floats,
         boost: Floats,
         growth: Floats,
@@ -62,8 +61,8 @@ class Nodes:
 
         A node's mass is boost·ends/β, and its flow must be that times δ + `growth`.
         """
-        tables = self._loops, self._vaccines, self._antidotes
-        return Balance(*_balance(through, elasticity, loop, ends, boost, growth, prices, *tables))
+        state = flows.through, elasticity, flows.wanted, ends, boost, growth, prices
+        return Balance(*_balance(*state, flows.loops, self._vaccines, self._antidotes))
 
 
 def _table(*columns: Floats | float) -> Floats:

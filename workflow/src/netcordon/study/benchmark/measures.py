@@ -249,7 +249,7 @@ def counties(bench: Bench) -> Figures:
     """
     network, nodes, origin = _counties(bench)
     people: Task = {"model": "people", "delta": 0.1}
-    outbreak = people | {"beta": 0.25, "objective": "cases", "horizon": 45, "budget": 1e6}
+    outbreak: Task = {**people, "beta": 0.25, "objective": "cases", "horizon": 45, "budget": 1e6}
     outbreak["initial"] = [f"{origin}=100"]
     one = bench.run(bench.task("solve", network, nodes, **outbreak))
     yield from (_seconds("cases", one, at_most=3), Figure("cases", GIGABYTES, one["gigabytes"], 1))
