@@ -134,7 +134,9 @@ class Components:
         """The best allocation; or one as good, if it costs clearly less."""
         best = self._solve(problem, budget, chain).with_least_cost()
         certificate, spent = best.certificate, best.allocation.spent
-        target = certificate.score + _AS_GOOD * certificate.tolerance
+        # Counted from the bound where that is close, so that every solver has the same target.
+        allowed = _AS_GOOD * certificate.tolerance
+        target = certificate.score + allowed - min(max(certificate.gap, 0.0), allowed / 2)
         least = certificate.least_cost(target, spent, search=certificate.price == 0)
         if least >= (1 - _WORTH_SAVING) * spent:
             return best
