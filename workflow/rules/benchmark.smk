@@ -28,15 +28,6 @@ rule benchmark_baseline:
         "../scripts/benchmark_baseline.py"
 
 
-def measure_inputs(name):
-    """The workers run the whole library, which the script does not import."""
-    return {
-        "air_traffic": rules.ingest.output if name in AIR_MEASURES else [],
-        "baseline": rules.benchmark_baseline.output[0],
-        "code": [portable(file) for file in sorted(PACKAGE.rglob("*.py"))],
-    }
-
-
 rule benchmark_measure:
     input:
         unpack(lambda wildcards: measure_inputs(wildcards.measure)),

@@ -81,7 +81,7 @@ class Allocation:
     def next_generation(self) -> tuple[Floats, Floats, Mask | None]:
         """The β, δ and timed states whose eigenvalue is R₀, for an allocation on states."""
         infected = self.problem.infected
-        passing = np.zeros_like(self.delta) if infected is None else 1.0 - infected
+        passing = np.zeros_like(self.delta) if infected is None else np.where(infected, 0.0, 1.0)
         return self.beta / self.delta, passing, infected
 
     def decay_rate(self) -> float:
@@ -134,11 +134,6 @@ class Allocation:
         for name, effort in inner.efforts.items():
             efforts[name][part.positions[name]] = effort
         return Allocation(self.problem, **efforts)
-
-    def within(self, part: Part) -> "Allocation":
-        """The efforts on a part's levers."""
-        efforts = {name: effort[part.positions[name]] for name, effort in self.efforts.items()}
-        return Allocation(part.problem, **efforts)
 
     def edge_table(self) -> pd.DataFrame:
         problem = self.problem

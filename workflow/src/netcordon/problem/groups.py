@@ -34,11 +34,6 @@ class Grouping:
     target: Ints
     edge_lever: Lever
 
-    def names(self) -> pd.DataFrame:
-        """One row a group: its source and target, which are missing where they mean any."""
-        labels = np.append(self.labels.to_numpy(object), np.array([None]))
-        return pd.DataFrame({"source": labels[self.source], "target": labels[self.target]})
-
 
 def group_edges(
     network: Network, traffic: Lever, by: str, column: pd.Series | None = None

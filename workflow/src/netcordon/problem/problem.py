@@ -58,10 +58,6 @@ class Problem:
         return self.antidotes.base
 
     @property
-    def group_names(self) -> pd.DataFrame | None:
-        return None if self.grouping is None else self.grouping.names()
-
-    @property
     def resources(self) -> tuple[str, ...]:
         """The names of the resources that have a range somewhere."""
         return tuple(name for name, lever in self.levers.items() if lever.has_range)

@@ -112,19 +112,3 @@ class Outcome:
     def scoring(self, score: float, under: Certificate | None = None) -> Self:
         """This outcome with another proved score, and perhaps another certificate's bound."""
         return replace(self, certificate=replace(under or self.certificate, score=score))
-
-
-def assemble(
-    problem: Problem, pieces: list[tuple[Part, Answer, float]], price: float | None
-) -> Answer:
-    """One answer from those of separate parts, each with its share of the mass."""
-    allocation, network = problem.idle, problem.network
-    log_right, mass = np.zeros((2, network.node_count))
-    flow = np.zeros(network.edge_count)
-    for part, answer, share in pieces:
-        assert answer.witness is not None
-        allocation = allocation.with_part(part, answer.allocation)
-        log_right[part.nodes] = answer.witness.log_right
-        mass[part.nodes] = share * answer.witness.mass
-        flow[part.edges] = share * answer.witness.flow
-    return Answer(allocation, Witness(log_right, mass, flow), price)

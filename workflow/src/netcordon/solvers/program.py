@@ -77,7 +77,8 @@ class Program:
             if goal.target is not None and goal.target > 0:
                 raise NoAnswerError("a concave term in an antidote cost needs a decay rate ≥ 0")
             self._antidotes, self._row_unit = self._effort("antidotes"), problem.delta
-            relief, load = self._vaccines + self._antidotes, 0.0
+            relief = self._vaccines + self._antidotes
+            load: cp.Expression | float = 0.0
             if for_r0:
                 infected = 1.0 if problem.infected is None else 1.0 * problem.infected
                 relief = relief - objective * infected
@@ -151,8 +152,8 @@ class Program:
                 growth = cp.exp(cp.multiply(power[plain], effort[plain]))
                 self._charge(resource, scale[plain], growth - 1)
             if len(poles := np.flatnonzero(used & _has_pole(lever))):
-                growth = _pole_growth(lever, poles, cp.exp(effort[poles]), power[poles])
-                self._charge(resource, scale[poles], growth - 1)
+                to_pole = _pole_growth(lever, poles, cp.exp(effort[poles]), power[poles])
+                self._charge(resource, scale[poles], to_pole - 1)
         return effort
 
     def _antidote_factor(self) -> cp.Expression:
