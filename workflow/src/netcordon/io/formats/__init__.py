@@ -63,6 +63,7 @@ _TABLE_LIKE = {
     rb"(?i)\s*nodedef>": "GDF",
     rb"(?i)\s*\*(?:node|tie) data": "NetDraw's VNA",
     rb"\s*\(tlp ": "Tulip's TLP",
+    rb"#.*\n# GMT .*\n# .*\n": "a NetworkX adjacency list",
     rb">>(?:graph|sparse|digraph)6<<": "graph6",
 }
 _HEAD_BYTES = 2**16

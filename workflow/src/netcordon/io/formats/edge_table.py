@@ -9,6 +9,7 @@ from netcordon.arrays import Floats, Mask
 from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.formats.ends import (
     Ends,
+    check_adjacency_list,
     check_ends,
     find_ends,
     warn_of_header_as_edge,
@@ -42,6 +43,8 @@ _DIRECTION_COLUMNS = {
 def read_matrix_or_edges(table: Table, reading: Reading) -> EdgeList:
     """The edges of a table, which is a matrix or has one edge a row."""
     stated, report = reading.options.format, reading.report
+    if stated is None:
+        check_adjacency_list(table, reading)
     if stated == "matrix" or (
         stated is None and (table.is_matrix or is_bare_matrix(table, reading))
     ):

@@ -129,6 +129,24 @@ def check_ends(table: Table, ends: Ends, reading: Reading) -> None:
         reading.report.warn(f"The ends were taken to be {guess}, which share no label.")
 
 
+def check_adjacency_list(table: Table, reading: Reading) -> None:
+    """Refuse or doubt a table whose rows each seem to be a node and then all its neighbours."""
+    if table.header or table.width < 3 or reading.options.source or reading.options.weight:
+        return
+    sample = replace(table, cells=table.cells.head(_SAMPLE_ROWS))
+    if not sample.text(0).is_unique or not table.text(0).is_unique:
+        return
+    nodes, columns = _labels(table, 0), range(1, min(table.width, _MAX_COLUMNS))
+    rows = [[cell for cell in row if cell] for row in zip(*map(sample.text, columns), strict=True)]
+    if any(len(nodes.intersection(row)) < len(row) for row in rows):
+        return
+    cause = "looks like an adjacency list, with a node and all its neighbours on each line"
+    if table.width > 3 and len(set(map(len, rows))) > 1:
+        raise reading.error(f"{cause}. Save it with one edge a line.")
+    if not holds_numbers(table, 0):
+        reading.report.warn(f"It {cause}, but only the first two columns were read.")
+
+
 def _ask_for_ends(table: Table, evidence: str, reading: Reading) -> Question:
     heads = {plain(name) for name in table.header or []} - {""}
     is_labelled = not heads.isdisjoint(table.text(0).head(_SAMPLE_ROWS).map(plain))
