@@ -18,7 +18,6 @@ from netcordon.solvers.answer import Goal, Run
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.perron import fixed_point, interior, solver
 from netcordon.solvers.perron.fixed_point import FixedPoint
-from netcordon.solvers.perron.solver import solve_perron
 from netcordon.study.benchmark.networks import KNOWN_OPTIMA, SLOW_NETWORKS, heavy_tailed_network
 from netcordon.study.benchmark.problems import SHAPES, random_case, varied_case
 
@@ -120,7 +119,7 @@ def test_large_components_share_the_budget(passes, budget):
 def test_a_component_that_needs_no_control_gets_none(passes):
     source, target, weight = [0, 1, 2, 3], [1, 0, 3, 2], [4.0, 4.0, 0.5, 0.5]
     problem = build_problem(Network.from_edges("abcd", source, target, weight), beta=0.1, delta=0.1)
-    answer = solve_perron(problem, Goal(Budget(2.0)), Run())
+    answer = next(solver.ways(problem, Goal(Budget(2.0)), Run()))()
     assert answer.allocation.weight == pytest.approx([1.0, 1.0, 0.5, 0.5], rel=1e-6)
 
 
@@ -150,6 +149,14 @@ def test_the_fixed_point_leaves_a_cycle_without_factorising(passes, monkeypatch,
     other = solve_problem(case.problem, order=["clarabel", "ecos"], **case.goal)
     assert ours.value == pytest.approx(other.value, rel=2e-6, abs=4e-7)
     assert ours.spent == pytest.approx(other.spent, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", [971, 1063])
+def test_an_answer_that_is_rejected_on_a_long_path_is_refined(seed):
+    case = varied_case(seed)
+    ours = solve_problem(case.problem, order=["perron"], **case.goal)
+    assert ours.r0 == pytest.approx(case.goal["target_r0"], rel=1e-6)
+    assert ours.budget_bound == pytest.approx(ours.spent, rel=1e-4)
 
 
 def test_a_larger_budget_reuses_a_plan_that_no_budget_improves(passes):

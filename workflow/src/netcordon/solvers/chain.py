@@ -152,9 +152,9 @@ class Chain:
     ) -> Iterator[Callable[[], Answer]]:
         """The ways to ask one solver."""
         if name == "perron":
-            from netcordon.solvers.perron.solver import solve_perron
+            from netcordon.solvers.perron import solver
 
-            yield partial(solve_perron, problem, goal, run)
+            yield from solver.ways(problem, goal, run)
         elif name == "descent":
             from netcordon.solvers.descent import solve_descent
 

@@ -138,7 +138,7 @@ class FixedPoint:
         self._schedule = Schedule()
         self._best: _Pass | None = None
         self._stalls, self._course = 0, _COURSES[0]
-        self.passes, self.error = 0, math.inf
+        self.passes, self.error, self.tolerance = 0, math.inf, _TOLERANCE
         # Of the latest pass: its score, the scale of that, and the budget's worth on that scale.
         self.score, self.scale, self.budget_worth = math.nan, math.nan, math.inf
 
@@ -149,9 +149,9 @@ class FixedPoint:
             now, error = self._judged(self._pass())
             if error < self.error:
                 self._best, self.error = now, error
-            if not error <= _TOLERANCE:
+            if not error <= self.tolerance:
                 self._advance(now)
-        return self.error <= _TOLERANCE
+        return self.error <= self.tolerance
 
     def change_course(self) -> None:
         """Go on in another manner, after a stall."""
@@ -290,14 +290,18 @@ class FixedPoint:
         if not np.isfinite(rows + miss):
             return now, math.inf
         error = max(rows, miss)
-        close = error <= _TOLERANCE
-        if not close and miss <= _TOLERANCE and self._problem.network.edge_count >= _LIFTING_EDGES:
-            close = (np.abs(now.excess) @ now.mass).sum() <= _TOLERANCE * total * scale
+        close = error <= self.tolerance
+        if (
+            not close
+            and miss <= self.tolerance
+            and self._problem.network.edge_count >= _LIFTING_EDGES
+        ):
+            close = (np.abs(now.excess) @ now.mass).sum() <= self.tolerance * total * scale
         if (close or error < 1e-6) and self._problem.antidotes.has_range and not self._for_r0:
             regret = self._antidote_regret(now) / total / scale / _REGRET_ALLOWED
-            error, close = max(error, regret), close and regret <= _TOLERANCE
-        if close and error > _TOLERANCE and (proof := self._lifted(now, unit)) is not None:
-            return replace(now, proof=proof), _TOLERANCE
+            error, close = max(error, regret), close and regret <= self.tolerance
+        if close and error > self.tolerance and (proof := self._lifted(now, unit)) is not None:
+            return replace(now, proof=proof), self.tolerance
         return now, error
 
     def _lifted(self, now: _Pass, unit: Floats) -> Floats | None:
@@ -306,7 +310,7 @@ class FixedPoint:
             self._edges.efforts(now.logs, now.markup[0])[1],
             now.balance.delta + growth,
         )
-        beta, slack = problem.vaccines.value(now.vaccines) / boost, _TOLERANCE * unit
+        beta, slack = problem.vaccines.value(now.vaccines) / boost, self.tolerance * unit
         rows = outflow + now.excess[0] - (1 - SHORT) * now.balance.delta, outflow + slack, slack / 4
         right = lifted(problem.network, weight, beta, np.exp(now.logs[0]), *rows)
         return None if right is None else np.log(right)

@@ -1,7 +1,7 @@
 """The Perron solver: the fixed point, and an interior-point method where that stalls."""
 
-import contextlib
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
@@ -20,18 +20,27 @@ _PATIENCE = 40
 _MOST_PASSES, _FEW_PASSES = 3_000, 300
 # A stalled fixed point gets a pass for so many multiplications of one factorisation, an edge.
 _WORK_PER_EDGE = 3
+_WORK_PER_SECOND = 1e8
 # These are relative to the scale of the score. The certificate allows 1e-6.
 _GOOD_ENOUGH = 1e-7
 _WORTHLESS = 1e-7
 _NEAR_SATURATION, _SHORT_OF_SATURATION = 1e-5, 6e-8
 _CHECK_EVERY = 10
+_CLOSER = 1e-3
 
 
-def solve_perron(problem: Problem, goal: Goal, run: Run) -> Answer:
-    """The best answer by the deadline, for a problem on states with no edges between components."""
-    if not problem.is_convex:
-        raise NoAnswerError("does not cover an antidote cost that is not convex in δ")
-    return _Stages(problem, goal, run).answer()
+def ways(problem: Problem, goal: Goal, run: Run) -> Iterator[Callable[[], Answer]]:
+    """Each is asked for if the certificate rejects the one before.
+
+    The problem is on states, and has no edges between components.
+    """
+    stages = _Stages(problem, goal, run)
+    yield stages.first
+    if problem.is_convex and covers(problem) and not run.optional:
+        if run.seconds_left > 0:
+            yield stages.closer
+        if run.seconds_left > 0 and stages.may_factorise:
+            yield stages.factorised
 
 
 class _Stages:
@@ -40,33 +49,56 @@ class _Stages:
     def __init__(self, problem: Problem, goal: Goal, run: Run) -> None:
         self._problem, self._goal, self._run = problem, goal, run
         self._objective = cast(Spectral, problem.objective)
-        self._may_be_ample = goal.target is None
+        self._may_be_ample, self._has_factorised = goal.target is None, False
 
-    def answer(self) -> Answer:
-        problem, goal, run = self._problem, self._goal, self._run
-        if not covers(problem):
-            if math.isinf(self._passes_worth):
+    def first(self) -> Answer:
+        if not self._problem.is_convex:
+            raise NoAnswerError("does not cover an antidote cost that is not convex in δ")
+        if not covers(self._problem):
+            if math.isinf(self._work):
                 raise NoAnswerError("does not cover node costs of several terms at this size")
-            return interior.solve_interior(problem, goal, run)
+            return self.factorised()
+        optional = self._run.optional
+        found = self._iterate(self._iteration, _FEW_PASSES if optional else _MOST_PASSES)
+        if not (found or (optional and self._passes_worth > _FEW_PASSES)) and self.may_factorise:
+            return self.factorised()
+        return found or self._best_pass()
 
-        iteration = FixedPoint(problem, goal, run.start)
-        most = _FEW_PASSES if run.optional else _MOST_PASSES
-        found = self._iterate(iteration, most)
-        if found is None and self._passes_worth < (most if run.optional else math.inf):
-            with contextlib.suppress(NoAnswerError):
-                return interior.solve_interior(problem, goal, run)
-            found = self._iterate(iteration, most, to_the_end=True)
-        if (found := found or iteration.answer()) is None:
-            raise NoAnswerError("failed: the iteration overflowed")
-        return found
+    def closer(self) -> Answer:
+        """On a long path, the certificate can magnify an error that is elsewhere harmless."""
+        iteration = self._iteration
+        iteration.tolerance *= _CLOSER
+        most = max(iteration.passes + _FEW_PASSES, _MOST_PASSES * self._has_factorised)
+        return self._iterate(iteration, most) or self._best_pass()
+
+    def factorised(self) -> Answer:
+        self._has_factorised = True
+        return interior.solve_interior(self._problem, self._goal, self._run)
+
+    @property
+    def may_factorise(self) -> bool:
+        """A factorisation cannot be interrupted, so it must fit in the time that is left."""
+        return not self._has_factorised and self._work < _WORK_PER_SECOND * self._run.seconds_left
 
     @cached_property
+    def _iteration(self) -> FixedPoint:
+        return FixedPoint(self._problem, self._goal, self._run.start)
+
+    def _best_pass(self) -> Answer:
+        if (answer := self._iteration.answer()) is None:
+            raise NoAnswerError("failed: the iteration overflowed")
+        return answer
+
+    @cached_property
+    def _work(self) -> float:
+        return factorisation_work(self._problem.network)
+
+    @property
     def _passes_worth(self) -> float:
         """The passes that cost about as much as the interior-point method."""
-        network = self._problem.network
-        return factorisation_work(network) / (_WORK_PER_EDGE * max(network.edge_count, 1))
+        return self._work / (_WORK_PER_EDGE * max(self._problem.network.edge_count, 1))
 
-    def _iterate(self, iteration: FixedPoint, most: int, to_the_end: bool = False) -> Answer | None:
+    def _iterate(self, iteration: FixedPoint, most: int) -> Answer | None:
         """The answer at convergence or at the deadline. None once factorising is the better way."""
         marked_at, error = iteration.passes, iteration.error
         while iteration.passes < most:
@@ -80,7 +112,7 @@ class _Stages:
             elif iteration.passes - marked_at >= _PATIENCE:
                 if self._is_good_enough(iteration):
                     return iteration.answer()
-                if iteration.passes >= self._passes_worth and not to_the_end:
+                if iteration.passes >= self._passes_worth and self.may_factorise:
                     break
                 iteration.change_course()
                 marked_at = iteration.passes
