@@ -36,31 +36,31 @@ def half_hearted(answer):
 
 @pytest.mark.skipif(conic.mosek_obstacle() != "no licence", reason="MOSEK has a licence here")
 def test_the_real_unlicensed_mosek_is_passed_over_in_silence(capfd):
-    solution = solve(budget=4, solver=["mosek", "ecos"])
-    assert (solution.solver, solution.attempts) == ("ecos", (("mosek", "no licence"),))
+    solution = solve(budget=4, solver=["mosek", "clarabel"])
+    assert (solution.solver, solution.attempts) == ("clarabel", (("mosek", "no licence"),))
     assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.skipif(conic.mosek_obstacle() != "no licence", reason="MOSEK has a licence here")
 def test_mosek_takes_the_program_and_its_options_as_far_as_the_licence(monkeypatch):
     monkeypatch.setattr(conic, "obstacle", lambda _: None)
-    (attempt,) = solve(budget=4, solver=["mosek", "ecos"]).attempts
+    (attempt,) = solve(budget=4, solver=["mosek", "clarabel"]).attempts
     assert "err_missing_license_file" in attempt.reason
 
 
 def test_an_answer_that_the_certificate_rejects_passes_on(monkeypatch):
-    spoil(monkeypatch, "ecos", half_hearted)
-    solution = solve(budget=4, solver=["ecos", "clarabel"])
-    assert solution.solver == "clarabel"
+    spoil(monkeypatch, "clarabel", half_hearted)
+    solution = solve(budget=4, solver=["clarabel", "perron"])
+    assert solution.solver == "perron"
     assert solution.attempts[0].reason.startswith("rejected by the certificate")
     assert solution.decay_rate == pytest.approx(0.05, abs=1e-7)
 
 
 def test_with_none_certified_the_error_has_the_best_gap(monkeypatch):
-    spoil(monkeypatch, "ecos", half_hearted)
+    spoil(monkeypatch, "clarabel", half_hearted)
     # Half the effort leaves w = 1/2, and so ε = 0 where 0.05 is possible.
     with pytest.raises(netcordon.SolveError, match=r"best gap reached was 0\.05"):
-        solve(budget=4, solver="ecos")
+        solve(budget=4, solver="clarabel")
 
 
 def test_a_solver_that_fails_once_is_asked_under_another_scaling(monkeypatch):
@@ -72,23 +72,23 @@ def test_a_solver_that_fails_once_is_asked_under_another_scaling(monkeypatch):
             raise NoAnswerError("failed")
         return answer
 
-    spoil(monkeypatch, "ecos", fail_first)
-    assert solve(budget=4, solver="ecos").attempts == ()
+    spoil(monkeypatch, "clarabel", fail_first)
+    assert solve(budget=4, solver="clarabel").attempts == ()
 
 
 def test_on_a_large_network_a_conic_solver_is_announced_and_limited(monkeypatch, caplog):
     monkeypatch.setattr(chain, "LARGE_NETWORK_EDGES", 2)
-    assert solve(budget=4, solver="ecos").decay_rate == pytest.approx(0.05, abs=1e-7)
-    assert "Trying ecos on 2 edges, for at most 120 s" in caplog.text
-    with pytest.raises(netcordon.SolveError, match="ecos: stopped at the time limit"):
-        solve(budget=4, solver="ecos", time_limit=0.001)
+    assert solve(budget=4, solver="clarabel").decay_rate == pytest.approx(0.05, abs=1e-7)
+    assert "Trying clarabel on 2 edges, for at most 120 s" in caplog.text
+    with pytest.raises(netcordon.SolveError, match="clarabel: stopped at the time limit"):
+        solve(budget=4, solver="clarabel", time_limit=0.001)
 
 
 @pytest.mark.parametrize(
     ("budget", "weight"), [(0, 1), (5e-324, 1), (1e-100, 1), (SATURATION, 0.2), (1e9, 0.2)]
 )
 def test_the_ends_of_the_range_are_exact(budget, weight):
-    solution = solve(budget=budget, solver="ecos")
+    solution = solve(budget=budget, solver="clarabel")
     assert solution.solver == "exact"
     assert solution.decay_rate == pytest.approx(0.1 - 0.2 * weight, abs=1e-10)
 
@@ -107,7 +107,7 @@ def test_a_rate_past_saturation_gets_the_best_one():
     assert error.value.best_decay_rate == pytest.approx(0.06)
 
 
-@pytest.mark.parametrize("solver", ["perron", "ecos"])
+@pytest.mark.parametrize("solver", ["perron", "clarabel"])
 def test_components_share_the_budget_and_the_edge_between_them_gets_none(solver):
     network = nx.DiGraph([*LOOP.edges, ("b", "c"), ("c", "c")])
     network.add_node("alone")

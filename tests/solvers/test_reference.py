@@ -56,7 +56,7 @@ def test_the_literal_geometric_program_agrees():
         constraints.append(inflow <= radius * u[node])
     cp.Problem(cp.Minimize(radius), constraints).solve(gp=True, solver="CLARABEL")
 
-    ours = solve("directed", budget=budget, solver="ecos")
+    ours = solve("directed", budget=budget)
     assert ours.decay_rate == pytest.approx(rate - radius.value, abs=1e-6)
     literal = edges.astype({"source": str, "target": str}).assign(literal=[w_e.value for w_e in w])
     both = ours.edges.merge(literal, on=["source", "target"])
