@@ -51,8 +51,7 @@ def run(arguments: Namespace) -> None:
         if asked.objective == "cases" and (importance != 1).any():
             session.warn("Every case counts as one here, while solve weighted them by importance.")
         if outbreak.people is None:
-            given = outbreak.beta, outbreak.delta
-            doubts = self_loop_doubts(plan.controlled, *given, lambda: decay_rate)
+            doubts = self_loop_doubts(plan.controlled, outbreak.beta, outbreak.delta)
             session.warn(*(f"{doubt} Both are flags of solve." for doubt in doubts))
     else:
         spec = ProblemSpec.of({name: session.options[name] for name in EPIDEMIC_OPTIONS})

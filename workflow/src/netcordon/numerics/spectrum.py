@@ -34,6 +34,8 @@ _PEELINGS = 20
 _CHECKS, _CHECK_EVERY, _MOST_PASSES = (3, 12), 40, 3_000
 # A pass is worth so many multiplications of one factorisation, an edge.
 _WORK_PER_EDGE = 20
+# While λ rises by this share a pass, the mass is still gathering, which plain steps do best.
+_GATHERING = 0.03
 _FACTORISATIONS = 400
 _LONGEST_UNTIMED_CHAIN = 2
 _TINY = np.finfo(float).tiny
@@ -110,7 +112,12 @@ def row_bounds(
 
 
 def rows_exceed(
-    network: Network, weight: Floats, beta: Floats, delta: Floats, level: float, timed: Mask | None
+    network: Network,
+    weight: Floats,
+    beta: Floats,
+    delta: Floats,
+    level: float,
+    timed: Mask | None,
 ) -> bool:
     """Whether an eigenvalue is proved to be above `level`, by a u of ones and zeros."""
     matrix = _Matrix.of(network, weight, beta, delta, timed)
@@ -327,6 +334,7 @@ class _Matrix:
         anderson = Anderson(logs.size, memory=8)
         best_excess, best = np.inf, np.exp(logs)
         network, schedule, multigrid, last = self.network, Schedule(), None, logs
+        earlier = -np.inf
         for passes in range(_MOST_PASSES + 1):
             top = logs.max(axis=1, keepdims=True)
             logs = np.maximum(logs, top + LOG_FLOOR)
@@ -350,6 +358,11 @@ class _Matrix:
 
             floor = top + LOG_FLOOR - logs
             step = np.maximum(_jacobi_step(inflow, outflow), floor)
+            rise, earlier = guess - earlier, max(guess, earlier)
+            if multigrid is None and rise > _GATHERING * float(mass @ np.abs(outflow)):
+                logs, schedule = logs + step, Schedule()
+                anderson.restart()
+                continue
             if schedule.overshot(length := float(np.linalg.norm(step))):
                 logs = last + RETREAT * np.nan_to_num(logs - last)
                 continue

@@ -14,6 +14,7 @@ from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
 from netcordon.io.report import ReadReport
 from netcordon.network.graph import Network
+from netcordon.numerics.spectrum import perron_pair
 from netcordon.problem.build import build_problem
 from netcordon.problem.objectives.cases import Cases
 from netcordon.problem.problem import Problem
@@ -105,22 +106,22 @@ def problem_doubts(problem: Problem) -> list[str]:
             "Populations play no part in the contact model, where a node is one individual. If "
             "nodes are places, give --model people."
         )
-    return doubts + self_loop_doubts(network, problem.beta, problem.delta, problem.idle.decay_rate)
+    return doubts + self_loop_doubts(network, problem.beta, problem.delta)
 
 
-def self_loop_doubts(
-    network: Network, beta: Floats, delta: Floats, decay_rate: Callable[[], float] | None = None
-) -> list[str]:
+def self_loop_doubts(network: Network, beta: Floats, delta: Floats) -> list[str]:
     """A warning if, in the contact model, self-loops hold most of the weight or all but set ε."""
     loops = np.flatnonzero(network.source == network.target)
     if not len(loops):
         return []
     nodes, weight = network.source[loops], network.weight[loops]
-    own = beta[nodes] * weight  # a node's δ + λ₁ is this, and what its neighbours add
+    # A node's δ + λ₁ is β times its self-loop, and what its neighbours add.
+    levels = beta[nodes] * weight / _DOMINANT - delta[nodes]
+    node, level = int(nodes[levels.argmax()]), float(levels.max())
     if (share := weight.sum() / network.weight.sum()) > 0.5:
         sign = f"they hold {percent(share)} of the weight"
-    elif decay_rate and (heavy := own > _DOMINANT * (delta[nodes] - decay_rate())).any():
-        sign = f"the one at {network.node_name(nodes[heavy.argmax()])} all but sets ε"
+    elif _is_below(network, beta, delta, node, level):
+        sign = f"the one at {network.node_name(node)} all but sets ε"
     else:
         return []
     return [
@@ -128,3 +129,15 @@ def self_loop_doubts(
         "count in ε but never infect in a simulation. If they are people who stay in a place, give "
         "--model people, with populations in --nodes. To leave them out, give --self-loops drop."
     ]
+
+
+def _is_below(network: Network, beta: Floats, delta: Floats, node: int, level: float) -> bool:
+    """Whether λ₁ < `level`. At a hub, the trips there and back already say that it is not."""
+    out = slice(*network.out_start[node : node + 2])
+    share = beta / np.maximum(delta + level, 1e-100)
+    reached = np.zeros(network.node_count)
+    reached[network.target[out]] = network.weight[out] * share[network.target[out]]
+    reached[node], back = 1.0, np.flatnonzero(network.target == node)
+    if share[node] * (network.weight[back] @ reached[network.source[back]]) >= 1:
+        return False
+    return perron_pair(network, network.weight, beta, delta, against=level).eigenvalue < level
