@@ -54,7 +54,7 @@ def test_its_keywords_and_their_defaults():
 
 @pytest.mark.ecos
 def test_its_call_gives_its_tables_and_summary(tmp_path):
-    given = {"traffic_cost": "paper", "resources": iter(["traffic"]), "solver": ["clarabel"]}
+    given = {"traffic_cost": "paper", "resources": iter(["traffic"]), "solver": ["ecos"]}
     netcordon.solve(network=ROUTES, beta=0.1, delta=0.1, budget=3, **given).write(tmp_path)
     for name in ("edges.csv", "nodes.csv"):
         tables = read_csv(tmp_path / name), read_csv(STORED / name)
