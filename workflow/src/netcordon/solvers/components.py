@@ -122,7 +122,8 @@ class Components:
         key = problem, frozenset(budget.caps.items())
         if key in self._final and self._final[key].allocation.spent < clearly_less:
             return self._final[key]
-        best = self._cheapest_best(problem, budget, chain)
+        best = self._solve(problem, budget, chain)
+        best = self._cheaper(best, budget, chain) or best.with_least_cost()
         if best.allocation.spent < clearly_less:
             proof = best.certificate
             assessment = Assessment(proof.score, proof.tangent, proof.tolerance)
@@ -130,16 +131,16 @@ class Components:
                 self._final[key] = replace(best, certificate=proof)
         return best
 
-    def _cheapest_best(self, problem: Problem, budget: Budget, chain: "Chain") -> Outcome:
-        """The best allocation; or one as good, if it costs clearly less."""
-        best = self._solve(problem, budget, chain).with_least_cost()
+    def _cheaper(self, best: Outcome, budget: Budget, chain: "Chain") -> Outcome | None:
+        """An allocation that is as good as the best, if one costs clearly less."""
+        problem = best.allocation.problem
         certificate, spent = best.certificate, best.allocation.spent
         # Counted from the bound where that is close, so that every solver has the same target.
         allowed = _AS_GOOD * certificate.tolerance
         target = certificate.score + allowed - min(max(certificate.gap, 0.0), allowed / 2)
         least = certificate.least_cost(target, spent, search=certificate.price == 0)
         if least >= (1 - _WORTH_SAVING) * spent:
-            return best
+            return None
         # A small budget buys little in all, and then that little is worth keeping.
         given_up = 100 * (target - certificate.score)
         much = certificate.score + given_up / _WORTH_SAVING
@@ -147,7 +148,7 @@ class Components:
         bought = (idle if idle > much else self._scores(problem.idle).max()) - certificate.score
         worth = (1 - np.clip(given_up / max(bought, 1e-300), _WORTH_SAVING, 0.5)) * spent
         if least >= worth:
-            return best
+            return None
         caps = replace(budget, total=np.inf).binding(problem.full_costs)
         chain = replace(chain, optional=True)
         try:
@@ -156,10 +157,10 @@ class Components:
             else:
                 cheaper = Components(problem).least_budget(target, caps, chain)
         except NetcordonError:
-            return best
+            return None
         cheaper = cheaper.scoring(cheaper.certificate.score, under=certificate)
         if not (cheaper.certificate.certified and cheaper.allocation.spent < worth):
-            return best
+            return None
         return replace(cheaper, limiting=best.limiting)
 
     def _solve(self, problem: Problem, budget: Budget, chain: "Chain") -> Outcome:

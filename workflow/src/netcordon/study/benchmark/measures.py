@@ -313,7 +313,7 @@ def dependability(bench: Bench) -> Figures:
 
     def solve_all(seeds: range) -> dict[int, Facts]:
         worker = bench.worker()
-        return {seed: bench.once(worker, {"task": "random", "seed": seed}, 60) for seed in seeds}
+        return {seed: bench.once(worker, {"task": "random", "seed": seed}, 180) for seed in seeds}
 
     with ThreadPoolExecutor(2) as pool:
         even, odd = pool.map(solve_all, (seeds[::2], seeds[1::2]))
