@@ -23,6 +23,6 @@ os.environ.pop("NETCORDON_CACHE", None)  # tests that download bring a cache of 
 def pytest_runtest_setup(item):
     """ECOS is installed only where it has wheels."""
     values = item.callspec.params.values() if hasattr(item, "callspec") else ()
-    named = any(isinstance(value, str) and value == "ecos" for value in values)
+    named = any(isinstance(value, str) and "ecos" in value.lower().split() for value in values)
     if (named or item.get_closest_marker("ecos")) and not find_spec("ecos"):
         pytest.skip("ECOS is not installed")

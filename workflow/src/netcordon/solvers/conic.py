@@ -24,6 +24,11 @@ OPTIONS: dict[str, dict[str, Any]] = {
 }
 # Steps in the exponential cone now and then stall, and seldom under all of `program.Scaling`.
 SCALINGS = ((0.6, False, False), (0.0, True, False), (0.6, False, True), (0.0, True, True))
+# The last two also ask for more digits, which a budget far below saturation can need.
+_MORE_DIGITS = {
+    "ecos": dict.fromkeys(("abstol", "reltol", "feastol"), 1e-11),
+    "clarabel": dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11),
+}
 
 _licensed: set[str] = set()
 
@@ -82,10 +87,11 @@ def solve_conic(
     from netcordon.solvers.program import Program, Scaling
 
     program = Program(problem, goal, Scaling(*scaling))
+    digits = _MORE_DIGITS.get(solver, {}) if tuple(scaling) in SCALINGS[2:] else {}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            program.conic.solve(solver=solver.upper(), **OPTIONS[solver])
+            program.conic.solve(solver=solver.upper(), **OPTIONS[solver], **digits)
     except Exception as error:  # each solver has error types of its own
         cause = (str(error) or type(error).__name__).splitlines()[0].split(". Try another")[0]
         raise NoAnswerError(f"failed: {cause}") from error
