@@ -215,6 +215,10 @@ class Components:
             best = self._scores(saturated)
         budget = budget.binding(problem.full_costs)
         if budget.caps:
+            # Any plan within the caps that passes the target spares the search for the best one.
+            within = float(self._scores(saturated.projected(budget), against=clear).max())
+            if within < clear and problem.is_convex:
+                return self._ask(problem, target, within, budget, chain)
             return self._reach_within_caps(problem, target, budget, chain)
         if (best > target + _SAME * scales).any():
             raise self._unreachable(target, float(best.max()), budget)
