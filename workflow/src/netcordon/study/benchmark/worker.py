@@ -4,6 +4,7 @@ This file is run as a script, also beside other versions of netcordon. So every 
 uses only the public interface.
 """
 
+import gc
 import hashlib
 import json
 import os
@@ -77,6 +78,9 @@ def _random(seed: int, order: list[str] | None = None) -> Facts:
 def _timed(work: Callable[[], Any]) -> tuple[Any, Facts]:
     """Do the work and time it; once more if compiling or importing was a real part of it."""
     for _ in range(2):
+        result = None
+        if _peak_bytes() > 1e9:  # what an earlier call left behind is not this one's memory
+            gc.collect()
         os.write(_ANSWERS, b"\n")  # an empty line starts the time limit afresh
         compiling: list[float] = []
         modules, start = len(sys.modules), time.perf_counter()
