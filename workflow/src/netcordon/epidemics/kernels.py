@@ -172,8 +172,12 @@ def record(tally: Tally, run: int, point: int, time: float, infected: int, cases
     """Tally the recording times from `point` up to `time`, and return the next one."""
     block = run % len(tally.sums)
     while point < len(tally.times) and not time < tally.times[point]:  # NaN: nothing can happen
-        _add(tally, block, point, 0, infected)
-        _add(tally, block, point, 1, cases)
+        if tally.count_cases:
+            _add(tally, block, point, 0, infected)
+            _add(tally, block, point, 1, cases)
+        else:  # only nodes are counted, whose squares fit the low half
+            tally.sums[block, point, 0] += infected
+            tally.squares[point, 0, 0] += uint64(infected * infected)
         point += 1
     return point
 

@@ -33,6 +33,7 @@ class Tally(NamedTuple):
     times: Floats
     key: NDArray[np.uint64]  # with a run's number, seeds its generator
     first_run: int
+    count_cases: bool
     stop: NDArray[np.uint8]  # set by another thread to abandon the runs
     sums: Ints  # by block, time and kind; run r is in block r mod blocks
     squares: NDArray[np.uint64]  # by time and kind, as the low and the high half of 128 bits
@@ -73,6 +74,7 @@ def simulate_runs(
             times,
             key,
             first,
+            count_cases,
             stop,
             sums=np.zeros((_BLOCKS, len(times), 2), np.int64),
             squares=np.zeros((len(times), 2, 2), np.uint64),

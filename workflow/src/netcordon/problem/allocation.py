@@ -132,7 +132,7 @@ class Allocation:
             return inner
         efforts = {name: effort.copy() for name, effort in self.efforts.items()}
         for name, effort in inner.efforts.items():
-            efforts[name][part.positions[name]] = effort
+            efforts[name][part.levers[name]] = effort
         return Allocation(self.problem, **efforts)
 
     def edge_table(self) -> pd.DataFrame:

@@ -110,7 +110,8 @@ class Knapsack:
 
         if gain <= 0:
             return 0.0
-        price = _clearing_price(surplus, self._first_return()) if price is None else price
+        if price is None:  # the bound is flat at its best price, so three digits of that will do
+            price = _clearing_price(surplus, self._first_return(), precision=1e-3)
         return max((gain - self.purchase(price).profit) / price, 0.0) if price > 0 else 0.0
 
     def purchase(self, price: float) -> Purchase:
@@ -142,7 +143,9 @@ class Knapsack:
         return max((gain.first_return() for gain in self._gains.values()), default=0.0)
 
 
-def _clearing_price(excess: Callable[[float], float], highest: float) -> float:
+def _clearing_price(
+    excess: Callable[[float], float], highest: float, precision: float = 2e-12
+) -> float:
     """Where `excess`, which falls as the price rises, passes zero; 0 if it is never positive."""
     from scipy.optimize import brentq
 
@@ -156,4 +159,4 @@ def _clearing_price(excess: Callable[[float], float], highest: float) -> float:
         if top - low > _LOG_PRICE_RANGE or math.exp(low) == 0:
             return 0.0
         high, stride = low, 2 * stride
-    return math.exp(brentq(lambda x: excess(math.exp(x)), low, high, maxiter=500))
+    return math.exp(brentq(lambda x: excess(math.exp(x)), low, high, xtol=precision, maxiter=500))

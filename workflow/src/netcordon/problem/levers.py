@@ -57,19 +57,21 @@ class Lever:
             vars(lever)["full_cost"] = np.where(where, 0.0, self.full_cost)
         return lever
 
-    def select(self, chosen: Ints) -> Self:
-        lever = replace(
+    def select(self, chosen: Ints | Mask) -> Self:
+        def columns(terms: Floats) -> Floats:
+            return (
+                terms[0][chosen][None] if len(terms) == 1 else np.array([t[chosen] for t in terms])
+            )
+
+        return replace(
             self,
             base=self.base[chosen],
             limit=self.limit[chosen],
             span=self.span[chosen],
-            scale=self.scale.take(chosen, axis=1),
-            power=self.power if self.power.shape[1] == 1 else self.power.take(chosen, axis=1),
+            scale=columns(self.scale),
+            power=self.power if self.power.shape[1] == 1 else columns(self.power),
             pole=None if self.pole is None else self.pole[chosen],
         )
-        if "full_cost" in vars(self):
-            vars(lever)["full_cost"] = self.full_cost[chosen]
-        return lever
 
     def padded(self, start: int, idle: Floats) -> Self:
         """These levers from position `start` on, among others that are fixed at `idle`."""
@@ -97,13 +99,18 @@ class Lever:
         return self.cost(self.span)
 
     def value(self, effort: Floats) -> Floats:
-        moved = self.base * np.exp(effort if self.raises else -effort)
+        if not effort.any():
+            return self.base
+        moved = np.exp(effort if self.raises else -effort)
+        moved *= self.base
         # Rounding must neither cross the limit nor stop short of it.
-        within = np.minimum if self.raises else np.maximum
-        return np.where(effort < self.span, within(moved, self.limit), self.limit)
+        (np.minimum if self.raises else np.maximum)(moved, self.limit, out=moved)
+        return np.where(effort < self.span, moved, self.limit)
 
     def cost(self, effort: Floats) -> Floats:
-        return _sum_terms(self.scale * np.expm1(self.power * self._exponent(effort)))
+        terms = np.asarray(self.power * self._exponent(effort))
+        np.expm1(terms, out=terms)
+        return _sum_terms(self.scale * terms)
 
     def slope(self, effort: Floats | float) -> Floats:
         """The cost's first derivative in the effort."""

@@ -157,22 +157,25 @@ class Problem:
         A group keeps its whole cost, even if some of its edges lie outside.
         """
         network, edges = self.network.components_only(nodes)
-        traffic, kept, group = np.flatnonzero(edges), np.flatnonzero(nodes), None
+        traffic, group = edges, None
         if self.group is not None:
-            used = np.bincount(self.group[edges], minlength=len(self.traffic.span)) > 0
-            traffic, group = np.flatnonzero(used), (np.cumsum(used) - 1)[self.group[edges]]
-        positions = {"traffic": traffic, "vaccines": kept, "antidotes": kept}
-        if network is self.network and len(traffic) == len(self.traffic.span):
-            return Part(self, nodes, edges, positions)
+            traffic = np.bincount(self.group[edges], minlength=len(self.traffic.span)) > 0
+            group = (np.cumsum(traffic) - 1)[self.group[edges]].astype(np.int32)
+        kept = {"traffic": traffic, "vaccines": nodes, "antidotes": nodes}
+        if network is self.network and traffic.all():
+            return Part(self, nodes, kept)
+        levers = {name: lever.select(kept[name]) for name, lever in self.levers.items()}
+        if group is None and self.traffic.base is self.network.weight:  # one copy will do
+            network = network.with_weights(levers["traffic"].base)
         problem = Problem(
             network,
             objective=self.objective,
-            group=None if group is None else group.astype(np.int32),
+            group=group,
             timed=None if self.timed is None else self.timed[nodes],
             infected=None if self.infected is None else self.infected[nodes],
-            **{name: v.select(positions[name]) for name, v in self.levers.items()},  # type: ignore[arg-type]
+            **levers,  # type: ignore[arg-type]
         )
-        return Part(problem, nodes, edges, positions)
+        return Part(problem, nodes, kept)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,9 +188,8 @@ class Embedding:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A smaller problem, and where its nodes, edges and levers stand in the whole."""
+    """A smaller problem, and the masks of its nodes and of each resource's levers in the whole."""
 
     problem: Problem
     nodes: Mask
-    edges: Mask
-    positions: dict[str, Ints]
+    levers: dict[str, Mask]
