@@ -272,6 +272,8 @@ class Components:
         scale = self._objective.least_scales(problem, target).min()
         aim = target - min(_OVERSHOOT * scale, (target - best) / 2)
         posed, eigenvalue = self._objective.as_decay_rate(problem, aim)
+        # The search for a cheaper plan sets its own target, and may miss that a little.
+        leeway = _OVERSHOOT * scale * chain.optional
 
         def judge(answer: Answer) -> tuple[Allocation, Certificate]:
             allocation = Allocation(problem, **answer.allocation.efforts).projected(budget)
@@ -291,13 +293,16 @@ class Components:
                 allocation, witness = self._stretched(allocation, witness, target, budget)
                 certificate = certify(allocation, replace(budget, total=allocation.spent), witness)
             miss = target - certificate.score
-            if certificate.certified and not 0 <= miss <= certificate.tolerance - certificate.gap:
+            if (
+                certificate.certified
+                and not -leeway <= miss <= certificate.tolerance - certificate.gap
+            ):
                 raise NoAnswerError(f"rejected by the certificate (off the target by {miss:.2g})")
             return allocation, certificate
 
         starts = {posed: self.answers[problem]} if problem in self.answers else {}
         outcome = chain.first_certified(posed, Goal(budget, eigenvalue), judge, starts)
-        return outcome.with_least_cost(target)
+        return outcome.with_least_cost(max(target, outcome.certificate.score))
 
     def _stretched(
         self, allocation: Allocation, witness: Witness, target: float, budget: Budget
