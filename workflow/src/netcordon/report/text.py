@@ -99,7 +99,8 @@ def solution_lines(solution: Solution, top: int = 8) -> list[str]:
     if count := len(solution.actions):
         title = f"Top actions by effect ({count:,} in actions.csv)"
         lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
-        lines += [f"  {PEOPLE_COUNTED}"] * (solution.summary()["model"] == "people")
+        if isinstance(solution.allocation.problem.epidemic, People):
+            lines.append(f"  {PEOPLE_COUNTED}")
     return lines
 
 
