@@ -75,7 +75,9 @@ def write_csv(table: pd.DataFrame, path: PathLike) -> None:
     header = pd.DataFrame(columns=_guard_formulas(names)).to_csv(index=False, lineterminator="\n")
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         file.write(header.encode())
-        pyarrow.csv.write_csv(pa.table(columns), file, options)
+        # pyarrow writes uninitialised memory for a chunk with no rows, so none may reach it.
+        if len(table):
+            pyarrow.csv.write_csv(pa.table(columns).combine_chunks(), file, options)
 
 
 def read_csv(path: PathLike, text: tuple[str, ...] = ()) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from netcordon.arrays import Floats
 from netcordon.errors import InputError
-from netcordon.io.files import PathLike, read_csv, read_json, write_csv, write_json
+from netcordon.io.files import PathLike, read_csv, read_json, write_csv, write_json, write_text
 from netcordon.network.graph import Network
 
 SUMMARY = "summary.json"
@@ -20,9 +20,21 @@ SWEEP_FILES = ("sweep.csv",)
 
 
 def write_folder(
-    directory: PathLike, summary: Mapping[str, Any] | None, **tables: pd.DataFrame
+    directory: PathLike,
+    summary: Mapping[str, Any] | None,
+    *,
+    documents: Mapping[str, str | None] | None = None,
+    **tables: pd.DataFrame,
 ) -> None:
-    """Write each table as NAME.csv and, last, summary.json, which marks the folder as whole."""
+    """Write each table as NAME.csv and, last, summary.json, which marks the folder as whole.
+
+    `documents` gives the text of further files by name, or None for one that must not remain.
+    """
+    for name, text in (documents or {}).items():
+        if text is None:
+            Path(directory, name).unlink(missing_ok=True)
+        else:
+            write_text(text, Path(directory, name))
     for name, table in tables.items():
         write_csv(table, Path(directory, f"{name}.csv"))
     if summary is not None:
