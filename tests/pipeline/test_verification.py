@@ -4,9 +4,12 @@ from pathlib import Path, PurePosixPath
 
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from netcordon.pipeline.verification import (
     Check,
+    Run,
     Tolerances,
     VerificationError,
     record_expected,
@@ -24,13 +27,13 @@ def recorded(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("a.csv", "b.csv"):
         Path(name).write_text("budget,rate,ok\n0,-1,true\n5,,true\n")
-        record_expected([name], CHECKS, "expected")
+        record_expected(Run([], [name]), CHECKS, "expected")
 
 
 def differences(rows, files=("a.csv",)):
     Path(files[0]).write_text("budget,rate,ok\n" + rows)
     try:
-        verify(files, CHECKS, "expected")
+        verify(Run([], files), CHECKS, "expected")
     except VerificationError as error:
         return [line.strip() for line in str(error).splitlines()[1:-1]]
     return []
@@ -58,7 +61,47 @@ def test_a_new_row_or_file_does_not_pass_unchecked():
 
 def test_comparing_nothing_is_no_pass():
     with pytest.raises(VerificationError, match="none of this run's results"):
-        verify([], CHECKS, "expected")
+        verify(Run([], []), CHECKS, "expected")
+
+
+NAMES = ["paper", "paper-calibrated", "world"]
+BY_SCENARIO = [
+    Check(files="*/sweep.csv", fields=FIELDS),
+    Check(files="results/claims.csv", rows=["claim", "scenario", "draw"], fields=FIELDS),
+]
+
+
+def run_of(names, fault=None):
+    """Each scenario has a table of its own and a row of a shared one. `fault` spoils the first."""
+    tables = {}
+    for name in names:
+        for file, kind in ((f"results/{name}/sweep.csv", "own"), ("results/claims.csv", "shared")):
+            spoilt = fault[1] if fault and (name, kind) == (names[0], fault[0]) else None
+            if spoilt != "missing":
+                row = f"a,{name},0,{9 if spoilt else NAMES.index(name)}\n"
+                tables[file] = tables.get(file, "claim,scenario,draw,rate\n") + row
+    for file, text in tables.items():
+        Path(file).parent.mkdir(parents=True, exist_ok=True)
+        Path(file).write_text(text)
+    return Run(names, list(tables))
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(st.sampled_from(NAMES), min_size=1, unique=True),
+    st.tuples(st.sampled_from(["own", "shared"]), st.sampled_from(["wrong", "missing"])),
+)
+def test_any_subset_answers_for_its_own_values_and_no_others(names, fault):
+    record_expected(run_of(NAMES), BY_SCENARIO, "expected")
+    verify(run_of(names), BY_SCENARIO, "expected")
+    with pytest.raises(VerificationError) as error:
+        verify(run_of(names, fault), BY_SCENARIO, "expected")
+    (line,) = str(error.value).splitlines()[1:-1]
+    assert (f"/{names[0]}/" if fault[0] == "own" else f"scenario={names[0]} ") in line
+    assert ("found 9" if fault[1] == "wrong" else "is missing") in line
+
+    record_expected(run_of(names), BY_SCENARIO, "expected")  # must keep the others' rows
+    verify(run_of(NAMES), BY_SCENARIO, "expected")
 
 
 def test_every_shipped_tolerance_has_expected_values():

@@ -12,7 +12,7 @@ from netcordon.pipeline.config import load_config
 from netcordon.pipeline.problems import load_problem
 from netcordon.pipeline.scenario import ModelSection
 from netcordon.pipeline.solves import sweep
-from netcordon.pipeline.verification import Tolerances, verify
+from netcordon.pipeline.verification import Run, Tolerances, verify
 from netcordon.pipeline.yaml_files import read_checked
 from netcordon.solvers.chain import solve_problem
 from netcordon.study.claims import read_claims
@@ -89,5 +89,5 @@ def test_its_solves_gather_into_its_tables(tmp_path):
 
 def test_its_expected_values_are_still_compared(caplog):
     checks = read_checked("config/tolerances.yaml", Tolerances).checks
-    verify([f"{EXAMPLE}/least_budgets.csv"], checks, "config/expected.csv")
+    verify(Run([], [f"{EXAMPLE}/least_budgets.csv"]), checks, "config/expected.csv")
     assert "All 4 values agree" in caplog.text

@@ -15,6 +15,7 @@ rule verify:
         mem_mb=memory,
         runtime=minutes,
     params:
+        scenarios=RUN,
         expected=project_file("config/expected.csv"),
     message:
         "Comparing the results with the expected values"
@@ -27,6 +28,7 @@ use rule verify as record_expected with:
     log:
         "logs/record_expected.log",
     params:
+        scenarios=RUN,
         expected=own_file("config/expected.csv"),
     message:
         "Storing the results as the expected values"

@@ -1,6 +1,7 @@
 """Comparing a run's results with expected values, within stated tolerances."""
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -50,6 +51,26 @@ _COLUMNS = (*Place._fields, "value")
 
 
 @dataclass(frozen=True)
+class Run:
+    """The scenarios that were run, and the files of their results."""
+
+    scenarios: Sequence[str]
+    files: Sequence[str]
+
+    def answers_for(self, place: Place) -> bool:
+        """Whether this run should have given the value at `place`.
+
+        A scenario's values are those in its folder, and its rows of the tables that all share.
+        """
+        in_folder = re.match("results/([^/]+)/", place.file)
+        if in_folder and in_folder[1] in self.scenarios:
+            return True
+        if in_row := re.search(r"(?:^| )scenario=(\S+)", place.row):
+            return in_row[1] in self.scenarios
+        return place.file in self.files
+
+
+@dataclass(frozen=True)
 class Observed:
     value: str
     tolerance: Tolerance
@@ -67,13 +88,12 @@ class Observed:
         return None if gap <= allowed else f"{found} (off by {gap:.2g}; allowed {allowed:.2g})"
 
 
-def verify(files: Sequence[str], checks: list[Check], expected_file: PathLike) -> None:
-    """Fail with a line for each difference between the result `files` and the expected values.
-
-    Expected values of other files belong to scenarios that are not in this run.
-    """
-    expected = {p: value for p, value in _read_expected(expected_file).items() if p.file in files}
-    if differences := list(_differences(_observe(files, checks), expected)):
+def verify(run: Run, checks: list[Check], expected_file: PathLike) -> None:
+    """Fail with a line for each difference between a run's results and its expected values."""
+    expected = {
+        p: value for p, value in _read_expected(expected_file).items() if run.answers_for(p)
+    }
+    if differences := list(_differences(_observe(run.files, checks), expected)):
         heading = f"The results differ from {expected_file}:"
         advice = "If that is intended, `snakemake record_expected` stores this run's values."
         raise VerificationError("\n  ".join([heading, *differences]) + f"\n{advice}")
@@ -82,10 +102,12 @@ def verify(files: Sequence[str], checks: list[Check], expected_file: PathLike) -
     logger.warning("All %d values agree with %s.", len(expected), expected_file)
 
 
-def record_expected(files: Sequence[str], checks: list[Check], expected_file: PathLike) -> None:
-    """Store the values of the result `files` as the expected ones, and keep all others."""
-    kept = {p: value for p, value in _read_expected(expected_file).items() if p.file not in files}
-    observed = {place: found.value for place, found in _observe(files, checks).items()}
+def record_expected(run: Run, checks: list[Check], expected_file: PathLike) -> None:
+    """Store a run's values as the expected ones, and keep those of the other scenarios."""
+    kept = {
+        p: value for p, value in _read_expected(expected_file).items() if not run.answers_for(p)
+    }
+    observed = {place: found.value for place, found in _observe(run.files, checks).items()}
     rows = [(*place, value) for place, value in (kept | observed).items()]
     table = pd.DataFrame(rows, columns=_COLUMNS).sort_values("file", kind="stable")
     write_csv(table, expected_file)
