@@ -69,8 +69,8 @@ def test_the_selection_is_a_block_of_the_matrix(seed, count, by_threshold):
 @pytest.mark.parametrize(
     ("rule", "message"),
     [
-        ({"top_airports": 7}, "the data has 6 airports"),
-        ({"min_arrivals": 100}, "keep more airports"),
+        ({"top_airports": 7}, "top_airports is 7, but the data has 6 nodes"),
+        ({"min_arrivals": 100}, "Keep more nodes"),
         ({"min_route": 100}, "Lower network.min_route"),
     ],
 )

@@ -60,6 +60,7 @@ def read_config():
 config = read_config()
 SCENARIOS = config["scenarios"]
 RUN = config["run"]
+DOWNLOADS = config["downloads"]["files"]
 
 
 wildcard_constraints:
@@ -123,7 +124,7 @@ def code(script, unused=()):
 
 def checksums(files):
     """As params, these catch a file that was replaced by an older one, which its date does not."""
-    given = [file for file in files if file not in MADE_BY_RULES]
+    given = [file for file in files if file not in (*MADE_BY_RULES, *DOWNLOADS)]
     return {file: checksum(file) for file in given if Path(file).is_file()}
 
 

@@ -30,7 +30,7 @@ rule retrieve_counties:
         runtime=60,
     params:
         # Either source gives the same bytes, so a change of folder is no reason to run again.
-        folder=lambda wildcards, threads: config["us_counties"].get("folder"),
+        folder=lambda wildcards, threads: config["us_counties"].get("folder", COPIES),
     message:
         "Fetching the US county data"
     script:

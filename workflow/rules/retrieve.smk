@@ -1,4 +1,34 @@
-# The air-traffic data: one download for each user, and one table of routes for all scenarios.
+# The files that scenarios give by URL, the air-traffic data, and its routes for all scenarios.
+
+import re
+
+COPIES = config["downloads"].get("folder")
+
+
+rule download:
+    input:
+        code=code("download.py"),
+    output:
+        "results/downloads/{file}",
+    log:
+        "logs/download/{file}.log",
+    wildcard_constraints:
+        file=among(re.escape(path.removeprefix("results/downloads/")) for path in DOWNLOADS),
+    localrule: True  # a cluster's nodes often have no way out
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=60,
+    params:
+        # The path names the bytes, so a change of their source is no reason to run again.
+        download=lambda wildcards, output, threads: DOWNLOADS[output[0]],
+        folder=lambda wildcards, threads: COPIES,
+    message:
+        "Fetching {output}"
+    script:
+        "../scripts/download.py"
 
 
 rule retrieve:

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from netcordon.pipeline.downloads import retrieve_file
 from netcordon.pipeline.jobs import run_job
-from netcordon.study.counties.data import retrieve_counties
+from netcordon.study.counties.data import FILES
 
 
 def main(job: Any) -> None:
-    retrieve_counties(job.output, job.params.folder)
+    for table, download in FILES.items():
+        retrieve_file(download, job.output[table], job.params.folder)
 
 
 run_job(main, globals()["snakemake"])

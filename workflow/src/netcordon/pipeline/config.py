@@ -8,7 +8,9 @@ from typing import Any
 from netcordon.errors import InputError
 from netcordon.pipeline.figures import SCENARIO_FIGURES
 from netcordon.pipeline.scenario import (
+    AIR_KEYS,
     Config,
+    Download,
     ModelSection,
     NetworkSection,
     Section,
@@ -20,6 +22,7 @@ from netcordon.spec import ProblemSpec
 
 # Files that a scenario may name before they exist.
 MADE_BY_RULES = ("results/us-counties/data/flows.csv", "results/us-counties/data/counties.csv")
+_FILE_KEYS = {"file": "network", "nodes": "model", "edges": "model"}  # each with its section
 _SECTIONS: dict[str, type[Section]] = {"network": NetworkSection, "model": ModelSection}
 
 
@@ -36,7 +39,9 @@ def load_config(files: Iterable[str | Path], overrides: Mapping[str, Any]) -> Se
     with blaming(" + ".join(layers)):
         written = merged["scenarios"]
         merged["scenarios"] = {name: _inherit(name, written) for name in written}
+        downloads = _take_downloads(merged["scenarios"])
         config = Config.of(merged).settings()
+        config["downloads"]["files"] = downloads
         _check_names(config)
         _locate_files(config, project=Path(next(iter(layers))).parent.parent)
     return config
@@ -49,11 +54,15 @@ def _mapping(value: Any, place: str) -> Settings:
 
 
 def _merge(base: Settings, changes: Mapping[str, Any]) -> Settings:
-    """Mappings merge key by key; anything else, a list included, is replaced."""
+    """Mappings merge key by key; anything else, a list included, is replaced.
+
+    So is a file with a new URL, which must not inherit the checksum of another.
+    """
     merged = dict(base)
     for key, value in changes.items():
         both = isinstance(value, Mapping) and isinstance(base.get(key), dict)
-        merged[key] = _merge(base[key], value) if both else value
+        merges = both and not (key in _FILE_KEYS and "url" in value)
+        merged[key] = _merge(base[key], value) if merges else value
     return merged
 
 
@@ -88,6 +97,8 @@ def _merge_scenario(base: Settings, changes: Settings) -> Settings:
             for chosen, other in ((left, right), (right, left)):
                 if given & chosen:
                     base = _merge(base, {part: dict.fromkeys(other)})
+        if part == "network" and "file" in given:  # a choice among airports does not suit a file
+            base = _merge(base, {part: dict.fromkeys(AIR_KEYS.values())})
     return _merge(base, changes)
 
 
@@ -103,6 +114,34 @@ def _inherit(name: str, scenarios: Settings, heirs: tuple[str, ...] = ()) -> Set
         raise InputError(f"{place}, so that '{parent}' extends itself.")
     inherited = _inherit(parent, scenarios, (*heirs, name))
     return _merge_scenario(inherited | {"description": None}, scenario)
+
+
+def _take_downloads(scenarios: Settings) -> dict[str, Settings]:
+    """Put the path of its copy in place of each file given by URL. Return the URLs by path."""
+    downloads = {}
+    for name, scenario in scenarios.items():
+        for key, part in _FILE_KEYS.items():
+            given = scenario[part].get(key) if isinstance(scenario.get(part), Mapping) else None
+            if isinstance(given, str) and re.match("[A-Za-z]{2,}://", given):
+                given = {"url": given}
+            if isinstance(given, Mapping):
+                download = _download(given, f"scenarios.{name}.{part}.{key}")
+                path = f"results/downloads/{download.sha256[:16]}/{download.name}"
+                scenario[part] = scenario[part] | {key: path}
+                downloads[path] = download.settings()
+    return downloads
+
+
+def _download(given: Mapping[str, Any], place: str) -> Download:
+    if given.keys() - {"sha256"} == {"url"} and given.get("sha256") is None:
+        raise InputError(
+            f"{place} is a URL with no checksum. Write it as {{url: URL, sha256: CHECKSUM}}. "
+            "`sha256sum FILE` prints the checksum of a copy that you trust."
+        )
+    try:
+        return Download.of(given)
+    except InputError as error:
+        raise InputError(f"{place}.{error}") from None
 
 
 def _check_names(config: Settings) -> None:
@@ -125,15 +164,16 @@ def _refuse_unknown(names: list[str], known: Iterable[str], place: str) -> None:
 def _locate_files(config: Settings, project: Path) -> None:
     for name in config["run"]:
         scenario = config["scenarios"][name]
-        for part, key in (("network", "file"), ("model", "nodes"), ("model", "edges")):
-            _locate(scenario[part], key, f"scenarios.{name}.{part}", project)
+        for key, part in _FILE_KEYS.items():
+            if scenario[part].get(key) not in (*MADE_BY_RULES, *config["downloads"]["files"]):
+                _locate(scenario[part], key, f"scenarios.{name}.{part}", project)
         if "file" not in scenario["network"]:
             _locate(config["air_traffic"], "file", "air_traffic", project)
 
 
 def _locate(part: Settings, key: str, place: str, project: Path) -> None:
     """Look for a file from the working directory, then from the project that holds the config."""
-    if (file := part.get(key)) is None or file in MADE_BY_RULES:
+    if (file := part.get(key)) is None:
         return
     if not Path(file).is_file() and (project / file).is_file():
         part[key] = file = str(project / file)

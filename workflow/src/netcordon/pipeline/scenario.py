@@ -10,6 +10,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar, get_args
+from urllib.parse import unquote
 
 from pydantic import (
     AfterValidator,
@@ -28,6 +29,9 @@ from netcordon.errors import InputError
 from netcordon.spec import Budget, Finite, Positive, Share
 
 Settings: TypeAlias = dict[str, Any]
+
+# Each key that chooses a part of a network, and its other name in the air traffic's terms.
+AIR_KEYS = {"top_nodes": "top_airports", "min_incoming": "min_arrivals", "min_weight": "min_route"}
 
 # No leading zeros: in `[1,000]` they are what is left of a thousands separator.
 _NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -55,6 +59,12 @@ def _listed(value: Any) -> Any:
 def _digest(text: str) -> str:
     if not re.fullmatch("[0-9a-fA-F]{64}", text):
         raise PydanticCustomError("digest", "64 hexadecimal digits")
+    return text
+
+
+def _web_address(text: str) -> str:
+    if not re.fullmatch(r"(?i)https?://[^\s/?#]+\S*", text):
+        raise PydanticCustomError("url", "an address that starts with https:// or http://")
     return text
 
 
@@ -147,12 +157,16 @@ class Reading(Section, spec.ReadOptions):
 
 class NetworkSection(Section):
     alternatives = [
-        ({"file", "options"}, {"top_airports", "min_arrivals", "min_route", "load_factor"}),
-        ({"top_airports"}, {"min_arrivals"}),
+        ({"file", "options"}, {"load_factor"}),
+        ({"top_nodes", "top_airports"}, {"min_incoming", "min_arrivals"}),
+        *(({key}, {air_key}) for key, air_key in AIR_KEYS.items()),
         ({"scale"}, {"scale_to"}),
     ]
 
     load_factor: Share | None = None
+    top_nodes: Annotated[spec.Count, Field(ge=2)] | None = None
+    min_incoming: Amount | None = None
+    min_weight: Amount | None = None
     top_airports: Annotated[spec.Count, Field(ge=2)] | None = None
     min_arrivals: Amount | None = None
     min_route: Amount | None = None
@@ -258,6 +272,23 @@ class Scenario(Solving):
         return plain == ("contact", "edge", "decay-rate") and not self.cap
 
 
+class Download(Section):
+    """A file given by its URL."""
+
+    url: Annotated[str, AfterValidator(_web_address)]
+    sha256: Annotated[str, AfterValidator(_digest), AfterValidator(str.lower)]
+
+    @property
+    def name(self) -> str:
+        """The URL's last part, in characters that any file system and Snakemake take."""
+        last = unquote(re.split("[?#]", self.url)[0].rstrip("/").rpartition("/")[2])
+        return re.sub("[^A-Za-z0-9._-]", "_", last)[-100:].strip(".") or "file"
+
+
+class Downloads(Section):
+    folder: File | None = None
+
+
 class AirTraffic(Section):
     file: File | None = None
     sha256: Annotated[str, AfterValidator(_digest)] | None = None
@@ -279,6 +310,7 @@ class Config(Section):
     run: Annotated[Distinct[Text], Field(min_length=1)]
     air_traffic: AirTraffic = Field(default_factory=AirTraffic)
     benchmark: Benchmark = Field(default_factory=Benchmark)
+    downloads: Downloads = Field(default_factory=Downloads)
     us_counties: UsCounties = Field(default_factory=UsCounties)
     scenarios: dict[str, Scenario]
 

@@ -3,10 +3,12 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from netcordon.arrays import Mask
 from netcordon.errors import InputError
 from netcordon.io.checksum import checksum
 from netcordon.io.files import PathLike, read_csv
@@ -14,11 +16,14 @@ from netcordon.io.report import scale_hint
 from netcordon.network.graph import Network
 from netcordon.pipeline.networks import network_summary, write_network
 from netcordon.pipeline.scenario import ModelSection, NetworkSection, Settings
+from netcordon.pipeline.selection import asks_for_selection, select
 from netcordon.problem.inputs import Listener, problem_doubts, read_inputs, read_tables
 from netcordon.problem.problem import Problem
 from netcordon.spec import ReadOptions, as_keywords
 
 logger = logging.getLogger("netcordon")
+
+_KEYS = {"nodes": ["node"], "edges": ["source", "target"]}  # what a row of each table is about
 
 
 def write_file_network(settings: Settings, directory: PathLike) -> None:
@@ -26,12 +31,18 @@ def write_file_network(settings: Settings, directory: PathLike) -> None:
     file = str(NetworkSection.of(settings).file)
     with _options_under("network.options") as say:
         inputs = read_inputs(file, settings.get("options", {}), say)
-    history = {
+    history: Settings = {
         "understood": inputs.report.lines(),
         "undirected": inputs.report.undirected,
         "sha256": checksum(file),
     }
-    write_network(inputs.network, settings, history, directory)
+    network, about_nodes = inputs.network, None
+    if asks_for_selection(settings):
+        whole = _with_text_labels(network)
+        selection = select(whole.edge_table(), whole.labels, settings, "the whole file")
+        network, about_nodes = selection.network, selection.arrivals.to_frame("arrivals")
+        history["steps"] = selection.steps
+    write_network(network, settings, history, directory, about_nodes)
 
 
 def read_model_tables(
@@ -43,8 +54,11 @@ def read_model_tables(
     if by_country:
         del options["decide_by"]
     reading = {"undirected": summary.get("undirected")} | options.get("table_options", {})
+    whole = _before_selection(summary["settings"]) if options.keys() & _KEYS.keys() else None
     with _options_under("model, or model.table_options for how a table is written") as say:
-        tables = read_tables(network, options, ReadOptions.of(reading), say)
+        tables = read_tables(whole or network, options, ReadOptions.of(reading), say)
+    if whole:
+        tables = {name: _rows_kept(table, name, whole, network) for name, table in tables.items()}
     if by_country:
         airports = read_csv(Path(results, "network/nodes.csv"), ("country",))[["node", "country"]]
         own = tables.get("nodes", airports[["node"]])
@@ -59,6 +73,32 @@ def warn_of_doubts(results: PathLike, problem: Problem) -> None:
         logger.warning("%s In the config, that is network.scale.", as_keywords(hint))
     for doubt in problem_doubts(problem):
         logger.warning("%s", as_keywords(doubt))
+
+
+def _with_text_labels(network: Network) -> Network:
+    """As they will be stored. A file's labels may mix numbers and text, which cannot be sorted."""
+    return replace(network, labels=network.labels.map(str))
+
+
+def _before_selection(settings: Settings) -> Network | None:
+    """The file's whole network, if the scenario keeps only a part of it."""
+    if "file" not in settings or not asks_for_selection(settings):
+        return None
+    inputs = read_inputs(settings["file"], settings.get("options", {}), lambda *_: None)
+    return _with_text_labels(inputs.network)
+
+
+def _rows_kept(table: pd.DataFrame, name: str, whole: Network, kept: Network) -> pd.DataFrame:
+    """Without the rows of what was left out. A row that fits nothing stays, to be refused."""
+
+    def found_in(network: Network) -> Mask:
+        known = network.edge_table() if name == "edges" else network.labels.to_frame(name="node")
+        rows, keys = (
+            pd.MultiIndex.from_frame(t[_KEYS[name]].astype("str")) for t in (table, known)
+        )
+        return rows.isin(keys)
+
+    return table[found_in(kept) | ~found_in(whole)]
 
 
 @contextmanager
