@@ -160,4 +160,4 @@ def test_the_plot_and_the_page_keep_labels_as_text(netcordon):
     page = Path("plan/allocation.html").read_text()
     assert "&lt;b&gt;$x$" in page
     assert "<b>$x$" not in page
-    assert "not redrawn: allocation.png" in netcordon(f"{SOLVE} --budget 1").out
+    assert "earlier result: allocation.png" in netcordon(f"{SOLVE} --budget 1").out

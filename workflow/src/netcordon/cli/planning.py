@@ -35,24 +35,23 @@ def solve(arguments: Namespace) -> None:
     session = Session(arguments)
     spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
     goal.check_goal(spec.objective)
-    outputs = Outputs(arguments, results.PLAN_FILES, "allocation", "cordon")
-    outputs.refuse_folder_with("trajectory.csv", "a simulation")
+    outputs = Outputs(arguments, results.PLAN_FILES)
     inputs = session.read()
     problem = session.problem(inputs, spec)
     with working("Solving") as progress:
         solution = solve_problem(problem, progress=progress, **goal.keywords())
     solution = replace(solution, scale=inputs.report.scale)
-    with working("Writing"):
-        solution.write(outputs.folder)
+    with working("Writing"), outputs.writing() as folder:
+        solution.write(folder)
         if arguments.plot or arguments.page:
             from netcordon.report.command_page import solution_figures, write_solution_page
 
             figures = solution_figures(solution)
-            outputs.save(figures)
+            outputs.save(figures, folder)
             if spec.model == "people" and "cordon" not in figures:
                 say("There is no map, as the node table gives no latitude and longitude.")
             if arguments.page:
-                write_solution_page(solution, figures, session.origin(), outputs.page)
+                write_solution_page(solution, figures, session.origin(), folder / "allocation.html")
     say(*text.solution_lines(solution))
     outputs.announce()
 
@@ -61,7 +60,7 @@ def sweep(arguments: Namespace) -> None:
     session = Session(arguments)
     spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
     grid = SweepSpec.among(session.options)
-    outputs = Outputs(arguments, results.SWEEP_FILES, "sweep")
+    outputs = Outputs(arguments, results.SWEEP_FILES)
     problem = session.problem(session.read(), spec)
     costs = problem.full_costs
     most = sum(costs.values()) - sum(max(costs[name] - cap, 0) for name, cap in goal.cap.items())
@@ -82,15 +81,16 @@ def sweep(arguments: Namespace) -> None:
         raise failures[0][1]
 
     table = sweep_table(rows)
-    results.write_folder(outputs.folder, None, sweep=table)
-    if arguments.plot or arguments.page:
-        from netcordon.report.command_page import write_sweep_page
-        from netcordon.report.plots.sweep import plot_sweep
+    with outputs.writing() as folder:
+        results.write_folder(folder, None, sweep=table)
+        if arguments.plot or arguments.page:
+            from netcordon.report.command_page import write_sweep_page
+            from netcordon.report.plots.sweep import plot_sweep
 
-        figure = plot_sweep(table)
-        outputs.save({"sweep": figure})
-        if arguments.page:
-            write_sweep_page(table, problem, figure, session.origin(), outputs.page)
+            figure = plot_sweep(table)
+            outputs.save({"sweep": figure}, folder)
+            if arguments.page:
+                write_sweep_page(table, problem, figure, session.origin(), folder / "sweep.html")
     say(*text.sweep_lines(table, problem))
     outputs.announce()
     if failures:

@@ -3,13 +3,16 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netcordon.cli.terminal import say, working
 from netcordon.errors import InputError
+from netcordon.io.folders import names_in
 from netcordon.io.report import scale_hint
+from netcordon.io.results import PICTURES, PLAN_FILES, SIMULATION_FILES, SUMMARY, new_result
 from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs
 from netcordon.problem.problem import Problem
 from netcordon.spec import ProblemSpec
@@ -18,6 +21,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from netcordon.report.command_page import Origin
+
+_RIVALS: dict[tuple[str, ...], tuple[str, str]] = {
+    PLAN_FILES: ("trajectory.csv", "a simulation"),
+    SIMULATION_FILES: ("edges.csv", "an allocation"),
+}
 
 
 class Session:
@@ -59,40 +67,50 @@ class Session:
 
 
 class Outputs:
-    """The folder named by --out: checked before the work starts, and listed when it is done.
+    """The folder named by --out: checked before the work starts, then replaced, then listed.
 
-    The command always writes `tables`. It may draw `plots`, and the page is named after the first.
+    The command always writes `tables`, and may draw the pictures that go with them.
     """
 
-    def __init__(self, arguments: Namespace, tables: Sequence[str], *plots: str) -> None:
+    def __init__(self, arguments: Namespace, tables: tuple[str, ...]) -> None:
         self.folder: Path = arguments.out
-        self.page = self.folder / f"{plots[0]}.html"
         self._plot: bool = arguments.plot
-        self._pictures = [f"{plot}.{suffix}" for plot in plots for suffix in ("png", "pdf")]
-        self._written = [*tables, *[self.page.name] * getattr(arguments, "page", False)]
+        self._tables, self._pictures = tables, PICTURES[tables]
+        self._written: list[str] = []
+        self._removed: list[str] = []
         self._check_writable()
+        self._check_kind()
         for name in ("network", "nodes", "edges"):
             if source := getattr(arguments, name, None):
-                self._protect(source, self._written + self._pictures * arguments.plot)
+                self._protect(source, tables + self._pictures)
 
-    def save(self, figures: Mapping[str, "Figure"]) -> None:
+    @contextmanager
+    def writing(self) -> Iterator[Path]:
+        """Yield a folder to write in, whose files then replace the earlier result together."""
+        with new_result(self.folder) as draft:
+            self._check_kind()  # another run may have written here since
+            earlier = [name for name in self._pictures if (self.folder / name).exists()]
+            yield draft.new
+            known, found = self._tables + self._pictures, names_in(draft.new)
+            self._written = [name for name in dict.fromkeys([*known, *found]) if name in found]
+        self._removed = [name for name in earlier if not (self.folder / name).exists()]
+
+    def save(self, figures: Mapping[str, "Figure"], folder: Path) -> None:
         """Write the figures under their names, if --plot was given."""
         from netcordon.report.plots.style import save_figure
 
         for name in figures if self._plot else ():
-            files = [f"{name}.png", f"{name}.pdf"]
-            save_figure(figures[name], *(self.folder / file for file in files))
-            self._written += files
+            save_figure(figures[name], folder / f"{name}.png", folder / f"{name}.pdf")
 
     def announce(self) -> None:
         say("", f"Wrote {', '.join(self._written)} to {self.folder}")
-        others = (name for name in (*self._pictures, self.page.name) if name not in self._written)
-        if stale := [name for name in others if (self.folder / name).exists()]:
-            say(f"Left from an earlier run, and not redrawn: {', '.join(stale)}")
+        if self._removed:
+            say(f"Removed, as they showed the earlier result: {', '.join(self._removed)}")
 
-    def refuse_folder_with(self, name: str, content: str) -> None:
+    def _check_kind(self) -> None:
         """Both solve and simulate write a summary.json, and neither may replace the other's."""
-        if all(os.path.lexists(self.folder / file) for file in (name, "summary.json")):
+        name, content = _RIVALS.get(self._tables, ("", ""))
+        if name and all(os.path.lexists(self.folder / file) for file in (name, SUMMARY)):
             raise InputError(
                 f"{self.folder} holds {content}, whose summary.json would be overwritten. "
                 "Choose another folder with --out."

@@ -35,8 +35,7 @@ from netcordon.wording import listed
 def run(arguments: Namespace) -> None:
     session = Session(arguments)
     runs = SimulationSpec.among(session.options)
-    outputs = Outputs(arguments, SIMULATION_FILES, "simulation")
-    outputs.refuse_folder_with("edges.csv", "an allocation")
+    outputs = Outputs(arguments, SIMULATION_FILES)
     options, free = runs.keywords() | {"progress": True}, None
     if arguments.network.is_dir():
         plan = _read_plan(session)
@@ -68,12 +67,13 @@ def run(arguments: Namespace) -> None:
         validation = validate(
             simulation, outbreak, decay_rate=decay_rate, uncontrolled=uncontrolled
         )
-    validation.write(outputs.folder)
     summary = validation.summary()
-    if arguments.plot:
-        from netcordon.report.plots.validation import plot_simulation
+    with outputs.writing() as folder:
+        validation.write(folder)
+        if arguments.plot:
+            from netcordon.report.plots.validation import plot_simulation
 
-        outputs.save({"simulation": plot_simulation(validation.trajectory, summary)})
+            outputs.save({"simulation": plot_simulation(validation.trajectory, summary)}, folder)
     say(*simulation_lines(summary, outbreak.epidemic))
     outputs.announce()
     validation.require_passed()

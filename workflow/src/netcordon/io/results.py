@@ -1,6 +1,8 @@
 """The one reader and writer of output folders: plans, simulations and sweeps."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +13,19 @@ import pandas as pd
 from netcordon.arrays import Floats
 from netcordon.errors import InputError
 from netcordon.io.files import PathLike, read_csv, read_json, write_csv, write_json, write_text
+from netcordon.io.folders import SUMMARY, Draft, opened, replacing
 from netcordon.network.graph import Network
 
-SUMMARY = "summary.json"
 PLAN_FILES = (SUMMARY, "actions.csv", "edges.csv", "nodes.csv")
 SIMULATION_FILES = (SUMMARY, "trajectory.csv", "extinctions.csv")
 SWEEP_FILES = ("sweep.csv",)
+# What the command may draw beside each kind of result.
+PICTURES: dict[tuple[str, ...], tuple[str, ...]] = {
+    PLAN_FILES: ("allocation.png", "allocation.pdf", "cordon.png", "cordon.pdf", "allocation.html"),
+    SIMULATION_FILES: ("simulation.png", "simulation.pdf"),
+    SWEEP_FILES: ("sweep.png", "sweep.pdf", "sweep.html"),
+}
+_SAME_COST = 1e-3  # a spreadsheet may have rounded the numbers
 
 
 def write_folder(
@@ -26,19 +35,33 @@ def write_folder(
     documents: Mapping[str, str | None] | None = None,
     **tables: pd.DataFrame,
 ) -> None:
-    """Write each table as NAME.csv and, last, summary.json, which marks the folder as whole.
+    """Replace the folder's result, as one whole, by summary.json and each table as NAME.csv.
 
     `documents` gives the text of further files by name, or None for one that must not remain.
     """
-    for name, text in (documents or {}).items():
-        if text is None:
-            Path(directory, name).unlink(missing_ok=True)
-        else:
-            write_text(text, Path(directory, name))
-    for name, table in tables.items():
-        write_csv(table, Path(directory, f"{name}.csv"))
-    if summary is not None:
-        write_json(summary, Path(directory, SUMMARY))
+    with new_result(directory) as draft:
+        for name, table in tables.items():
+            write_csv(table, draft.new / f"{name}.csv")
+        for name, text in (documents or {}).items():
+            if text is None:
+                draft.remove(name)
+            else:
+                write_text(text, draft.new / name)
+        if summary is not None:
+            write_json(summary, draft.new / SUMMARY)
+
+
+@contextmanager
+def new_result(directory: PathLike) -> Iterator[Draft]:
+    """Yield a draft that replaces the folder's result, and all that was made from that result."""
+    with replacing(directory) as draft:
+        yield draft
+        for files, pictures in PICTURES.items():
+            if all((draft.new / name).exists() for name in files):
+                if files == PLAN_FILES:
+                    draft.remove("proof.json")
+                if Path(directory, files[0]).exists():  # or else the pictures are someone else's
+                    draft.remove(*pictures)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +91,11 @@ def read_summary(directory: PathLike) -> dict[str, Any]:
 
 def read_plan(directory: PathLike) -> Plan:
     """Read a folder that `solve` wrote, in this version or an earlier one."""
-    folder = Path(directory)
+    with opened(folder := Path(directory)):
+        return _read_plan(folder)
+
+
+def _read_plan(folder: Path) -> Plan:
     if not all((folder / name).is_file() for name in (SUMMARY, "edges.csv", "nodes.csv")):
         raise InputError(
             f"{folder} is not a folder that solve wrote: it needs summary.json, edges.csv and "
@@ -77,6 +104,7 @@ def read_plan(directory: PathLike) -> Plan:
     summary = {"model": "contact", "objective": "decay-rate"} | read_json(folder / SUMMARY)
     edges = _table(folder / "edges.csv", "source", "target")
     nodes = _table(folder / "nodes.csv", "node")
+    _refuse_mix(folder, summary, edges, nodes)
     if (twice := nodes["node"][nodes["node"].duplicated()]).size:
         raise InputError(f"{folder / 'nodes.csv'}: node '{twice.iloc[0]}' is listed twice.")
     after = _numbers(edges, "controlled_weight", folder / "edges.csv")
@@ -86,6 +114,39 @@ def read_plan(directory: PathLike) -> Plan:
         for weight in (before.where(before > 0, after), after)  # a row added by hand may lack one
     )
     return Plan(folder, summary, network, controlled, nodes)
+
+
+def _refuse_mix(
+    folder: Path, summary: Mapping[str, Any], edges: pd.DataFrame, nodes: pd.DataFrame
+) -> None:
+    """Refuse files of two runs, as an earlier release or a copy by hand may have left them.
+
+    Edits to the weights and rates leave actions.csv alone, so its costs still match the summary.
+    """
+    if "extinct_share" in summary:
+        raise InputError(f"{folder / SUMMARY} is a simulation's, not the plan's. Solve again.")
+    spent = summary.get("spent")
+    if not isinstance(spent, int | float) or not (folder / "actions.csv").is_file():
+        return
+
+    def total(table: pd.DataFrame, *columns: str) -> float:
+        return sum(pd.to_numeric(table[c], errors="coerce").sum() for c in columns if c in table)
+
+    invested = total(edges, "investment") + total(
+        nodes, "vaccine_investment", "antidote_investment"
+    )
+    if math.isclose(invested, spent, rel_tol=_SAME_COST):
+        return
+    try:
+        listed = total(read_csv(folder / "actions.csv"), "cost")
+    except InputError:  # it is not simulated, and an earlier release may have damaged it
+        return
+    if listed and not math.isclose(listed, spent, rel_tol=_SAME_COST):
+        raise InputError(
+            f"{folder} mixes the files of two plans: summary.json spends {spent:.6g}, but the "
+            f"actions cost {listed:.6g}. Solve again or, if you edited the tables yourself, "
+            "move actions.csv out of the folder."
+        )
 
 
 def _table(path: Path, *labels: str) -> pd.DataFrame:
