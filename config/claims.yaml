@@ -11,7 +11,7 @@
 #   other-data   data that is not the paper's   not testable
 # `assumed_tolerance` is the part of `tolerance` that rests on an assumption.
 # In a `statement`, {paper} stands for the value of `paper`.
-# A claim with a `finding` also heads the review, under whichever sentence fits its verdict.
+# A claim with a `finding` also opens the review, with whichever sentence fits its verdict.
 format_version: 1
 
 paper:
@@ -49,8 +49,8 @@ claims:
       λ₁ = 0.21 ± 0.005, and 0.0017 from a saturation cost of 900 ± 50. That ± 50 is assumed.
     basis: stand-in
     finding:
-      holds: The headline reproduces with the cost as printed.
-      fails: The headline does not reproduce with the cost as printed.
+      holds: With the cost of a cut as printed, the paper's budget gives the paper's decay rate.
+      fails: With the cost of a cut as printed, the paper's budget does not give its decay rate.
 
   - &saturation
     claim: saturation-cost
@@ -73,8 +73,8 @@ claims:
     relation: at most
     basis: proof
     finding:
-      holds: The paper's saturation cost is possible with its printed cost.
-      fails: No realistic traffic gives the paper's saturation cost.
+      holds: Cutting every route to its limit can cost as little as the paper says.
+      fails: On no realistic traffic does cutting every route cost as little as the paper says.
 
   - <<: *saturation
     scenario: paper-calibrated
@@ -84,8 +84,12 @@ claims:
     scenario: paper-calibrated
     basis: calibration
     finding:
-      holds: The headline is consistent with a cost unit fitted to the paper's saturation cost.
-      fails: Even with the cost unit fitted to the paper's saturation cost, the headline fails.
+      holds: >-
+        We come close to the paper's decay rate once the cost is calibrated, that is, scaled so that
+        cutting every route to its limit costs what the paper says.
+      fails: >-
+        We miss the paper's decay rate even when the cost is calibrated, that is, scaled so that
+        cutting every route to its limit costs what the paper says.
 
   - claim: printed-theorem
     scenario: paper
@@ -100,7 +104,7 @@ claims:
     basis: proof
     finding:
       holds: The theorem as printed keeps to its budget on the counterexample.
-      fails: The theorem as printed gives antidotes away.
+      fails: The theorem as printed hands out antidotes for free.
 
   - claim: decay-bound
     scenario: paper-calibrated
@@ -115,6 +119,9 @@ claims:
       Sampling error is allowed for within each case. Any allocation tests the bound, so the cost
       unit plays no part.
     basis: theorem
+    finding:
+      holds: Simulated outbreaks die out at least as fast as the method promises.
+      fails: Simulated outbreaks die out more slowly than the method promises.
 
   - claim: diminishing-returns
     scenario: paper
@@ -140,13 +147,14 @@ claims:
     tolerance: 0.1
     reason: A curve that left less than a tenth of the variance would pass for a law in a plot.
     basis: stand-in
+    finding:
+      holds: How central a route is does not tell how much to spend on it.
+      fails: How central a route is tells how much to spend on it.
 
   - <<: *no_law
     scenario: paper-calibrated
     basis: calibration
-    finding:
-      holds: Centrality does not explain the investment.
-      fails: Centrality explains the investment.
+    finding: null
 
   - &heuristics
     claim: fixed-rules-fall-short
@@ -163,16 +171,18 @@ claims:
       to saturation, so the cost unit plays no part.
     basis: stand-in
     finding:
-      holds: Every heuristic with fixed scores falls short of the optimum at some budget.
-      fails: A heuristic with fixed scores matches the optimum.
+      holds: Simple rules that score each route once fall short of the best plan.
+      fails: A simple rule that scores each route once matches the best plan.
 
   - <<: *heuristics
     claim: greedy-falls-short
     statement: Simple heuristics miss the optimum, taking a greedy rule that recomputes
     measure: greedy_shortfall
     finding:
-      holds: A greedy rule on eigenvalue sensitivity falls short as well.
-      fails: A greedy rule on eigenvalue sensitivity matches the optimum to the paper's precision.
+      holds: A greedy rule, which keeps cutting where it helps most, falls short of the best plan.
+      fails: >-
+        The paper says that simple rules miss the best plan, but a greedy rule matches it to the
+        paper's precision.
 
   - &airport_count
     claim: airports

@@ -1,9 +1,8 @@
-"""What the page and the docs say of a run."""
+"""What the review page says of a run."""
 
 import html
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,10 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report import page as parts
-from netcordon.study.claims import read_claims
+from netcordon.study.claims import VERDICTS, read_claims
 from netcordon.study.findings import (
     heuristics_account,
     outcome,
@@ -27,16 +25,9 @@ from netcordon.study.findings import (
     symmetry_account,
 )
 from netcordon.study.provenance import commit
-from netcordon.study.readme import (
-    BEGIN,
-    END,
-    Illustration,
-    check_docs,
-    result_blocks,
-    update_docs,
-)
 from netcordon.study.results import ScenarioResults
-from netcordon.study.verdicts import claims_table
+from netcordon.study.review_page import FigureFiles, review_page
+from netcordon.study.verdicts import claims_table, read_claims_table
 from netcordon.wording import percent, shown
 
 ROOT = Path(__file__).parents[2]
@@ -50,13 +41,62 @@ def words(page):
 def test_the_review_gives_the_findings_then_the_claims_and_ends_with_provenance(run):
     page = run.write_page("paper", "paper-calibrated", "world", claims=run.claims)
     titles = re.findall("<h2>(.*)</h2>", page.read_text(encoding="utf-8"))
-    assert (titles[:2], titles[-2:]) == (["Findings", "Claims"], ["Sensitivity", "Provenance"])
+    assert titles[:3] == ["In short", "Findings", "Claims"]
+    assert titles[-2:] == ["Sensitivity", "Provenance"]
     text = words(page)
-    assert "The theorem as printed gives antidotes away." in text
+    assert "The theorem as printed hands out antidotes for free." in text
     assert "snakemake --force figures/paper/heuristics.pdf" in text
     for fact in ("ab" * 32, "numba ", "perron (", "Monte Carlo 2013", "top_airports: 20"):
         assert fact in text.partition("Provenance Software")[2]
     assert "lacks the results" not in text
+
+
+def in_short(run, *names):
+    text = words(run.write_page(*names, claims=run.claims))
+    return text.rpartition("In short")[2].partition("Findings")[0]
+
+
+@pytest.mark.parametrize("verdict", VERDICTS)
+def test_the_opening_files_each_finding_under_its_verdict(run, verdict):
+    path = run.folder / "results/claims.csv"
+    claims = read_claims_table(path.parent).assign(verdict="reproduced", finding="")
+    claims.loc[0, ["verdict", "finding"]] = verdict, "It rained."
+    write_csv(claims, path)
+    heading = {
+        "reproduced": "What held.",
+        "true by theorem": "What held.",
+        "consistent after calibration": "What held only after calibration.",
+        "not reproduced": "What did not hold.",
+        "contradicted": "What did not hold.",
+        "fault in our code": "What failed through a fault in our code.",
+    }.get(verdict, "What this run cannot test.")
+    text = in_short(run, "paper", "paper-calibrated")
+    assert f"{heading} It rained." in text and text.count("What ") == 1
+
+
+def test_the_opening_table_has_only_what_the_run_found(run):
+    sweeps = [read_csv(run.folder / "results" / name / "sweep.csv") for name in run.results()]
+    rates = [shown(sweep.set_index("budget")["decay_rate"][300], 3) for sweep in sweeps]
+    text = in_short(run, "paper", "paper-calibrated")
+    assert "Cost as printed (paper) Calibrated cost (paper-calibrated)" in text
+    assert f"budget of 300 0.021 {' '.join(rates)}" in text
+
+    run.claims["paper"] = run.claims["paper"] | {"budget": 77}
+    write_csv(claims_table(run.claims, run.results("paper")), run.folder / "results/claims.csv")
+    text = in_short(run, "paper")
+    assert "Decay rate" not in text and "alibrat" not in text and "to its limit 900" in text
+
+
+def test_the_opening_shows_one_figure_in_the_calibrated_cost_if_there_is_one(run, monkeypatch):
+    monkeypatch.chdir(run.folder)
+    names = ["paper", "paper-calibrated"]
+    pngs = [
+        Path(f"figures/{n}/heuristics.png").rename(f"figures/{n}/centrality.png") for n in names
+    ]
+    for drawn in (pngs, pngs[:1], []):
+        page = review_page(run.results(), [FigureFiles(png, []) for png in drawn], run.claims)
+        pictures = [b for b in page.sections[0].blocks if isinstance(b, parts.Picture)]
+        assert [picture.files[0].paths[-1] for picture in pictures] == drawn[-1:]
 
 
 def test_the_review_says_how_many_claims_it_could_not_test(run):
@@ -157,7 +197,11 @@ def test_a_simpler_plan_is_said_to_lose_what_its_table_shows(run):
     results = ScenarioResults(run.folder / "results", "world", run.scenarios["world"] | asked)
     (point,) = simpler_plans(results)
     assert point.headline.endswith("by country pair loses 12.5% of the gain.")
-    for fact in ("30 traffic levers in place of 1,200", "0.02, against 0.04", "7 suffices"):
+    for fact in (
+        "30 decisions on traffic in place of 1,200",
+        "0.02 in place of 0.04",
+        "7 suffices",
+    ):
         assert fact in point.text
 
 
@@ -205,46 +249,6 @@ def test_the_commit_is_named_with_its_changes_or_said_to_be_unknown(tmp_path, mo
     assert commit(tmp_path).startswith("unknown")
 
 
-@pytest.fixture
-def docs(run, monkeypatch):
-    """A function that gives the run's blocks and pictures, in a project with empty markers."""
-    monkeypatch.chdir(run.folder)
-    Path("docs").mkdir()
-    for name in ("README.md", "docs/findings.md"):
-        Path(name).write_text(f"before\n{BEGIN}\nstale\n{END}\nafter\n")
-    pictures = [Illustration(Path("figures/paper/heuristics.png"), "Fig. 9")]
-    names = "paper", "paper-calibrated", "world"
-    return lambda: (result_blocks(run.results(*names), pictures, pictures), pictures)
-
-
-def test_the_readme_gets_both_readings_beside_the_papers_and_keeps_the_rest(run, docs):
-    update_docs(*docs())
-    check_docs(*docs())
-    text = Path("README.md").read_text(encoding="utf-8")
-    readings = " | ".join(shown(found.decay_rate(300)) for found in run.results().values())
-    assert f"| 0.021 | {readings} |" in text
-    assert text.startswith("before\n") and text.endswith("\nafter\n") and "stale" not in text
-    for page in map(Path, ("README.md", "docs/findings.md")):
-        (link,) = re.findall(r"!\[.*\]\((.*)\)", page.read_text(encoding="utf-8"))
-        assert (page.parent / link).read_bytes().startswith(b"\x89PNG")
-
-
-def test_the_check_names_a_number_that_has_drifted_and_a_missing_picture(docs):
-    update_docs(*docs())
-    sweep = Path("results/paper/sweep.csv")
-    write_csv(read_csv(sweep).assign(decay_rate=0.1234), sweep)
-    Path("docs/images/heuristics.png").unlink()
-    with pytest.raises(InputError, match=r"(?s)heuristics.png is missing.*README.md.*\+.*0\.1234"):
-        check_docs(*docs())
-
-
-def test_nothing_is_written_if_a_file_lacks_its_markers(docs):
-    Path("docs/findings.md").write_text(f"{END}\n{BEGIN}\n")
-    with pytest.raises(InputError, match=r"findings\.md: needs the lines"):
-        update_docs(*docs())
-    assert "stale" in Path("README.md").read_text()
-
-
 def test_the_codecheck_manifest_lists_documented_outputs_and_names_no_checker():
     codecheck = yaml.safe_load((ROOT / "codecheck.yml").read_bytes())
     scenarios = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())["run"]
@@ -265,16 +269,3 @@ def test_a_number_reads_back_to_its_digits(value, digits):
 def test_a_near_miss_is_not_rounded_up_to_the_whole():
     shares = [0.99996, 1, 0.25, -1e-9]
     assert list(map(percent, shares)) == ["over 99.9%", "100.0%", "25.0%", "0.0%"]
-
-
-@pytest.mark.parametrize(
-    ("options", "expected"),
-    [([], r"(?m)^check_readme +1$"), (["--config", "run=[paper]"], "needs the scenario")],
-)
-def test_the_docs_rules_can_be_planned_or_say_which_scenario_they_need(tmp_path, options, expected):
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-n", "readme"]
-    done = subprocess.run(
-        [*command, "check_readme", *options], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert re.search(expected, done.stdout + done.stderr)
-    assert (done.returncode == 0) == (not options)

@@ -89,6 +89,7 @@ rule benchmark:
 
 rule benchmark_docs:
     input:
+        checkout_only,
         manual=rules.benchmark.output.manual,
         picture=rules.benchmark.output.figure[1],
     log:
@@ -103,4 +104,4 @@ rule benchmark_docs:
     message:
         "Putting the benchmark's figures into docs/performance.md"
     script:
-        "../scripts/benchmark_docs.py"
+        "../../tools/benchmark_docs.py"

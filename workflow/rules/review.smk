@@ -208,9 +208,10 @@ rule review:
 # README.md is no output: Snakemake would delete it before the job.
 rule readme:
     input:
+        checkout_only,
         needing(["paper", "paper-calibrated", "three-resources", "world"], results_of(RUN)),
         "results/claims.csv",
-        figures=README_FIGURES + FINDINGS_FIGURES,
+        figures=sum(DOCS_FIGURES.values(), []),
     log:
         "logs/readme.log",
     localrule: True
@@ -225,7 +226,7 @@ rule readme:
     message:
         "Putting the results into README.md, docs/findings.md and docs/images"
     script:
-        "../scripts/readme.py"
+        "../../tools/readme.py"
 
 
 use rule readme as check_readme with:

@@ -16,26 +16,21 @@ CLAIMS = checked_claims()
 RUN_SETTINGS = {name: SCENARIOS[name] for name in RUN}
 CLAIMED = {name: SCENARIOS[name] for name in claimed_scenarios(CLAIMS, RUN_SETTINGS)}
 COUNTY_PLANS = "results/us-counties/plans.csv"
-README_FIGURES = [
-    "figures/paper/cost_function.png",
-    "figures/paper-calibrated/allocation.png",
-    "figures/paper-calibrated/centrality.png",
-    "figures/paper-calibrated/measured_decay.png",
-    "figures/world/world_map.png",
-]
-FINDINGS_FIGURES = [
-    "figures/paper-calibrated/validation.png",
-    "figures/paper-calibrated/heuristics.png",
-    "figures/sensitivity.png",
-    "figures/three-resources/resources.png",
-    "figures/world/levelling.png",
-]
-DOCS_SETTINGS = {
-    "scenarios": RUN_SETTINGS,
-    "in_paper": CLAIMS["paper"]["figures"],
-    "readme": README_FIGURES,
-    "findings": FINDINGS_FIGURES,
+DOCS_FIGURES = {
+    "readme": ["figures/paper-calibrated/centrality.png"],
+    "findings": [
+        "figures/paper-calibrated/cost_function.png",
+        "figures/paper-calibrated/allocation.png",
+        "figures/paper-calibrated/validation.png",
+        "figures/paper-calibrated/measured_decay.png",
+        "figures/paper-calibrated/heuristics.png",
+        "figures/sensitivity.png",
+        "figures/three-resources/resources.png",
+        "figures/world/world_map.png",
+        "figures/world/levelling.png",
+    ],
 }
+DOCS_SETTINGS = {"scenarios": RUN_SETTINGS, "claims": CLAIMS, "figures": DOCS_FIGURES}
 
 
 def review_targets():
@@ -75,6 +70,16 @@ def config_flags():
     files = [os.path.relpath(file) for file in workflow.overwrite_configfiles]
     values = [f"{k}={json.dumps(v)}" for k, v in workflow.config_settings.config.items()]
     return ["--configfile"] * bool(files) + files + ["--config"] * bool(values) + values
+
+
+def checkout_only(wildcards):
+    """An input of no files, which stops a rule whose script is not installed with the package."""
+    if not (ROOT / "tools").is_dir():
+        sys.exit(
+            "Error: this rule maintains netcordon's own README and docs, so it works only in a "
+            "checkout of netcordon's repository."
+        )
+    return []
 
 
 def needing(names, files):

@@ -10,25 +10,102 @@ from typing import Any
 
 import pandas as pd
 
-from netcordon.report.page import Point
+from netcordon.pipeline.scenario import Settings
+from netcordon.report.page import Point, Table
 from netcordon.study.results import ScenarioResults
+from netcordon.study.sensitivity import COST_READINGS
 from netcordon.wording import listed, percent, shown
 
 SYMBOLS = {"decay_rate": "ε", "r0": "R₀", "cases": "the bound on cases"}
 _COST_AWARE = ["optimum", "greedy", "one pass"]
+_OPENINGS = {
+    "reproduced": "What held.",
+    "true by theorem": "What held.",
+    "not reproduced": "What did not hold.",
+    "contradicted": "What did not hold.",
+    "consistent after calibration": "What held only after calibration.",
+    "fault in our code": "What failed through a fault in our code.",
+    "calibrated input": "What this run cannot test.",
+    "not testable": "What this run cannot test.",
+}
 
 
-def findings(claims: pd.DataFrame | None, results: Mapping[str, ScenarioResults]) -> list[Point]:
-    """The chief claims, what qualifies them, then each scenario that no claim is about."""
-    rows = [] if claims is None else claims.to_dict("records")
-    tested = [found for name, found in results.items() if any(r["scenario"] == name for r in rows)]
-    others = [found for found in results.values() if found not in tested]
+def opening(claims: pd.DataFrame) -> list[Point]:
+    """What held and what did not: the findings of the chief claims, grouped by their verdicts."""
+    chief = claims[claims["finding"] != ""]
+    groups = chief["verdict"].map(_OPENINGS)
     return [
-        *(Point(row["finding"], row["evidence"]) for row in rows if row["finding"]),
-        *heuristics_account(tested),
+        Point(headline, " ".join(chief.loc[groups == headline, "finding"]))
+        for headline in dict.fromkeys(_OPENINGS.values())
+        if (groups == headline).any()
+    ]
+
+
+def cost_name(results: ScenarioResults) -> str:
+    """How a scenario reads the paper's cost."""
+    model = results.problem["model"]
+    if model["traffic_cost"] != "paper":
+        return "Another cost"
+    if "saturation_cost" in results.settings["model"]:
+        return "Calibrated cost"
+    return "Cost as printed" if model["cost_unit"] == 1 else "Cost in another unit"
+
+
+def headline_numbers(results: ScenarioResults, claims: Settings) -> dict[str, float | None]:
+    """A scenario's answers to the paper's question; None for those that the run lacks."""
+    rate = paper_value(claims, "decay_rate")
+    return {
+        "rate": results.decay_rate(claims["paper"]["budget"]),
+        "containment": results.least_budget(0),
+        "budget": None if rate is None else results.least_budget(rate),
+        "saturation": results.problem["saturation_cost"],
+    }
+
+
+def paper_value(claims: Settings, measure: str) -> float | None:
+    """The paper's value of a measure; None if no claim is about it."""
+    return next((c["paper"] for c in claims["claims"] if c["measure"] == measure), None)
+
+
+def headline_table(tested: Sequence[ScenarioResults], claims: Settings) -> Table:
+    """The paper's chief numbers beside those of each scenario, less the rows that none has."""
+    budget, rate = claims["paper"]["budget"], paper_value(claims, "decay_rate")
+    quantities = {
+        "rate": (f"Decay rate ε with a budget of {shown(budget)}", rate),
+        "containment": ("Budget that guarantees containment", None),
+        "budget": (f"Budget that guarantees {goal_name(rate or 0)}", budget),
+        "saturation": (
+            "Cost of cutting every route to its limit",
+            paper_value(claims, "saturation_cost"),
+        ),
+    }
+    found = [headline_numbers(results, claims) for results in tested]
+    rows = [
+        [words, *("–" if x is None else shown(x, 3) for x in (paper, *(f[key] for f in found)))]
+        for key, (words, paper) in quantities.items()
+        if any(f[key] is not None for f in found)
+    ]
+    columns = ["Quantity", "Paper", *(f"{cost_name(r)} ({r.name})" for r in tested)]
+    return Table("The paper's numbers and ours", columns, rows)
+
+
+def claim_findings(claims: pd.DataFrame) -> list[Point]:
+    """The finding of each chief claim, with its evidence."""
+    return [Point(row.finding, row.evidence) for row in claims.itertuples() if row.finding]
+
+
+def other_findings(
+    claims: pd.DataFrame | None, results: Mapping[str, ScenarioResults]
+) -> list[Point]:
+    """What qualifies the claims, then the outcome of each scenario that no claim is about."""
+    named = set() if claims is None else set(claims["scenario"])
+    tested = [found for name, found in results.items() if name in named]
+    others = [found for name, found in results.items() if name not in named]
+    return [
         *guarantee_account(results.values()),
         *symmetry_account(tested),
         *(point for found in others for point in (outcome(found), *simpler_plans(found))),
+        *heuristics_account(tested),
     ]
 
 
@@ -39,11 +116,11 @@ def outcome(results: ScenarioResults) -> Point:
     name = {"decay_rate": "The decay rate ε", "cases": "The bound on cases"}.get(key, SYMBOLS[key])
     budget, best = shown(plan["budget"]), problem["saturated_decay_rate"]
     resources = [_resource_name(resource) for resource in problem["resources"]]
-    idle = f"{name} is {shown(plan[f'uncontrolled_{key}'])} with no control"
     sentences = [
-        f"{idle} and {shown(plan[key])} with {budget} to spend on {listed(resources)}."
+        f"{name} is {shown(plan[f'uncontrolled_{key}'])} with no control.",
+        f"With {budget} to spend on {listed(resources)}, it is {shown(plan[key])}."
         if resources
-        else f"{idle}, and nothing can be controlled."
+        else "Nothing can be controlled.",
     ]
     if best <= 0:
         sentences.append(f"No budget guarantees containment: saturation gives ε = {shown(best)}.")
@@ -94,14 +171,14 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
     points = []
     for plan in coarser:
         text = (
-            f"It has {shown(plan['levers'])} traffic levers in place of {shown(full['levers'])}. "
-            f"At budget {shown(plan['budget'])}, {SYMBOLS[key]} is {shown(plan[key])}, against "
-            f"{shown(full[key])}."
+            f"It takes {shown(plan['levers'])} decisions on traffic in place of "
+            f"{shown(full['levers'])}. At the same budget, {SYMBOLS[key]} is {shown(plan[key])} "
+            f"in place of {shown(full[key])}."
         )
         if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):
             text += (
                 f" A budget of {shown(plan['least_budget'])} suffices for "
-                f"{goal_name(results.settings['decay_rates'][0])}, against "
+                f"{goal_name(results.settings['decay_rates'][0])}, in place of "
                 f"{shown(full['least_budget'])}."
             )
         share = plan["share_of_gain"]
@@ -128,18 +205,19 @@ def guarantee_account(scenarios: Iterable[ScenarioResults]) -> list[Point]:
             if rate > 0 and (measured := found.measured_budget(rate)) is not None:
                 smaller.append(measured < row.budget)
                 clauses.append(
-                    f"{shown(row.budget)} guarantees a rate of {shown(rate)}, and the measured "
-                    f"rate reaches that near {shown(float(f'{measured:.1g}'))}"
+                    f"budget of {shown(row.budget)} guarantees a rate of {shown(rate)}. Simulated "
+                    "outbreaks reach that rate with a budget near "
+                    f"{shown(float(f'{measured:.1g}'))}."
                 )
             elif rate == 0 and low > 0:
                 smaller.append(True)
                 unit = 10 ** math.floor(math.log10(low))
                 clauses.append(
-                    f"{shown(row.budget)} guarantees containment, and there the measured rate is "
-                    f"already above {shown(low // unit * unit)}"
+                    f"budget of {shown(row.budget)} just guarantees containment, but simulated "
+                    f"outbreaks then die out at a rate already above {shown(low // unit * unit)}."
                 )
         if clauses:
-            sentences.append(f"In scenario {found.name}, a budget of {'; '.join(clauses)}.")
+            sentences.append(f"In scenario {found.name}, a {' A '.join(clauses)}")
     if not sentences:
         return []
     shows = "smaller budgets do as well in" if all(smaller) else "it is set beside"
@@ -153,20 +231,21 @@ def heuristics_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
         shares = found.headline_shares
         if "one pass" not in shares:
             continue
-        blind = shares.drop([*_COST_AWARE, "random"])
+        blind = shares.drop(_COST_AWARE)
         ahead.append(shares["one pass"] > blind.max())
         sentences.append(
-            f"At budget {shown(found.headline['budget'])} in scenario {found.name}, it "
-            f"gets {percent(shares['one pass'])} of the optimum's gain in ε. They get "
-            f"{percent(blind.min())} to {percent(blind.max())}, random aside."
+            f"In scenario {found.name}, it gets {percent(shares['one pass'])} of that gain. The "
+            f"best rule that ignores cost gets {percent(blind.max())}."
         )
     if not sentences:
         return []
     verb = "beats" if all(ahead) else "does not always beat"
-    headline = (
-        f"One pass that weighs traffic against marginal cost {verb} the rules that ignore cost."
+    method = (
+        "The rule called one pass cuts each route until a further cut is not worth its cost. We "
+        "compare it with the best plan's gain in ε at the headline budget."
     )
-    return [Point(headline, " ".join(sentences))]
+    headline = f"A simple rule that weighs cost {verb} the rules that ignore it."
+    return [Point(headline, " ".join([method, *sentences]))]
 
 
 def symmetry_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
@@ -176,7 +255,7 @@ def symmetry_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
         "Every route carries the same traffic in both directions, so these checks say nothing of "
         "directed networks, which the paper's method also covers."
     )
-    return [Point("The stand-in is symmetric.", text)]
+    return [Point("The stand-in data is symmetric.", text)]
 
 
 def people_account(plans: pd.DataFrame | None) -> Point:
@@ -242,9 +321,34 @@ def noise_account(results: ScenarioResults) -> Point:
     gain = best - rows["uncontrolled_decay_rate"]
     kept = (1 - (best - nominal) / gain.where(gain > 0)).fillna(1.0)
     return Point(
-        f"In scenario {results.name}, the nominal plan keeps at least {percent(kept.min())} of the "
-        "best gain under noise.",
-        f"That is over {len(rows)} draws at σ = {shown(rows['value'].max())}. Its median ε is "
-        f"{shown(nominal.median(), 3)}, against {shown(best.median(), 3)} when solved afresh. "
-        f"It guarantees containment in {(nominal > 0).sum() or 'none'} of the draws.",
+        f"In scenario {results.name}, a plan keeps at least {percent(kept.min())} of the best gain "
+        "when the traffic is misjudged.",
+        f"We multiplied each route's traffic by a random factor (lognormal, σ = "
+        f"{shown(rows['value'].max())}) and kept the plan made without it. The median ε is then "
+        f"{shown(nominal.median(), 3)}, where a fresh plan would give {shown(best.median(), 3)}. "
+        f"The kept plan guarantees containment in {(nominal > 0).sum() or 'none'} of the "
+        f"{len(rows)} draws.",
+    )
+
+
+def sensitivity_table(tested: Sequence[ScenarioResults]) -> Table:
+    """The decay rate of each scenario under each change to the data or the cost."""
+    names = {
+        "baseline": "none",
+        "min_route": "route cut-off of {} million passengers",
+        "top_airports": "{} airports",
+        "unscaled": "traffic not scaled",
+        "passenger_cost": "cost in proportion to passengers",
+        **COST_READINGS,
+    }
+    rows: dict[str, list[str]] = {}
+    for column, found in enumerate(tested, 1):
+        for factor, name in names.items():
+            for row in found.sensitivity(factor).itertuples():
+                change = name.format(shown(row.value))
+                cells = rows.setdefault(change, [change, *["–"] * len(tested)])
+                cells[column] = shown(row.decay_rate, 3)
+    columns = ["Change", *(f"ε in {found.name}" for found in tested)]
+    return Table(
+        "The decay rate at the headline budget, after one change", columns, [*rows.values()]
     )

@@ -1,9 +1,10 @@
-"""The review of a pipeline run: findings, claims, each scenario's figures, and provenance."""
+"""The review of a pipeline run: a summary, findings, claims, each scenario, and provenance."""
 
 import math
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -29,16 +30,19 @@ from netcordon.report.text import action_rows
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     SYMBOLS,
-    findings,
+    claim_findings,
     goal_name,
+    headline_table,
     noise_account,
     objective_of,
+    opening,
+    other_findings,
     people_account,
+    sensitivity_table,
     simulation_account,
 )
 from netcordon.study.provenance import provenance
 from netcordon.study.results import ScenarioResults
-from netcordon.study.sensitivity import COST_READINGS
 from netcordon.study.verdicts import read_claims_table, verdict_counts
 from netcordon.wording import percent, shown
 
@@ -46,7 +50,10 @@ _TONES: dict[str, Tone] = dict.fromkeys(VERDICTS, "neutral")
 _TONES |= {"reproduced": "good", "consistent after calibration": "partial"}
 _TONES |= {"not reproduced": "poor", "contradicted": "bad", "fault in our code": "bad"}
 _TOP_ACTIONS = 5
-_SIGN = "The decay rate ε is a guarantee: when it is positive, the outbreak is contained."
+_SIGN = (
+    "A plan is judged by its decay rate ε. When ε is above 0, the outbreak is contained: it is "
+    "guaranteed to die out at that rate or faster."
+)
 
 
 @dataclass(frozen=True)
@@ -84,10 +91,10 @@ def review_page(
     A figure in figures/NAME/ belongs to that scenario; one in figures/ itself, to the sensitivity.
     """
 
-    def pictures(folder: Path) -> list[Picture]:
+    def pictures(folder: Path, only: str | None = None) -> list[Picture]:
         claimed = claims and any(claim["scenario"] == folder.name for claim in claims["claims"])
         in_paper = claims["paper"]["figures"] if claims and claimed else {}
-        chosen = (figure for figure in figures if figure.png.parent == folder)
+        chosen = (f for f in figures if f.png.parent == folder and only in (None, f.png.stem))
         return [figure.picture(in_paper.get(figure.png.stem)) for figure in chosen]
 
     scenarios = [
@@ -98,8 +105,8 @@ def review_page(
     if claims is None:
         return Page(
             "Containing an outbreak on a network",
-            f"Certified optimal allocations against an epidemic. {_SIGN}",
-            [Section("Findings", findings(None, results)), *scenarios, closing],
+            f"The best ways to spend a budget against an epidemic. {_SIGN}",
+            [Section("Findings", other_findings(None, results)), *scenarios, closing],
         )
     root = next(iter(results.values())).root
     table = read_claims_table(root)
@@ -107,15 +114,28 @@ def review_page(
         Cell(str(n), verdict, _TONES[verdict]) for verdict, n in verdict_counts(table).items()
     ]
     tested = [results[name] for name in table["scenario"].unique()]
+    # Fig. 3 shows the paper's result. Its budgets are on the paper's scale only if calibrated.
+    by_fit = sorted(tested, key=lambda found: "saturation_cost" not in found.settings["model"])
+    headline_figures = (
+        replace(picture, title=f"{picture.title} Scenario {found.name}.")
+        for found in by_fit
+        for picture in pictures(Path("figures", found.name), only="centrality")
+    )
+    in_short: list[Block] = [
+        *opening(table),
+        *([headline_table(tested, claims)] if tested else []),
+        *islice(headline_figures, 1),
+    ]
+    findings = [*claim_findings(table), *other_findings(table, results), people_account(counties)]
     return Page(
         f"A reproduction of “{claims['paper']['title']}”",
-        f"The paper is by {claims['paper']['authors']}. Its traffic matrix is not public, so its "
-        f"claims are tested on a stand-in: {claims['stand_in']}. {_SIGN}",
+        f"{claims['paper']['authors']} ask how far to cut each air route, within a budget, so that "
+        f"an epidemic dies out fastest. {_SIGN} Their traffic data is not public, so we use a "
+        f"stand-in: {claims['stand_in']}.",
         [
-            Section(
-                "Findings", [Facts(counts), *findings(table, results), people_account(counties)]
-            ),
-            Section("Claims", _claims(table, len(claims["claims"]), root)),
+            Section("In short", in_short),
+            Section("Findings", findings),
+            Section("Claims", [Facts(counts), *_claims(table, len(claims["claims"]), root)]),
             *scenarios,
             Section("Sensitivity", _sensitivity(tested, pictures(Path("figures")))),
             closing,
@@ -246,26 +266,6 @@ def _heuristics(results: ScenarioResults) -> list[Block]:
 
 
 def _sensitivity(tested: Sequence[ScenarioResults], pictures: Sequence[Picture]) -> list[Block]:
-    names = {
-        "baseline": "none",
-        "min_route": "route cut-off of {} million passengers",
-        "top_airports": "{} airports",
-        "unscaled": "traffic not scaled",
-        "passenger_cost": "cost in proportion to passengers",
-        **COST_READINGS,
-    }
-    rows: dict[str, list[str]] = {}
-    for column, found in enumerate(tested, 1):
-        for factor, name in names.items():
-            for row in found.sensitivity(factor).itertuples():
-                change = name.format(shown(row.value))
-                cells = rows.setdefault(change, [change, *["–"] * len(tested)])
-                cells[column] = shown(row.decay_rate)
-    columns = ["Change", *(f"ε in {found.name}" for found in tested)]
     if not tested:
         return []
-    return [
-        *(noise_account(found) for found in tested),
-        *pictures,
-        Table("The decay rate at the headline budget", columns, list(rows.values())),
-    ]
+    return [*map(noise_account, tested), *pictures, sensitivity_table(tested)]

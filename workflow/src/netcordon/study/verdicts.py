@@ -115,14 +115,14 @@ def decay_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Ev
     if rate is None:
         return None
     text = (
-        f"Budget {shown(paper['budget'])} gives ε = {shown(rate)} against the paper's "
-        f"{shown(claim['paper'])}, so containment is {'' if rate > 0 else 'not '}guaranteed."
+        f"A budget of {shown(paper['budget'])} gives ε = {shown(rate, 3)}, so containment is "
+        f"{'' if rate > 0 else 'not '}guaranteed. The paper reports {shown(claim['paper'])}."
     )
     gap, assumed = abs(rate - claim["paper"]), claim["assumed_tolerance"]
     if claim["tolerance"] - assumed < gap <= claim["tolerance"]:
         text += (
-            f" It passes only because {shown(assumed)} of the tolerance of "
-            f"{shown(claim['tolerance'])} is assumed."
+            f" We accept a difference of up to {shown(claim['tolerance'])}. Part of that allowance "
+            "is assumed and not stated in the paper, and without that part the check would fail."
         )
     if results.settings["headline_budget"] == paper["budget"]:
         text += _other_choices(results, claim)
@@ -130,22 +130,22 @@ def decay_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Ev
 
 
 def _other_choices(results: ScenarioResults, claim: Settings) -> str:
-    """What ε becomes with other costs and other route cut-offs, and which of them pass."""
+    """Which other costs and how many other route cut-offs pass the check."""
     text = ""
-    readings = [
-        f"{shown(rate, 3)} with {words}" + (", which passes too" if holds(claim, rate) else "")
+    costs = {
+        words: holds(claim, rate)
         for factor, words in COST_READINGS.items()
         for rate in results.sensitivity(factor)["decay_rate"]
-    ]
-    if readings:
-        text += f" It is {listed(readings)}."
-    if len(rows := results.sensitivity("min_route")):
-        rates, cut_offs = rows["decay_rate"], rows["value"]
+    }
+    if any(costs.values()):
+        text += f" The check passes with {listed(filter(costs.get, costs))}."
+    elif costs:
+        text += " No other cost that we tried passes the check."
+    if len(rates := results.sensitivity("min_route")["decay_rate"]):
         passing = sum(holds(claim, rate) for rate in rates)
         text += (
-            f" Route cut-offs from {shown(cut_offs.min())} to {shown(cut_offs.max())} million "
-            f"passengers a year give {shown(rates.min(), 3)} to {shown(rates.max(), 3)}, and it "
-            f"passes with {passing or 'none'} of these {len(rates)}."
+            f" We tried {len(rates)} cut-offs below which a route is left out of the network, and "
+            f"the check passes with {passing or 'none'} of them."
         )
     return text
 
@@ -177,11 +177,12 @@ def saturation_bound(results: ScenarioResults, paper: Settings, claim: Settings)
     implied = paper["airports"] * (paper["growth_rate"] + paper["delta"]) / paper["beta"]
     return Evidence(
         least(world),
-        f"By Jensen's inequality, a saturation cost of {shown(claim['paper'])} needs a mean of at "
-        f"least {shown(needed / count, 3)} million passengers on each of the {shown(count)} "
-        f"routes: {shown(needed / world, 3)} times the traffic of the whole world in the "
-        "stand-in data. The paper's own λ₁, with arrivals equal to departures, puts the cost "
-        f"at {shown(least(implied))} or more.",
+        f"With the printed cost, a route is cheaper to cut the busier it is. For all cuts together "
+        f"to cost {shown(claim['paper'])}, the mean route would have to carry at least "
+        f"{shown(needed / count, 3)} million passengers a year. These routes would then carry "
+        f"{shown(needed / world, 3)} times the traffic of the whole world in the stand-in data. If "
+        "arrivals equal departures, the paper's own growth rate puts the cost at "
+        f"{shown(least(implied))} or more.",
     )
 
 
@@ -235,10 +236,11 @@ def centrality_law(results: ScenarioResults, paper: Settings, claim: Settings) -
     by_weight = monotone_fit(table["weight"].to_numpy(), share.fillna(0).to_numpy())
     return Evidence(
         max(eigenvector, pagerank),
-        f"The best monotone law explains {percent(eigenvector)} of the variance in investment "
-        f"from eigenvector centrality, and {percent(pagerank)} from PageRank. A route's "
-        f"weight alone explains {percent(by_weight)} of the variance in its investment as a share "
-        "of saturation, which is what the paper's Fig. 2 shows.",
+        "Centrality measures how well connected a route's two airports are. The best rising or "
+        f"falling curve explains {percent(eigenvector)} of the variance in investment from "
+        f"eigenvector centrality, and {percent(pagerank)} from PageRank. The paper's Fig. 2 shows "
+        "investment as a share of the most that a route can take. A route's traffic alone explains "
+        f"{percent(by_weight)} of the variance in that share.",
     )
 
 
@@ -254,11 +256,12 @@ def shortfall(
     closest = worst.loc[worst["shortfall"].idxmin()]
     name = closest["strategy"]
     text = (
-        f"{'The rule' if greedy else f'The closest, {name},'} falls short of the "
-        f"best ε by up to {shown(closest['shortfall'], 2)}."
+        f"{'Its ε' if greedy else f'The closest rule is “{name}”. Its ε'} is at most "
+        f"{shown(closest['shortfall'], 2)} below the best at any budget tried."
     )
     if pd.notna(times := results.containment.loc[name, "times_least"]):
-        text += f" It guarantees containment with {percent(max(times - 1, 0))} more budget."
+        more = percent(max(times - 1, 0))
+        text += f" It guarantees containment with {more} more budget than the best plan."
     return Evidence(closest["shortfall"], text)
 
 
@@ -266,10 +269,10 @@ def printed_theorem(results: ScenarioResults, paper: Settings, claim: Settings) 
     found = read_json(results.root / "printed_theorem.json")
     return Evidence(
         found["printed_spent"] / found["budget"],
-        f"On two nodes with a budget of {shown(found['budget'])} for antidotes, the printed "
-        f"program reports ε = {shown(found['printed_decay_rate'], 3)} with antidotes that cost "
-        f"{shown(found['printed_spent'], 3)}. The certified optimum within the budget is "
-        f"ε = {shown(found['decay_rate'], 3)}.",
+        f"We gave the printed program two nodes and a budget of {shown(found['budget'])}. It "
+        f"reports ε = {shown(found['printed_decay_rate'], 3)}, with antidotes that really cost "
+        f"{shown(found['printed_spent'], 3)}. The corrected program keeps to the budget, and the "
+        f"best that it allows is ε = {shown(found['decay_rate'], 3)}.",
     )
 
 
