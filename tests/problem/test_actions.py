@@ -55,18 +55,36 @@ def test_a_group_is_one_action(decide_by, where):
     assert plan.actions["after"].sum() == pytest.approx(cut["controlled_weight"].sum() / 2)
 
 
-def test_a_lever_felt_in_every_generation_gets_its_whole_effect():
-    question = {"objective": "cases", "initial": {1: 1}, "horizon": 40, "min_traffic": 0.5}
-    plan = netcordon.solve(FLOWS, **PEOPLE | question | {"beta": 0.4})
+def test_the_effect_on_cases_is_their_slope_times_the_cut():
+    question = PEOPLE | {"objective": "cases", "initial": {1: 1}, "horizon": 40, "beta": 0.4}
+    plan = netcordon.solve(FLOWS, **question, min_traffic=0.5)
     losses = []
     for action in plan.actions.itertuples():
-        free = pd.DataFrame(
-            [[action.source, action.target, 1]], columns=[*list(FLOWS)[:2], "min_traffic"]
-        )
-        without = netcordon.solve(FLOWS, edges=free, **PEOPLE | question | {"beta": 0.4})
-        losses.append(np.log(without.cases / plan.cases))
+        eased = {"source": [action.source], "target": [action.target], "min_traffic": [0.5005]}
+        other = netcordon.solve(FLOWS, edges=pd.DataFrame(eased), **question, min_traffic=0.5)
+        losses.append(np.log(other.cases / plan.cases))
     assert plan.actions["where"][0] == "within Ash"
     assert list(plan.actions["effect"]) == pytest.approx(np.divide(losses, sum(losses)), abs=1e-3)
+
+
+def test_twelve_equal_towns_have_equal_effects():
+    towns = [f"T{i}" for i in range(12)]
+    ring = pd.DataFrame({"source": towns, "target": np.roll(towns, -1), "weight": 10})
+    plan = netcordon.solve(
+        ring,
+        nodes=pd.DataFrame({"node": towns, "population": 100_000}),
+        **{"model": "people", "r0": 2.5, "infectious_period": 5, "decide_by": "target"},
+        **{"objective": "cases", "initial": towns, "horizon": 30, "budget": 600_000},
+    )
+    assert list(plan.actions["effect"]) == pytest.approx([1 / 12] * 12, rel=1e-4)
+
+
+def test_a_plan_that_barely_moves_its_levers_still_lists_them():
+    loop = pd.DataFrame({"source": [1, 2], "target": [2, 1], "weight": 1e7})
+    plan = netcordon.solve(loop, beta=1e-6, delta=1, traffic_cost="passengers", budget=15)
+    assert plan.spent == pytest.approx(15, rel=0.1)
+    assert list(plan.actions["change"]) == pytest.approx([-plan.spent / 2e7] * 2, rel=1e-3)
+    assert plan.actions["cost"].sum() == pytest.approx(plan.spent)
 
 
 def test_people_are_counted_and_places_named():

@@ -13,8 +13,10 @@ from netcordon.problem.problem import Problem
 
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
 _NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat"}
-_LEAST_EFFORT = 1e-6  # a relative change below this is a solver's rounding
-_RECOUNTED = 10
+_NODE_UNITS = {"vaccines": "beta", "antidotes": "delta"}
+_LAST_COLUMNS = ["unit", "weight", "controlled_weight"]
+# A solver's rounding: a relative change below the first, within this share of the spending in all.
+_LEAST_EFFORT, _UNLISTED = 1e-6, 1e-6
 _ALIKE = 0.005  # cuts this close, as shares of the traffic, read the same
 
 
@@ -23,32 +25,34 @@ def action_table(
 ) -> pd.DataFrame:
     """The levers that are used, the one with the most effect on the objective first.
 
-    Each effect is given as a share of them all. `scale` is the factor that was put on the file's
-    weights.
+    A lever's effect is what undoing it alone would lose, to first order: the score's slope in the
+    weight or rate, times the change in it. It is given as a share of them all. `scale` is the
+    factor that was put on the file's weights.
     """
-    effects = _effects(allocation, gains)
     problem, tables = allocation.problem, []
     names = place_names(problem)
     for resource, lever in problem.levers.items():
         effort = allocation.efforts[resource]
-        used = np.flatnonzero(effort > _LEAST_EFFORT)
-        before, after = lever.base[used], lever.value(effort)[used]
+        cost = lever.cost(effort)
+        used = _used(effort, cost, _UNLISTED * allocation.spent / len(problem.levers))
+        growth = effort[used] if lever.raises else -effort[used]
         if resource == "traffic":
             columns = _traffic_columns(allocation, used, names, scale)
         else:
             columns = {"action": _NODE_ACTIONS[resource], "where": names.take(used)}
-            columns |= {"before": before, "after": after, "node": _labels(problem).take(used)}
+            columns |= {"before": lever.base[used], "after": lever.value(effort)[used]}
+            columns |= {"node": _labels(problem).take(used), "unit": _NODE_UNITS[resource]}
         table = pd.DataFrame(columns).assign(
             resource=resource,
-            change=after / before - 1,
-            cost=lever.cost(effort)[used],
-            effect=effects[resource][used],
+            change=np.expm1(growth),
+            cost=cost[used],
+            effect=gains[resource][used] * np.abs(np.expm1(-growth)),
         )
         tables.append(table)
     actions = pd.concat(tables, ignore_index=True)
     actions["effect"] /= actions["effect"].sum() or 1.0
-    actions = actions[_COLUMNS + [name for name in actions if name not in _COLUMNS]]
-    actions = actions.astype({"edges": "Int64"})
+    others = [name for name in actions if name not in _COLUMNS + _LAST_COLUMNS]
+    actions = actions[_COLUMNS + others + _LAST_COLUMNS].astype({"edges": "Int64"})
     return actions.sort_values(["effect", "cost"], ascending=False, ignore_index=True)
 
 
@@ -85,28 +89,13 @@ def people_withdrawn(allocation: Allocation, epidemic: People) -> dict[str, Floa
     return {"commuters_stopped": cut * ~home / epidemic.away, "residents_kept_home": cut * home}
 
 
-def _effects(allocation: Allocation, gains: Mapping[str, Floats]) -> dict[str, Floats]:
-    """By lever, how much the score would rise if that lever alone were undone.
-
-    To first order, this is the score's slope in the weight or rate times the change in it. That
-    understates a lever that is felt in every generation, such as staying home where an outbreak
-    starts. So where a score needs no eigenvalue, the largest effects are counted afresh.
-    """
-    problem, efforts = allocation.problem, allocation.efforts
-    effects = {
-        name: gains[name] * np.abs(np.expm1(-efforts[name] if lever.raises else efforts[name]))
-        for name, lever in problem.levers.items()
-    }
-    if not (problem.objective.smooth and allocation.spent):
-        return effects
-    score = problem.objective.assess(allocation.in_states()).score
-    largest = pd.concat({name: pd.Series(v) for name, v in effects.items()}).nlargest(_RECOUNTED)
-    for name, lever in largest[largest > 0].index:
-        effort = efforts[name].copy()
-        effort[lever] = 0.0
-        undone = Allocation(problem, **efforts | {name: effort}).in_states()
-        effects[name][lever] = max(problem.objective.assess(undone).score - score, 0.0)
-    return effects
+def _used(effort: Floats, cost: Floats, negligible: float) -> Ints:
+    """The levers that moved, less the barely moved ones whose costs add up to `negligible`."""
+    used = effort > 0
+    faint = np.flatnonzero(used & (effort <= _LEAST_EFFORT))
+    faint = faint[np.argsort(cost[faint], kind="stable")]
+    used[faint[np.cumsum(cost[faint]) <= negligible]] = False
+    return np.flatnonzero(used)
 
 
 def _labels(problem: Problem) -> pd.Index:
@@ -142,11 +131,18 @@ def _traffic_columns(allocation: Allocation, used: Ints, names: pd.Index, scale:
     for name, nodes in (("source", source), ("target", target)):
         columns[name] = None if (nodes == ANY).any() else labels.take(nodes)
     unit: Floats | float = scale
+    columns["unit"] = (
+        "weight" if scale == 1 else f"input weight (edges.csv has {scale:.6g} times it)"
+    )
     if isinstance(epidemic, People):
         # Travellers are counted whole only where no residents at home are added to them.
         unit = np.where(at_home == 0, epidemic.away, 1.0)
         kinds = [at_home == 0, at_home == edges]
-        columns["action"] = np.select(kinds, ["limit travel", "stay home"], "limit contact")
+        kind = np.select(kinds, [0, 1], 2)
+        columns["action"] = pd.Index(["limit travel", "stay home", "limit contact"]).take(kind)
+        travellers = f"travellers (edges.csv has the {epidemic.away:.6g} of them who are away)"
+        columns["unit"] = pd.Index([travellers, "people", "people"]).take(kind)
         columns |= {name: total(v) for name, v in people_withdrawn(allocation, epidemic).items()}
-    weights = {"before": network.weight, "after": allocation.weight}
-    return columns | {name: total(weight) / unit for name, weight in weights.items()}
+    before, after = total(network.weight), total(allocation.weight)
+    columns |= {"weight": before, "controlled_weight": after}
+    return columns | {"before": before / unit, "after": after / unit}

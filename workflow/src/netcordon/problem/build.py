@@ -24,6 +24,11 @@ TRAFFIC_COSTS: dict[str, Callable[[Floats, float], Floats]] = {
     "paper": lambda weight, p: p * weight ** (-1 / p),
     "passengers": lambda weight, p: p * weight,
 }
+_RANGES = {
+    "traffic": "Traffic needs an edge that may be cut, with a min_traffic below 1.",
+    "vaccines": "Vaccines need a beta_min below β, and a beta_cost, from --nodes or --set.",
+    "antidotes": "Antidotes need a delta_max above δ, and a delta_cost, from --nodes or --set.",
+}
 _VACCINE_POWER = 1.0
 _ANTIDOTE_POWER = 2.0
 
@@ -71,6 +76,7 @@ def build_problem(
             scaled = replace(lever, base=factor * lever.base, limit=factor * lever.limit)
             vaccines = scaled if own_beta else _vaccines(by_node, scaled.base)
             problem = replace(problem, vaccines=vaccines)
+        _require_range(problem, spec.resources)
         return _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
 
 
@@ -126,6 +132,16 @@ def _uncontrolled_r0(problem: Problem) -> float:
             "whatever β is. Give --beta instead."
         )
     return r0
+
+
+def _require_range(problem: Problem, chosen: tuple[str, ...]) -> None:
+    """Refuse a choice of resources that leaves a plan nothing to buy."""
+    named = [name for name in _RANGES if name in chosen]
+    if 0 < len(named) < len(_RANGES) and not set(named) & set(problem.resources):
+        raise InputError(
+            f"--resources is '{','.join(named)}', which leaves nothing to buy. "
+            + " ".join(_RANGES[name] for name in named)
+        )
 
 
 def _with_decisions(problem: Problem, decide_by: str, columns: Columns) -> Problem:

@@ -42,8 +42,8 @@ _CAPTIONS = {
     "cordon": ("The cordon.", "Where the plan acts, and how much it withdraws there."),
     "allocation": (
         "Where to act first.",
-        "An action's effect estimates what undoing it alone would lose. Two opposite "
-        "routes that are cut alike share a row.",
+        "An action's effect estimates, to first order, what undoing it alone would lose. Two "
+        "opposite routes that are cut alike share a row.",
     ),
     "sweep": ("What each budget buys.", "Each point is recomputed from its optimal plan."),
     "network": (
@@ -85,7 +85,7 @@ def write_solution_page(
     actions: list[Block] = []
     if count := len(solution.actions):
         actions += [_picture(*named) for named in figures.items()]
-        caption = f"Top actions, of {count:,}" + f". {text.PEOPLE_COUNTED}" * (model == "people")
+        caption = f"Top actions, of {count:,}. {text.action_units(solution.actions)}".strip()
         actions.append(_table(caption, text.action_rows(solution.actions, _TOP)))
     matrices = model == "contact" and solution.edges["investment"].any()
     sections = [

@@ -99,8 +99,8 @@ def solution_lines(solution: Solution, top: int = 8) -> list[str]:
     if count := len(solution.actions):
         title = f"Top actions by effect ({count:,} in actions.csv)"
         lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
-        if isinstance(solution.allocation.problem.epidemic, People):
-            lines.append(f"  {PEOPLE_COUNTED}")
+        if units := action_units(solution.actions):
+            lines.append(f"  {units}")
     return lines
 
 
@@ -115,6 +115,21 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
         ]
         for row in leading(actions, top).to_dict("records")
     ]
+
+
+def action_units(actions: pd.DataFrame) -> str:
+    """What "from" and "to" count in `action_rows`, where that is not the weight in edges.csv."""
+    if actions["action"].isin(["limit travel", "stay home", "limit contact"]).any():
+        return PEOPLE_COUNTED
+    cuts = actions[actions["action"] == "cut"]
+    if cuts.empty or "weight" not in cuts:  # earlier releases did not store it
+        return ""
+    if (scale := cuts["weight"].iloc[0] / cuts["before"].iloc[0]) == 1:
+        return ""
+    return (
+        "For a cut, from and to are in the units of the input. The model, edges.csv and the "
+        f"figures of the network use those weights times {scale:.6g}."
+    )
 
 
 def assumptions(epidemic: Epidemic) -> str:
