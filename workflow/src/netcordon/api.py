@@ -17,6 +17,7 @@ from netcordon.epidemics.model import Contact
 from netcordon.epidemics.outbreak import Outbreak
 from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
+from netcordon.interrupts import interruptible
 from netcordon.io.files import PathLike
 from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs, self_loop_doubts
 from netcordon.problem.outbreak import outbreak_under
@@ -48,7 +49,8 @@ def _keywords(
         def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
             try:
                 spec.refuse_unknown(kwargs, known, "keyword")
-                return function(*args, **kwargs)
+                with interruptible():
+                    return function(*args, **kwargs)
             except NetcordonError as error:
                 if isinstance(error.args[0], str):
                     error.args = (spec.as_keywords(error.args[0]), *error.args[1:])

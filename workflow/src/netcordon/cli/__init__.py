@@ -9,6 +9,7 @@ from importlib import import_module
 from netcordon.cli.parser import parse_arguments
 from netcordon.cli.terminal import say, spell_out_missing_symbols
 from netcordon.errors import InputError, NetcordonError
+from netcordon.interrupts import interruptible
 
 NO_ANSWER, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -17,13 +18,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     spell_out_missing_symbols()
-    arguments = parse_arguments(words)
-    arguments.command_line = shlex.join(["netcordon", *words])
     try:
-        if arguments.command in ("init", "simulate"):
-            import_module(f"netcordon.cli.{arguments.command}").run(arguments)
-        else:
-            getattr(import_module("netcordon.cli.planning"), arguments.command)(arguments)
+        with interruptible():
+            arguments = parse_arguments(words)
+            arguments.command_line = shlex.join(["netcordon", *words])
+            if arguments.command in ("init", "simulate"):
+                import_module(f"netcordon.cli.{arguments.command}").run(arguments)
+            else:
+                getattr(import_module("netcordon.cli.planning"), arguments.command)(arguments)
     except NetcordonError as error:
         return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from pydantic.fields import FieldInfo
 
 from netcordon import __version__, spec
+from netcordon.cli.terminal import say
 from netcordon.spec import (
     ProblemSpec,
     ReadOptions,
@@ -113,7 +114,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_group(simulate, "simulation", SimulationSpec)
     for command in (solve, sweep, simulate):
         add = command.add_argument_group("output").add_argument
-        add("--out", type=Path, required=True, metavar="DIR", help="folder for results (required)")
+        purpose = "folder for results (required)"
+        add("--out", action=_One, type=Path, required=True, metavar="DIR", help=purpose)
         add("--plot", action="store_true", help="also draw them, as PNG and PDF")
         if command is not simulate:
             add("--page", action="store_true", help="also write a self-contained HTML page")
@@ -168,10 +170,13 @@ def _form(field: FieldInfo) -> dict[str, Any]:
     numeric = rate or {int, float} & {*spec.parts(field.annotation)}
     convert: Callable[[str], Any] = _number if numeric else str
     forms: dict[str, dict[str, Any]] = {
-        "": {"type": Path if placeholder == "TABLE" else convert},
+        "": {"action": _One, "type": Path if placeholder == "TABLE" else convert},
         "repeat": {"action": "append"},
         "words": {"action": "extend", "nargs": "+", "type": convert},
-        "commas": {"type": lambda names: [name.strip() for name in names.lower().split(",")]},
+        "commas": {
+            "action": _One,
+            "type": lambda names: [name.strip() for name in names.lower().split(",")],
+        },
         "pairs": {"action": _Pairs},
     }
     return {"metavar": placeholder or "|".join(spec.choices(field))} | forms[several]
@@ -194,8 +199,24 @@ class _Pairs(argparse.Action):
         name, equals, value = text.partition("=")
         if not equals:
             raise argparse.ArgumentError(self, f"{text!r} must be {self.metavar}")
+        name, pairs = name.strip().lower().replace("-", "_"), getattr(arguments, self.dest) or {}
         try:
-            pair = {name.strip().lower().replace("-", "_"): _number(value)}
+            number = _number(value)
         except argparse.ArgumentTypeError as error:
             raise argparse.ArgumentError(self, str(error)) from None
-        setattr(arguments, self.dest, (getattr(arguments, self.dest) or {}) | pair)
+        if name in pairs and pairs[name] != number:
+            both = f"{name} is given twice, as {pairs[name]} and as {number}; give it once"
+            raise argparse.ArgumentError(self, both)
+        setattr(arguments, self.dest, pairs | {name: number})
+
+
+class _One(argparse.Action):
+    """Stores a flag's value. A later one wins, as scripts may rely on, but not in silence."""
+
+    def __call__(self, _parser: Any, arguments: Any, value: Any, flag: Any = None) -> None:
+        if getattr(arguments, self.dest) not in (None, value):
+            say(
+                f"Warning: {flag} is given more than once, and only the last counts.",
+                file=sys.stderr,
+            )
+        setattr(arguments, self.dest, value)

@@ -163,7 +163,7 @@ class Network:
                 (word, 1) if found or "=" not in str(word) else tuple(str(word).rsplit("=", 1))
                 for word, found in zip(words, self.find(words) >= 0, strict=True)
             ]
-        counts = np.zeros(self.node_count)
+        counts, stated = np.zeros(self.node_count), dict[int, float]()
         nodes = self.find([label for label, _ in pairs])
         for node, (label, given) in zip(nodes, pairs, strict=True):
             if node < 0:
@@ -179,7 +179,7 @@ class Network:
                 raise InputError(
                     f"--initial gives '{given}' for node '{label}'; a count must be 0 or more."
                 )
-            if counts[node] not in (0, count):
+            if stated.setdefault(node, count) != count:
                 raise InputError(f"--initial gives two counts for node '{label}'.")
             counts[node] = count
         if not counts.any():
