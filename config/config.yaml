@@ -9,6 +9,12 @@ air_traffic:
 us_counties:
   folder: null # a local copy of the three county files; without one they are downloaded once
 
+figures:
+  formats: [pdf, png] # any of pdf, png, svg and eps
+  width: null # in millimetres, such as 85 for one column; without one each figure has its own
+  dpi: 300
+  font: null # an installed font; without one, DejaVu Sans
+
 scenarios:
   paper:
     description: The paper's experiment, with the traffic cost as printed.

@@ -71,6 +71,10 @@ def words(figure):
     return [text.get_text() for text in figure.findobj(Text)]
 
 
+def key_of(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
 def network_figures(network, share):
     edges, nodes = tables(network, share)
     return [
@@ -110,10 +114,11 @@ def test_a_large_network_gives_small_files(tmp_path):
 
 def test_matrices_rank_by_arrivals_and_have_the_destination_in_rows():
     figure = plot_allocation(tables(TRIANGLE, 0.25)[0], wording=AIR_TRAFFIC)
-    traffic, investment, incoming, outgoing = figure.axes
-    assert [label.get_text() for label in traffic.get_yticklabels()] == ["東京", "$x$", r"$\b{"]
-    assert traffic.images[0].get_array().filled(0).tolist() == [[0, 0, 4], [2, 0, 0], [0, 1, 0]]
-    assert investment.images[0].get_array().compressed().tolist() == [0.25] * 3
+    traffic, incoming, investment, outgoing = figure.axes[:4]
+    assert key_of(figure) == ["1 東京", "2 $x$", r"3 $\b{"]
+    weights = np.array([[0, 0, 4], [2, 0, 0], [0, 1, 0]])
+    assert np.array_equal(traffic.images[0].get_array(), weights)
+    assert np.array_equal(investment.images[0].get_array(), 0.25 * (weights > 0))
     assert [bar.get_height() for bar in incoming.patches] == [4, 2, 1]
     assert [bar.get_height() for bar in outgoing.patches] == [2, 1, 4]
     assert "Traffic (million passengers a year)" in words(figure)
@@ -124,20 +129,46 @@ def test_the_bars_of_figure_3_are_the_growth_rate():
     assert [bar.get_height() for bar in figure.axes[2].patches] == [0.3, 0.1, 0.05]
 
 
-def test_a_headline_budget_off_the_even_grid_is_a_point_among_the_bars():
+def test_figure_2_has_the_papers_layout_and_colours():
+    edges = tables(TRIANGLE)[0].assign(investment=[0, 4, 1])
+    figure = plot_allocation(edges)
+    traffic, incoming, investment, outgoing = (axes.get_position() for axes in figure.axes[:4])
+    assert traffic.x1 < incoming.x0 == outgoing.x0 < incoming.x1 < investment.x0
+    assert outgoing.y1 < incoming.y0
+    image = figure.axes[2].images[0]
+    colours = image.to_rgba(image.get_array())[..., :3]
+    assert colours[2, 1].tolist() == [0, 0, 0.5]  # no investment is dark blue
+    assert colours[0, 2].tolist() == [0.5, 0, 0]  # saturation is dark red
+
+
+def test_a_headline_budget_off_the_even_grid_has_a_bar_of_its_own():
     sweep = pd.concat([SWEEP, SWEEP[:1].assign(budget=3, decay_rate=-0.2)])
     edges, centrality = tables(TRIANGLE)[0], centrality_table(TRIANGLE)
     axes = plot_centrality(edges, centrality, sweep, budget=3).axes[2]
-    assert [bar.get_center()[0] for bar in axes.patches] == [0, 10, 20]
-    assert axes.lines[0].get_xydata().tolist() == [[3, 0.2]]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0", "3", "10", "20"]
+    assert [bar.get_center()[0] for bar in axes.patches] == pytest.approx(axes.get_xticks())
+    assert [bar.get_height() for bar in axes.patches] == [0.3, 0.2, 0.1, 0.05]
 
 
-def test_every_row_of_a_large_matrix_has_its_name_and_rank():
+@pytest.mark.parametrize(
+    ("budgets", "point", "line"),
+    [([0, 500, 1000], 300, 900), ([0, 300, 1500], 1, 1.5), ([0, 1, 2], 3, 4)],
+    ids=["even", "uneven", "beyond the grid"],
+)
+def test_figure_3_marks_the_papers_values_where_the_axis_has_them(budgets, point, line):
+    drawn = tables(TRIANGLE)[0], centrality_table(TRIANGLE), SWEEP.assign(budget=budgets)
+    paper = {"budget": 300, "decay_rate": 0.021, "saturation_cost": 900}
+    marks = {mark.get_label(): mark for mark in plot_centrality(*drawn, paper=paper).axes[2].lines}
+    assert marks["The paper: ε = 0.021 at 300"].get_xydata().tolist() == [[point, -0.021]]
+    assert marks["The paper: flat from 900"].get_xdata() == [line, line]
+    assert "paper" not in " ".join(key_of(plot_centrality(*drawn)))
+
+
+def test_the_key_of_a_large_matrix_names_every_rank():
     nodes = np.arange(56)
     ring = Network.from_edges([f"n{node}" for node in nodes], nodes, np.roll(nodes, 1), nodes + 1)
-    axes = plot_allocation(tables(ring)[0]).axes[0]
-    rows = [label.get_text().split() for label in axes.get_yticklabels()]
-    assert rows == [[f"n{(54 - rank) % 56}", str(rank + 1)] for rank in nodes]
+    key = key_of(plot_allocation(tables(ring)[0]))
+    assert key == [f"{rank + 1} n{(54 - rank) % 56}" for rank in nodes]
 
 
 def test_the_actions_with_most_effect_come_first():
@@ -184,7 +215,7 @@ def test_simulations_draw_from_their_files(delta, runs, tmp_path):
     assert "Mean field" not in words(plot_simulation(simulation.trajectory, simulation.summary()))
 
 
-@pytest.mark.parametrize("suffix", [".pdf", ".png", ".svg"])
+@pytest.mark.parametrize("suffix", [".pdf", ".png", ".svg", ".eps"])
 def test_files_depend_on_neither_the_date_nor_the_users_style(suffix, tmp_path, monkeypatch):
     curve = pd.DataFrame({"investment": [0, 1, 3], "controlled_weight": [1, 0.5, 0.2]})
     first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"

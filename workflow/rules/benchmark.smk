@@ -61,15 +61,40 @@ use rule benchmark_measure as benchmark_default_run with:
         "logs/benchmark/default_run.log",
 
 
+rule plot_benchmark:
+    input:
+        tables=["results/benchmark/conic.csv", "results/benchmark/scaling.csv"],
+        code=code("plot_benchmark.py"),
+    output:
+        "figures/benchmark/time.{kind}",
+    log:
+        "logs/benchmark/time.{kind}.log",
+    wildcard_constraints:
+        kind=among(FIGURE_FORMATS),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        look=LOOK,
+    message:
+        "Drawing solve time against size"
+    script:
+        "../scripts/plot_benchmark.py"
+
+
 rule benchmark:
     input:
         tables=expand("results/benchmark/{name}.csv", name=[*MEASURES, "default_run"]),
+        figure=figure_files("figures/benchmark/time"),
         code=code("benchmark.py"),
     output:
         targets="results/benchmark/targets.csv",
         manual="results/benchmark/figures.md",
         hardware="results/benchmark/hardware.json",
-        figure=multiext("figures/benchmark/time", ".pdf", ".png"),
     log:
         "logs/benchmark/report.log",
     localrule: True
@@ -91,7 +116,7 @@ rule benchmark_docs:
     input:
         checkout_only,
         manual=rules.benchmark.output.manual,
-        picture=rules.benchmark.output.figure[1],
+        picture="figures/benchmark/time.png",
     log:
         "logs/benchmark/docs.log",
     localrule: True

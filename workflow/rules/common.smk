@@ -206,7 +206,7 @@ def scenario_targets(name):
         *(f"results/{name}/{step}/summary.json" for step in ("network", "problem")),
         *(f"results/{name}/{table}" for table in tables),
         *validation_files(name),
-        *(f"figures/{name}/{stem}.{kind}" for stem in figure_data(name) for kind in ("pdf", "png")),
+        *(file for stem in figure_data(name) for file in figure_files(f"figures/{name}/{stem}")),
         *([f"{name}.html"] if "plans" in figure_data(name) else []),
     ]
 

@@ -84,7 +84,7 @@ rule plot_sensitivity:
         data=["results/sensitivity.csv"],
         code=figure_code("sensitivity"),
     output:
-        "figures/sensitivity.pdf",
+        [f"figures/sensitivity.{kind}" for kind in VECTOR_FORMATS],
         report(
             "figures/sensitivity.png",
             caption="../report/figure.rst",
@@ -103,6 +103,7 @@ rule plot_sensitivity:
         settings={
             "name": "sensitivity",
             "air_traffic": True,
+            "look": LOOK,
             "paper_decay_rate": next(
                 (claim["paper"] for claim in CLAIMS["claims"] if claim["measure"] == "decay_rate"),
                 None,
@@ -113,6 +114,15 @@ rule plot_sensitivity:
         "Drawing the sensitivity"
     script:
         "../scripts/plot.py"
+
+
+use rule plot_sensitivity as export_sensitivity with:
+    output:
+        "figures/sensitivity.{kind}",
+    log:
+        "logs/export_sensitivity.{kind}.log",
+    wildcard_constraints:
+        kind=among(OTHER_FORMATS),
 
 
 rule printed_theorem:
@@ -173,7 +183,7 @@ rule claims:
 rule review:
     input:
         results_of(RUN),
-        [[f"{figure}.png", f"{figure}.pdf", data] for figure, data in page_figures().items()],
+        [[figure_files(figure), data] for figure, data in page_figures().items()],
         "results/claims.csv" if CLAIMED else [],
         COUNTY_PLANS if "us-counties" in RUN else [],
         "results/air-traffic/summary.json" if any(map(uses_air_traffic, RUN)) else [],
@@ -195,6 +205,7 @@ rule review:
             "claims": CLAIMS if CLAIMED else None,
             "scenarios": RUN_SETTINGS,
             "figures": page_figures(),
+            "formats": VECTOR_FORMATS,
             "flags": config_flags(),
             # Outside the run it is quoted if it is there, but nothing sets out to make it.
             "counties": [COUNTY_PLANS] if "us-counties" in RUN else checksums([COUNTY_PLANS]),

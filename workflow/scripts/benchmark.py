@@ -1,13 +1,10 @@
-"""Set the benchmark's figures against their targets, tabulate them, and draw time against size."""
+"""Set the benchmark's figures against their targets, and tabulate them."""
 
 from pathlib import Path
 from typing import Any
 
 from netcordon.io.files import write_csv, write_json, write_text
 from netcordon.pipeline.jobs import run_job
-from netcordon.report.plots.benchmark import plot_benchmark
-from netcordon.report.plots.style import save_figure
-from netcordon.study.benchmark.measures import SHARES
 from netcordon.study.benchmark.report import hardware, manual, read_figures, target_table
 
 
@@ -17,7 +14,6 @@ def main(job: Any) -> None:
     write_csv(targets, job.output.targets)
     write_json(machine, job.output.hardware)
     write_text(manual(tables, machine), job.output.manual)
-    save_figure(plot_benchmark(tables, SHARES), *job.output.figure)
     print(targets.to_string(index=False, float_format="{:.4g}".format, max_colwidth=60))
 
 

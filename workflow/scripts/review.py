@@ -13,7 +13,9 @@ from netcordon.study.review_page import FigureFiles, review_page
 def main(job: Any) -> None:
     settings = job.params.settings
     figures = [
-        FigureFiles(Path(f"{figure}.png"), list(map(Path, data)), settings["flags"])
+        FigureFiles(
+            Path(f"{figure}.png"), list(map(Path, data)), settings["flags"], settings["formats"]
+        )
         for figure, data in settings["figures"].items()
     ]
     results = scenario_results(Path("results"), settings["scenarios"])

@@ -5,8 +5,8 @@ The Snakefile imports this module, so each entry imports its plot only when it d
 
 import dis
 import inspect
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -48,18 +48,31 @@ FIGURES: dict[str, Figure] = {}
 
 
 def plot(
-    name: str, data: Sequence[str], outputs: Sequence[str], *, air_traffic: bool, **options: Any
+    name: str,
+    data: Sequence[str],
+    outputs: Sequence[str],
+    *,
+    air_traffic: bool,
+    calibrated: bool = False,
+    look: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> None:
-    """Draw a registered figure from its files of `data`, and write it to each of `outputs`."""
+    """Draw a registered figure from its files of `data`, and write it to each of `outputs`.
+
+    `calibrated` says that the unit of cost was fitted. `look` has the width, dpi and font.
+    """
     from netcordon.io.files import read_csv, read_json
-    from netcordon.report.plots.style import AIR_TRAFFIC, GENERIC, save_figure
+    from netcordon.report.plots.style import AIR_TRAFFIC, GENERIC, figure_format, save_figure
 
     contents = [
         read_json(file) if Path(file).suffix == ".json" else read_csv(file, text=("name",))
         for file in data
     ]
     wording = AIR_TRAFFIC if air_traffic else GENERIC
-    save_figure(FIGURES[name].draw(*contents, wording=wording, **options), *outputs)
+    if calibrated:
+        wording = replace(wording, cost_unit="calibrated units")
+    with figure_format(**look or {}):
+        save_figure(FIGURES[name].draw(*contents, wording=wording, **options), *outputs)
 
 
 def _figure(*needs: str) -> Callable[[Callable[..., Drawing]], None]:
@@ -89,9 +102,10 @@ def cost_function(problem: Summary, wording: "Wording") -> Drawing:
 def allocation(edges: Table, wording: "Wording") -> Drawing:
     """The network and its optimal allocation.
 
-    The traffic matrix with nodes ranked by incoming traffic, the optimal investment on each edge
-    at the headline budget as a share of what saturates that edge, and each node's incoming and
-    outgoing traffic. Traffic is that within the network, after any scaling.
+    On the left is the traffic between each pair of nodes, which are ranked by incoming traffic. In
+    the middle is each node's incoming and outgoing traffic. On the right is the optimal investment
+    in each edge at the headline budget: dark blue is none, and dark red cuts the edge to its limit.
+    Traffic is that within the network, after any scaling.
     """
     from netcordon.report.plots.allocation import plot_allocation
 
@@ -100,7 +114,12 @@ def allocation(edges: Table, wording: "Wording") -> Drawing:
 
 @_figure(f"{_PLAN}/summary.json", f"{_PLAN}/edges.csv", f"{_PLAN}/nodes.csv", "sweep.csv")
 def centrality(
-    plan: Summary, edges: Table, nodes: Table, sweep: Table, wording: "Wording"
+    plan: Summary,
+    edges: Table,
+    nodes: Table,
+    sweep: Table,
+    wording: "Wording",
+    paper: Mapping[str, float] | None = None,
 ) -> Drawing:
     """Investment against centrality, and λ₁ against budget.
 
@@ -113,7 +132,9 @@ def centrality(
     from netcordon.report.plots.centrality import plot_centrality
 
     scores = centrality_table(Network.from_table(edges, nodes["node"]))
-    return plot_centrality(edges, scores, sweep, budget=plan["budget"], wording=wording)
+    return plot_centrality(
+        edges, scores, sweep, budget=plan["budget"], paper=paper, wording=wording
+    )
 
 
 @_figure(f"{_PLAN}/actions.csv")
@@ -190,7 +211,7 @@ def measured_decay(table: Table, wording: "Wording") -> Drawing:
 
     The best plan at each budget is simulated exactly. The measured rate is that of the mean number
     infected, over the later half of the time for which at least 100 runs last. Where ε is far below
-    zero the outbreak settles at a steady level, and the measured rate is zero. Dotted lines mark
+    zero the outbreak settles at a steady level, and the measured rate is zero. Broken lines mark
     the least budgets that guarantee the scenario's decay rates.
     """
     from netcordon.report.plots.measured_decay import plot_measured_decay
@@ -233,7 +254,8 @@ def heuristics(comparison: Table, containment: Table, wording: "Wording") -> Dra
     where λ₁ falls most for the cost, and recomputes as it goes. The others ignore cost. Those with
     a score get the better of cutting edges fully in order of score and investing in proportion to
     it. Uniform gets the better of the same cut and the same investment everywhere, and random is
-    the median of several seeded orders.
+    the median of several seeded orders. The gain is the rise in ε over no control; the middle panel
+    has a logarithmic scale, and leaves out a heuristic where it matches the optimum.
     """
     from netcordon.report.plots.heuristics import plot_heuristics
 

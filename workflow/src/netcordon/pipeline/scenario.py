@@ -9,7 +9,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar, get_args
 from urllib.parse import unquote
 
 from pydantic import (
@@ -305,12 +305,33 @@ class UsCounties(Section):
     folder: File | None = None
 
 
+FigureFormat = Literal["pdf", "png", "svg", "eps"]
+FIGURE_FORMATS = get_args(FigureFormat)
+
+
+class Figures(Section):
+    formats: Annotated[Distinct[FigureFormat], BeforeValidator(_listed), Field(min_length=1)] = [
+        "pdf",
+        "png",
+    ]
+    width: Finite | None = None
+    dpi: Annotated[spec.Count, Field(ge=72, le=1200)] = 300
+    font: Annotated[Distinct[Text], BeforeValidator(_listed)] = []
+
+    @model_validator(mode="after")
+    def _check_width(self) -> Self:
+        if self.width is not None and not 80 <= self.width <= 300:
+            raise fault("width", f"is {self.width:g}; it must be from 80 to 300, in millimetres.")
+        return self
+
+
 class Config(Section):
     format_version: int
     run: Annotated[Distinct[Text], Field(min_length=1)]
     air_traffic: AirTraffic = Field(default_factory=AirTraffic)
     benchmark: Benchmark = Field(default_factory=Benchmark)
     downloads: Downloads = Field(default_factory=Downloads)
+    figures: Figures = Field(default_factory=Figures)
     us_counties: UsCounties = Field(default_factory=UsCounties)
     scenarios: dict[str, Scenario]
 

@@ -58,7 +58,7 @@ _SIGN = (
 
 @dataclass(frozen=True)
 class FigureFiles:
-    """A figure's PNG (its PDF lies beside it) and the data it is drawn from.
+    """A figure's PNG, the other `formats` that lie beside it, and the data it is drawn from.
 
     `flags` are those that gave the run its config.
     """
@@ -66,17 +66,18 @@ class FigureFiles:
     png: Path
     data: Sequence[Path]
     flags: Sequence[str] = ()
+    formats: Sequence[str] = ("pdf",)
 
     def picture(self, in_paper: str | None = None) -> Picture:
         """`in_paper` is the paper's name for this figure, such as Fig. 1."""
-        pdf = self.png.with_suffix(".pdf")
+        files = [self.png.with_suffix(f".{kind}") for kind in (*self.formats, "png")]
         figure = FIGURES[self.png.stem]
         return Picture(
             f"The paper's {in_paper}. {figure.title}" if in_paper else figure.title,
             figure.caption,
             self.png.read_bytes(),
-            command=shlex.join(["snakemake", "--force", pdf.as_posix(), *self.flags]),
-            files=[Files("Figure", [pdf, self.png]), Files("Data", self.data)],
+            command=shlex.join(["snakemake", "--force", files[0].as_posix(), *self.flags]),
+            files=[Files("Figure", files), Files("Data", self.data)],
         )
 
 

@@ -4,27 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap, LogNorm, Normalize
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from netcordon.arrays import Floats, Ints
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import plain_numbers, say
-from netcordon.report.plots.style import (
-    GENERIC,
-    Wording,
-    colour_range,
-    new_figure,
-    short_label,
-    styled,
-    title,
-)
+from netcordon.report.plots.panels import is_heavy_tailed, plain_numbers, say
+from netcordon.report.plots.style import GENERIC, Wording, new_figure, short_label, styled, title
 
-_COLOUR_BAR_ROOM = 42  # points
-_MAX_NAMED = 64  # nodes whose labels fit beside a matrix
-_MAX_NAMED_COLUMNS = 30
-_ROW_HEIGHT = 0.08  # inches, for a name of 5 points
+_COLOURS = "jet"  # the paper's: dark blue for nothing, up to dark red
+_MAX_NAMED = 64  # nodes that the key lists
+_MAX_TICKED = 12  # nodes that each get a tick
 _MAX_CELLS = 200  # along a matrix; beyond it, a cell sums neighbouring ranks
 
 
@@ -50,9 +44,6 @@ class _Ranking:
         sums = np.bincount(row * self.cells + column, values, self.cells**2)
         return sums.reshape(self.cells, self.cells).astype(np.float64)
 
-    def names(self, length: int) -> list[str]:
-        return [short_label(label, length) for label in self.labels]
-
 
 @styled
 def plot_allocation(edges: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
@@ -62,16 +53,29 @@ def plot_allocation(edges: pd.DataFrame, *, wording: Wording = GENERIC) -> Figur
         say(figure.subplots(), f"The network has no {wording.edge}s.")
         return figure
     ranking = _rank(edges)
-    is_tall = _MAX_NAMED_COLUMNS < ranking.size <= _MAX_NAMED
-    height = max(4.2, 1.2 + is_tall * _ROW_HEIGHT * ranking.size)
-    figure = new_figure(style.DOUBLE_COLUMN, height + 2.4)
-    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, 2.4])[:, 0]
-    traffic, investment = above.subplots(1, 2)
-    _draw_traffic(traffic, ranking, edges, wording)
-    _draw_investment(investment, ranking, edges, wording)
-    _draw_totals(below.subplots(2, 1, sharex=True, sharey=True), ranking, edges, wording)
-    below.supylabel(wording.traffic_label(), fontsize=7)
+    names = [short_label(label, 14) for label in ranking.labels[:_MAX_NAMED]]
+    names = names if ranking.size <= _MAX_NAMED else []
+    figure, panels = _lay_out(names)
+    _draw_traffic(panels["a"], ranking, edges, wording)
+    _draw_totals([panels["b"], panels["c"]], ranking, edges, wording)
+    _draw_investment(panels["d"], ranking, edges)
+    if names:
+        key = [Line2D([], [], ls="", label=f"{n} {name}") for n, name in enumerate(names, 1)]
+        style.add_key(figure, key, fontsize=6, handlelength=0, handletextpad=0, labelspacing=0.3)
     return figure
+
+
+def _lay_out(names: list[str]) -> tuple[Figure, dict[str, Axes]]:
+    """The paper's layout: a matrix on each side of two bar charts. A narrow one runs downwards."""
+    width = style.figure_width()
+    longest = max((style.text_width(f"00 {name}", 6) for name in names), default=0)
+    key = 0.11 * np.ceil(len(names) / (72 * width // (longest + 9)))
+    if style.is_narrow():
+        side = min(width - 0.6, 3.4)
+        figure = new_figure(height=2 * side + 1.9 + key)
+        return figure, figure.subplot_mosaic("a;b;c;d", height_ratios=[side, 0.85, 0.85, side])
+    figure = new_figure(height=0.27 * width + 1.0 + key)
+    return figure, figure.subplot_mosaic("abd;acd", width_ratios=[1, 0.85, 1])
 
 
 def _rank(edges: pd.DataFrame) -> _Ranking:
@@ -83,82 +87,69 @@ def _rank(edges: pd.DataFrame) -> _Ranking:
 
 
 def _draw_traffic(axes: Axes, ranking: _Ranking, edges: pd.DataFrame, wording: Wording) -> None:
-    matrix = np.ma.masked_equal(ranking.matrix(edges["weight"]), 0)
-    scale = LogNorm(min(matrix.min(), matrix.max() / 10), matrix.max())
-    _draw_matrix(
-        axes, ranking, matrix, colour_range("viridis", 0, 0.96), scale, wording.traffic_label()
-    )
-    text = f"{wording.traffic.capitalize()} before control (white: no {wording.edge})"
-    title(axes, "a", text, pad=_COLOUR_BAR_ROOM)
+    matrix = ranking.matrix(edges["weight"])
+    scale, label = Normalize(0, matrix.max()), wording.traffic_label()
+    if is_heavy_tailed(matrix):
+        scale = LogNorm(matrix[matrix > 0].min() / 2, matrix.max())
+    _draw_matrix(axes, ranking, matrix, scale, label)
+    title(axes, "a", f"{wording.traffic.capitalize()} before control")
 
 
-def _draw_investment(axes: Axes, ranking: _Ranking, edges: pd.DataFrame, wording: Wording) -> None:
+def _draw_investment(axes: Axes, ranking: _Ranking, edges: pd.DataFrame) -> None:
     full = ranking.matrix(edges["saturation_investment"])
     share = ranking.matrix(edges["investment"]) / np.where(full > 0, full, np.inf)
-    matrix = np.ma.masked_where(ranking.matrix(edges["weight"]) == 0, share)
-    label = "Investment, as a share of saturation"
-    _draw_matrix(axes, ranking, matrix, colour_range("plasma", 0, 0.88), Normalize(0, 1), label)
-    title(axes, "b", f"Optimal investment in each {wording.edge}", pad=_COLOUR_BAR_ROOM)
+    _draw_matrix(axes, ranking, share, Normalize(0, 1), "Investment (1 is saturation)")
+    title(axes, "d", "Optimal investment")
 
 
 def _draw_matrix(
-    axes: Axes, ranking: _Ranking, matrix: Floats, colours: Colormap, scale: Normalize, label: str
+    axes: Axes, ranking: _Ranking, matrix: Floats, scale: Normalize, label: str
 ) -> None:
     far = ranking.size + 0.5
+    colours = colormaps[_COLOURS]
+    colours = colours.with_extremes(bad=colours(0))  # zero, on a logarithmic scale
     image = axes.imshow(matrix, colours, scale, interpolation="none", extent=(0.5, far, far, 0.5))
     axes.spines[:].set_visible(True)
-    if ranking.size <= _MAX_NAMED:
-        _name_cells(axes, ranking)
-    else:
-        axes.set(xlabel="From (rank)", ylabel="To (rank)")
-        plain_numbers(axes, "x", 4)
-        plain_numbers(axes, "y", 4)
-    if ranking.cells < ranking.size:
-        label += ", by cell"
-    bar = axes.inset_axes((0, 1.02, 1, 0.028))
-    axes.figure.colorbar(image, cax=bar, location="top", label=label)
+    axes.set(xlabel="From (rank)", ylabel="To (rank)", aspect="auto")
+    _tick_ranks(axes, "x", ranking)
+    _tick_ranks(axes, "y", ranking)
+    label += ", by cell" * (ranking.cells < ranking.size)
+    side = "right" if style.is_narrow() else "bottom"
+    axes.figure.colorbar(image, ax=axes, location=side, label=label, aspect=30, pad=0.03)
 
 
-def _name_cells(axes: Axes, ranking: _Ranking) -> None:
-    """Name every row. Columns too narrow for a name get ranks, which the rows then show too."""
-    ranks, names = np.arange(1, ranking.size + 1), ranking.names(10)
-    if ranking.size <= _MAX_NAMED_COLUMNS:
-        axes.set_xticks(ranks, names, rotation=90, fontsize=6)
-        axes.set_yticks(ranks, names, fontsize=6)
-        axes.set(xlabel="From", ylabel="To")
-    else:
-        axes.set_xticks([1, *ranks[4::5]])
-        rows = [f"{name} {rank:\u2007>2}" for name, rank in zip(names, ranks, strict=True)]
-        axes.set_yticks(ranks, rows, fontsize=5)
-        axes.set(xlabel="From (rank)", ylabel="To", aspect="auto")
-    axes.tick_params(pad=1, length=1.5, width=0.4)
+def _tick_ranks(axes: Axes, which: str, ranking: _Ranking) -> None:
+    plain_numbers(axes, which)
+    ticks = ranking.size + 1 if ranking.size <= _MAX_TICKED else 6 if ranking.size < 1000 else 3
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
 def _draw_totals(
     panels: list[Axes], ranking: _Ranking, edges: pd.DataFrame, wording: Wording
 ) -> None:
     ranks = np.arange(1, ranking.size + 1)
-    sides = [
-        ("c", "Incoming", ranking.target, style.BLUE),
-        ("d", "Outgoing", ranking.source, style.ORANGE),
-    ]
-    for axes, (letter, side, ends, colour) in zip(panels, sides, strict=True):
+    panels[1].sharex(panels[0])
+    panels[1].sharey(panels[0])
+    sides = [("b", "Incoming", ranking.target), ("c", "Outgoing", ranking.source)]
+    for axes, (letter, side, ends) in zip(panels, sides, strict=True):
         totals = np.bincount(ends, edges["weight"], ranking.size)
         if ranking.size <= _MAX_NAMED:
-            axes.bar(ranks, totals, 0.75, color=colour)
+            axes.bar(ranks, totals, 0.75, color=style.BLUE)
         else:
             # Steps widen along the logarithmic axis; each shows the mean of its ranks.
             starts = np.unique(np.geomspace(1, ranking.size + 1, 2 * _MAX_CELLS).round()).astype(
                 int
             )
             means = np.add.reduceat(totals, starts[:-1] - 1) / np.diff(starts)
-            axes.stairs(means, starts, fill=True, color=colour)
+            axes.stairs(means, starts, fill=True, color=style.BLUE)
         plain_numbers(axes, "y", 4)
         axes.grid(axis="y")
+        axes.set_ylabel(style.wrapped(wording.traffic_unit.capitalize(), 7, 70))
         title(axes, letter, f"{side} {wording.traffic}")
     if ranking.size <= _MAX_NAMED:
-        axes.set_xticks(ranks, ranking.names(10), rotation=90, fontsize=6)
+        _tick_ranks(axes, "x", ranking)
         axes.set_xlim(0.3, ranking.size + 0.7)
     else:
         axes.set(xscale="log", xlim=(1, ranking.size + 1))
-    axes.set_xlabel(f"{wording.node.capitalize()}s, ranked by incoming {wording.traffic}")
+    axes.set_xlabel(f"{wording.node.capitalize()} (rank)")

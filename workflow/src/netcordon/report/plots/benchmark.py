@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from netcordon.report.plots import style
-from netcordon.report.plots.style import new_figure, styled, title
+from netcordon.report.plots.style import new_panels, styled, title
 
 # The measure, its quantity, the label, the colour and the line.
 _LINES = (
@@ -18,8 +18,7 @@ _LINES = (
 @styled
 def plot_benchmark(tables: dict[str, pd.DataFrame], shares: tuple[str, ...]) -> Figure:
     """A panel for each share of the saturation cost, with traffic limits alone."""
-    figure = new_figure(height=3.4)
-    panels = figure.subplots(1, len(shares), sharey=True, squeeze=False)[0]
+    figure, panels = new_panels([1] * len(shares), 3.4)
     for letter, axes, share in zip("abcdef", panels, shares, strict=False):
         for measure, quantity, label, colour, line in _LINES:
             rows = tables[measure]
@@ -30,6 +29,6 @@ def plot_benchmark(tables: dict[str, pd.DataFrame], shares: tuple[str, ...]) -> 
         axes.set(xlim=(1e3, 2e7), ylim=(1e-3, 1e2), xscale="log", yscale="log", xlabel="Edges")
         axes.grid()
         title(axes, letter, f"Budget at {share} of saturation")
-    panels[0].set_ylabel("Time (seconds)")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        axes.set_ylabel("Time (seconds)")
+    style.add_key(figure, panels[0].get_legend_handles_labels()[0], handlelength=2.5)
     return figure

@@ -1,5 +1,7 @@
 """The paper's Fig. 3: investment against edge centrality, and λ₁ against the budget."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,8 +9,8 @@ from matplotlib.figure import Figure
 
 from netcordon.arrays import Floats, Ints
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import plain_numbers, say, zero_line
-from netcordon.report.plots.style import GENERIC, Look, Wording, new_figure, number, styled, title
+from netcordon.report.plots.panels import is_heavy_tailed, plain_numbers, say, zero_line
+from netcordon.report.plots.style import GENERIC, Look, Wording, new_panels, number, styled, title
 
 _DECADES_SHOWN = 10
 _MAX_POINTS = 20_000
@@ -22,11 +24,14 @@ def plot_centrality(
     sweep: pd.DataFrame,
     *,
     budget: float | None = None,
+    paper: Mapping[str, float] | None = None,
     wording: Wording = GENERIC,
 ) -> Figure:
-    """`centrality` has the rows of `edges`, which is the allocation at `budget`."""
-    figure = new_figure(style.DOUBLE_COLUMN, 2.7)
-    eigenvector, pagerank, bars = figure.subplots(1, 3, width_ratios=[1, 1, 1.3])
+    """Draw the plan `edges` at `budget` against `centrality`, which has its rows, and the sweep.
+
+    `paper` has the values to mark, if any: a `decay_rate` at a `budget`, and a `saturation_cost`.
+    """
+    figure, (eigenvector, pagerank, bars) = new_panels([1, 1, 1.3], 2.9)
     pagerank.sharey(eigenvector)
     for axes, letter, name in ((eigenvector, "a", "Eigenvector"), (pagerank, "b", "PageRank")):
         values = centrality[name.lower()].to_numpy()
@@ -34,11 +39,14 @@ def plot_centrality(
         title(axes, letter, _correlation(values, edges["investment"].to_numpy()))
         axes.set_xlabel(f"{name} centrality of the {wording.edge}")
     eigenvector.set_ylabel(wording.cost_label("Investment"))
-    pagerank.tick_params(labelleft=False)
-    _draw_bars(bars, sweep.sort_values("budget"), budget, wording)
+    if style.is_narrow():
+        pagerank.set_ylabel(eigenvector.get_ylabel())
+    else:
+        pagerank.tick_params(labelleft=False)
+    _draw_bars(bars, sweep.sort_values("budget"), paper or {}, wording)
     title(bars, "c", "Growth rate after control")
     handles = [*eigenvector.get_legend_handles_labels()[0], *bars.get_legend_handles_labels()[0]]
-    figure.legend(handles=handles, loc="outside lower center", ncols=5, markerscale=2)
+    style.add_key(figure, sorted(handles, key=lambda h: "paper" in str(h.get_label())))
     return figure
 
 
@@ -48,7 +56,8 @@ def _draw_scatter(
     if not (centrality > 0).any():
         say(axes, f"No {wording.edge} has any centrality.")
         return
-    reached = centrality > centrality.max() * 10.0**-_DECADES_SHOWN
+    logarithmic = is_heavy_tailed(centrality)
+    reached = centrality > (centrality.max() * 10.0**-_DECADES_SHOWN if logarithmic else -np.inf)
     if missed := int((~reached).sum()):  # zero has no place on a logarithmic axis
         note = f"Not shown: {missed:,} with\nalmost no centrality"
         axes.text(
@@ -56,7 +65,7 @@ def _draw_scatter(
         )
     x, edges = centrality[reached], edges[reached]
     y, full = edges["investment"].to_numpy(), edges["saturation_investment"].to_numpy()
-    shown = _distinct_points(np.log(x), y)
+    shown = _distinct_points(np.log(x) if logarithmic else x, y)
     saturated = ((full > 0) & (y >= _SATURATED * full))[shown]
     size = float(np.clip(60 / len(shown) ** 0.5, 2.2, 4))
     at_budget = "" if budget is None else f", at budget {number(budget, 4)}"
@@ -66,12 +75,14 @@ def _draw_scatter(
     ]
     for points, colour, marker, label in kinds:
         if len(points):
-            look: Look = {"markersize": size, "markeredgewidth": 0, "alpha": 0.65, "label": label}
+            look: Look = {"markersize": size, "markeredgewidth": 0, "label": label}
             heavy = len(points) > 3000
             axes.plot(x[points], y[points], marker, color=colour, rasterized=heavy, **look)
-    axes.set_xscale("log")
-    if x.max() < 10 * x.min():
-        axes.set_xlim(x.min() / 3, x.max() * 3)
+    if logarithmic:
+        axes.set_xscale("log")
+    else:
+        axes.set_xlim(0, 1.05 * x.max())
+        plain_numbers(axes, ticks=4)
 
 
 def _distinct_points(x: Floats, y: Floats) -> Ints:
@@ -92,30 +103,26 @@ def _correlation(centrality: Floats, investment: Floats) -> str:
     return f"Rank correlation {spearman:.2f}".replace("-", "−") if np.isfinite(spearman) else ""
 
 
-def _is_even(budgets: pd.Series) -> bool:
-    steps = np.diff(budgets)
-    return bool(np.allclose(steps, steps[:1], atol=0))
-
-
-def _draw_bars(axes: Axes, sweep: pd.DataFrame, headline: float | None, wording: Wording) -> None:
-    """A bar at each budget. A headline budget that would break an even grid is a point instead."""
-    others = sweep[sweep["budget"] != headline]
-    if len(others) > 2 and _is_even(others["budget"]) and not _is_even(sweep["budget"]):
-        budget, rate = sweep.loc[sweep["budget"] == headline, ["budget", "decay_rate"]].iloc[0]
-        label = f"Budget {number(budget, 4)}"
-        axes.plot(budget, -rate, "D", color=style.INK, mfc="white", ms=2.5, label=label)
-        sweep = others
+def _draw_bars(
+    axes: Axes, sweep: pd.DataFrame, paper: Mapping[str, float], wording: Wording
+) -> None:
+    """Draw a bar at each budget. They stand side by side, even if their steps are uneven."""
     budgets, growth = sweep["budget"].to_numpy(float), -sweep["decay_rate"].to_numpy()
-    if len(budgets) > 1 and _is_even(sweep["budget"]):
-        places, width, label = budgets, 0.8 * (budgets[1] - budgets[0]), "Budget"
-        plain_numbers(axes, ticks=4)
+    marked = [paper[key] for key in ("budget", "saturation_cost") if key in paper]
+    slots = np.union1d(budgets, [b for b in marked if not budgets[0] <= b <= budgets[-1]])
+    steps = np.diff(slots)
+    is_even = np.allclose(steps, steps[:1], atol=0)
+    if len(steps) and is_even:
+        positions, width = slots, 0.8 * steps[0]
+        plain_numbers(axes)
     else:
-        places, width, label = np.arange(len(budgets)), 0.8, "Budget, in uneven steps"
-        if len(budgets) == 1:
+        positions, width = np.arange(len(slots), dtype=float), 0.8
+        if len(slots) == 1:
             axes.set_xlim(-2, 2)
-            label = "Budget"
-        named = places[:: len(places) // 20 + 1]
-        axes.set_xticks(named, [number(b, 4) for b in budgets[named]], rotation=90, fontsize=6)
+        every = len(slots) // 20 + 1
+        names = [number(budget, 4) for budget in slots[::every]]
+        axes.set_xticks(positions[::every], names, rotation=90, fontsize=6)
+    places = np.interp(budgets, slots, positions)
     kinds = [
         (growth >= 0, style.VERMILION, "No guarantee (λ₁ ≥ 0)"),
         (growth < 0, style.GREEN, "Contained (λ₁ < 0)"),
@@ -125,4 +132,13 @@ def _draw_bars(axes: Axes, sweep: pd.DataFrame, headline: float | None, wording:
             axes.bar(places[bars], growth[bars], width, color=colour, label=name)
     zero_line(axes)
     axes.grid(axis="y")
-    axes.set(xlabel=wording.cost_label(label), ylabel=wording.rate_label("λ₁"))
+    axes.set_xlabel(wording.cost_label("Budget" if is_even else "Budget, in uneven steps"))
+    axes.set_ylabel(wording.rate_label("λ₁"))
+    if (rate := paper.get("decay_rate")) is not None:
+        label = f"The paper: ε = {number(rate)} at {number(paper['budget'], 4)}"
+        place = np.interp(paper["budget"], slots, positions)
+        axes.plot(place, -rate, "D", color=style.INK, mfc="white", ms=3.5, mew=0.8, label=label)
+    if (cost := paper.get("saturation_cost")) is not None:
+        label = f"The paper: flat from {number(cost, 4)}"
+        place = np.interp(cost, slots, positions)
+        axes.axvline(float(place), color=style.INK, lw=0.8, ls="--", label=label)

@@ -12,11 +12,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.patheffects import withStroke
-from matplotlib.textpath import text_to_path
 from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
@@ -27,9 +25,7 @@ from netcordon.report.plots import style
 from netcordon.report.plots.style import Look, colour_range, number, short_label, styled
 from netcordon.wording import shown
 
-_MAP = np.array([385.0, 330.0])  # the key stands to its right, and the title above
-_PAGE = np.array([72 * style.DOUBLE_COLUMN, _MAP[1] + 34])
-_KEY = _MAP[0] + 12
+_KEY_WIDTH = 121
 _KM_A_DEGREE = 111.2
 _IN_VIEW = 0.92  # of what is spent
 _FEW_PLACES = 25  # are all shown
@@ -46,6 +42,25 @@ _HALO: Look = {"path_effects": [withStroke(linewidth=1.8, foreground="white")]}
 # Where a name may stand: in sixteen directions from its place, at each of a few distances.
 _TURNS, _GAPS = (grid.ravel() for grid in np.meshgrid(np.arange(16), [2.0, 9, 18, 30, 45, 62]))
 _WAYS = np.c_[np.cos(_TURNS * np.pi / 8), np.sin(_TURNS * np.pi / 8)]
+
+
+@dataclass(frozen=True)
+class _Page:
+    """Where things stand. The key is beside the map, or in two columns under a narrow one."""
+
+    size: Floats
+    map_size: Floats
+    map_bottom: float
+    key_left: float
+    key_top: float
+
+    @classmethod
+    def fitting(cls, width: float) -> "_Page":
+        if style.is_narrow():
+            size, key = np.array([width - 2, min(width, 330)]), 160
+            return cls(np.array([width, key + size[1] + 52]), size, key, 1, key)
+        size = np.array([width - _KEY_WIDTH - 12, 330])
+        return cls(np.array([width, size[1] + 34]), size, 1, size[0] + 12, size[1] + 8)
 
 
 def can_map(nodes: pd.DataFrame) -> bool:
@@ -71,9 +86,11 @@ def plot_cordon(
         raise InputError("A map needs the columns latitude and longitude in the node table.")
     places, routes = _places_and_routes(edges, nodes, origins, away or 1)
     degrees = places[["longitude", "latitude"]].to_numpy(float)
-    view = _View.around(degrees[_focus(places, routes, degrees)], _MAP, margin=45)
+    layout = _Page.fitting(72 * style.figure_width())
+    size = layout.map_size
+    view = _View.around(degrees[_focus(places, routes, degrees)], size, margin=0.136 * size.min())
     spots = view.project(degrees)
-    seen = _overlaps(spots, np.zeros(2), np.r_[_MAP, _MAP][np.newaxis] / 2)[:, 0]
+    seen = _overlaps(spots, np.zeros(2), np.r_[size, size][np.newaxis] / 2)[:, 0]
     inside = routes[seen[routes["source"]] & seen[routes["target"]]]
     inside = inside.assign(width=_WIDEST * np.sqrt(inside["stopped"] / inside["stopped"].max()))
     visible = np.hypot(*(spots[inside["source"]] - spots[inside["target"]]).T) > _APART
@@ -82,21 +99,23 @@ def plot_cordon(
     places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route)[seen]
     places["radius"] = _radii(places["population"], spots[seen])
 
-    figure = Figure(figsize=tuple(_PAGE / 72))
-    page, axes = _canvas(figure, (0, 0), _PAGE), _canvas(figure, (1, 1), _MAP)
-    axes.add_patch(Rectangle((0, 0), *_MAP, fc="0.985", ec="0.7", lw=0.6, zorder=0, clip_on=False))
+    figure = Figure(figsize=tuple(layout.size / 72))
+    page, axes = _canvas(figure, (0, 0), layout.size), _canvas(figure, (1, layout.map_bottom), size)
+    axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, zorder=0, clip_on=False))
     paths = _draw_routes(axes, drawn, places)
     _draw_places(axes, places)
-    _draw_names(axes, places, paths, "stay home" if away else "cut within")
-    _draw_key(page, places, drawn, people=away is not None)
-    if view.km_a_point * _MAP[0] < 5000:  # beyond this the scale varies too much across the map
-        _draw_scale(page, view, 3 if seen.all() else 102)
+    _draw_names(axes, size, places, paths, "stay home" if away else "cut within")
+    _draw_key(page, layout, places, drawn, people=away is not None)
+    locator = np.array([96, 56] if style.is_narrow() else [_KEY_WIDTH - 2, 80])
+    if view.km_a_point * size[0] < 5000:  # beyond this the scale varies too much across the map
+        _draw_scale(page, view, layout.key_left, 3 if seen.all() else locator[1] + 22)
     if not seen.all():
-        _draw_locator(figure, degrees, view)
+        _draw_locator(_canvas(figure, (layout.key_left, 1), locator), locator, degrees, view)
     spent = edges["investment"].sum() + nodes.filter(list(_NODE_COLUMNS)).to_numpy().sum()
     in_view = places["spent"].sum() + inside["spent"].sum()
-    page.text(1, _MAP[1] + 21, "Where the plan acts", size=9, weight="bold")
-    page.text(1, _MAP[1] + 8, _coverage(in_view, spent, drawn, routes, len(nodes) - len(seen)))
+    page.text(1, layout.size[1] - 13, "Where the plan acts", size=9, weight="bold")
+    coverage = _coverage(in_view, spent, drawn, routes, len(nodes) - len(seen))
+    page.text(1, layout.size[1] - 18, style.wrapped(coverage, 7, layout.size[0] - 6), va="top")
     return figure
 
 
@@ -184,8 +203,13 @@ def _radii(population: pd.Series, spots: Floats) -> Floats:
     return np.maximum(largest * np.sqrt(share), 0.18 * largest)
 
 
+def _add_axes(figure: FigureBase, corner: tuple[float, float], size: Floats) -> Axes:
+    page = 72 * figure.bbox.size / figure.dpi
+    return figure.add_axes((*(corner / page), *(size / page)))
+
+
 def _canvas(figure: Figure, corner: tuple[float, float], size: Floats) -> Axes:
-    axes = figure.add_axes((*(corner / _PAGE), *(size / _PAGE)))
+    axes = _add_axes(figure, corner, size)
     axes.set(xlim=(0, size[0]), ylim=(0, size[1]))
     axes.set_axis_off()
     return axes
@@ -240,13 +264,13 @@ def _draw_stars(axes: Axes, spots: Floats, area: Floats | float) -> None:
     _dots(axes, spots, area, marker="*", fc=style.INK, ec="white", lw=0.5, zorder=4)
 
 
-def _draw_scale(page: Axes, view: _View, y: float) -> None:
+def _draw_scale(page: Axes, view: _View, x: float, y: float) -> None:
     km = float(f"{55 * view.km_a_point:.1g}")
-    page.plot([_KEY, _KEY + km / view.km_a_point], [y, y], color=style.INK, solid_capstyle="butt")
-    page.text(_KEY, y + 3.5, f"{number(km)} km", size=6.5)
+    page.plot([x, x + km / view.km_a_point], [y, y], color=style.INK, solid_capstyle="butt")
+    page.text(x, y + 3.5, f"{number(km)} km", size=6.5)
 
 
-def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> None:
+def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, note: str) -> None:
     """Name the origins and the places that matter most, each where it hides least."""
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
     obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)], constant_values=3)])
@@ -259,8 +283,8 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
     ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)
     for place in _spread_out(ranked).itertuples():
         lines = [place.name, f"{place.cut:.0%} {note}"][: 1 + (place.cut >= _LEAST_CUT)]
-        font = FontProperties(size=6.5, weight="bold" if place.origin else "normal")
-        widths = [text_to_path.get_text_width_height_descent(t, font, False)[0] for t in lines]
+        weight = "bold" if place.origin else "normal"
+        widths = [style.text_width(line, 6.5, weight) for line in lines]
         width = max(widths[0], 0.89 * widths[-1])  # the note is in smaller type
         spot, half = np.array([place.x, place.y]), np.array([width / 2 + 1, 3.8 * len(lines)])
         anchors = spot + _WAYS * (place.radius + _GAPS[:, np.newaxis])
@@ -273,14 +297,14 @@ def _draw_names(axes: Axes, places: pd.DataFrame, paths: Floats, note: str) -> N
         unclear = _overlaps(centres, half + 7, others).any(axis=1)  # whose name, without a leader
         cost += 40 * (unclear & (_GAPS[0] == _GAPS))
         cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
-        cost[((centres < half + 2) | (centres > _MAP - half - 2)).any(axis=1)] = np.inf
+        cost[((centres < half + 2) | (centres > size - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()
         if cost[best] > (
             1e9 if place.origin or len(places) <= _MAX_NAMES else 40 + 110 * place.matters
         ):
             continue
         (x, y), look = centres[best], {"ha": "center", "va": "center", "zorder": 6, **_HALO}
-        axes.text(x, y + 3.6 * (len(lines) - 1), lines[0], font=font, **look)
+        axes.text(x, y + 3.6 * (len(lines) - 1), lines[0], size=6.5, weight=weight, **look)
         if len(lines) > 1:
             axes.text(x, y - 3.8, lines[1], size=5.8, color="#A63603", **look)
         taken = np.vstack([taken, [x, y, *half]])
@@ -308,21 +332,24 @@ def _overlaps(centres: Floats, half: Floats, boxes: Floats) -> Mask:
     return near[..., 0] & near[..., 1]
 
 
-def _draw_key(page: Axes, places: pd.DataFrame, routes: pd.DataFrame, *, people: bool) -> None:
+def _draw_key(
+    page: Axes, layout: _Page, places: pd.DataFrame, routes: pd.DataFrame, *, people: bool
+) -> None:
     """Explain each mark that the map has, from the top down."""
-    x, y = _KEY + 11, _MAP[1] + 8
+    left, y = layout.key_left, layout.key_top
+    x = left + 11
 
     def line(text: str, step: float = 13, indent: float = 27, **look: object) -> float:
         nonlocal y
         y -= step
-        page.text(_KEY + indent, y, text, look, size=6.5, va="center")
+        page.text(left + indent, y, text, look, size=6.5, va="center")
         return y
 
     def colour_bar(heading: str, meaning: str, colours: tuple[str, float, float]) -> None:
         nonlocal y
         line(heading, 19, 0, weight="bold")
-        corner = _KEY + 3, line(meaning, 9, 0) - 12
-        axes = page.figure.add_axes((*(corner / _PAGE), *((100, 5) / _PAGE)))
+        corner = left + 3, line(meaning, 9, 0) - 12
+        axes = _add_axes(page.figure, corner, np.array([100, 5]))
         scale = ScalarMappable(Normalize(0, 1), colour_range(*colours))
         look: Look = {"ticks": [0, 0.5, 1], "format": PercentFormatter(1)}
         page.figure.colorbar(scale, axes, orientation="horizontal", **look)
@@ -337,6 +364,8 @@ def _draw_key(page: Axes, places: pd.DataFrame, routes: pd.DataFrame, *, people:
     for (column, name), colour in zip(_NODE_COLUMNS.items(), _RINGS, strict=True):
         if _treated(places, column).any():
             page.scatter(x, line(name), 60, fc="none", ec=colour, lw=0.9)
+    if style.is_narrow():
+        left, y = layout.size[0] - _KEY_WIDTH, layout.key_top + 6
     if (places["cut"] >= _LEAST_CUT).any():
         words = (
             ("Stay at home", "Share of those not travelling")
@@ -351,19 +380,17 @@ def _draw_key(page: Axes, places: pd.DataFrame, routes: pd.DataFrame, *, people:
         for amount in (float(f"{share * most:.1g}") for share in (0.9, 0.1)):
             at = line(f"{number(amount)} {'travellers stopped' if people else 'of weight cut'}", 12)
             width = max(routes["width"].max() * np.sqrt(amount / most), _THINNEST)
-            page.add_patch(_arrow(np.r_[_KEY, at], np.r_[_KEY + 22, at], width, fc=style.BLUE))
+            page.add_patch(_arrow(np.r_[left, at], np.r_[left + 22, at], width, fc=style.BLUE))
         if people:
             line("(from home to destination)", 10, color=style.GREY)
 
 
-def _draw_locator(figure: Figure, degrees: Floats, view: _View) -> None:
+def _draw_locator(axes: Axes, size: Floats, degrees: Floats, view: _View) -> None:
     """A small map of the whole network, with a frame around the part that is shown."""
-    size = np.array([_PAGE[0] - _KEY - 2, 80])
     spots = view.project(degrees)
     low, high = np.quantile(spots, [0.015, 0.985], axis=0, method="nearest")
     usual = ((low <= spots) & (spots <= high)).all(axis=1)  # far islands would shrink the rest
     whole = _View.around(np.vstack([degrees[usual], view.corners()]), size, margin=5)
-    axes = _canvas(figure, (_KEY, 1), size)
     axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, clip_on=False))
     dot = np.clip(60 / np.sqrt(len(degrees)), 0.5, 4)
     _dots(axes, whole.project(degrees), dot, fc="0.6", lw=0, rasterized=True, zorder=2)

@@ -11,7 +11,7 @@ from netcordon.report.plots.style import GENERIC, Look, Wording, new_figure, num
 @styled
 def plot_cost_function(curve: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     """`curve` has `investment` and `controlled_weight`, from no control to the full cut."""
-    figure = new_figure(style.SINGLE_COLUMN, 2.6)
+    figure = new_figure(style.SINGLE_COLUMN, 1.8 + 0.23 * style.figure_width(style.SINGLE_COLUMN))
     axes = figure.subplots()
     full_cost, floor = curve[["investment", "controlled_weight"]].iloc[-1]
     base = curve["controlled_weight"].iloc[0]

@@ -1,18 +1,24 @@
 """The heuristics against the optimum, at equal cost."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from netcordon.report.plots import style
 from netcordon.report.plots.panels import budget_axis, plain_numbers
-from netcordon.report.plots.style import GENERIC, Wording, new_figure, number, styled, title
+from netcordon.report.plots.style import GENERIC, Look, Wording, new_panels, number, styled, title
 
-_OPTIMUM = "0.72"  # a broad pale line, so that a heuristic that matches it still shows
+# The optimum is broad and pale, so that a heuristic that matches it still shows.
+_COLOURS = ("0.8", *style.PALETTE[:6], "#882255", style.INK)
+_LOOKS: dict[str, Look] = {
+    "optimum": {"lw": 4.5, "marker": "", "solid_capstyle": "butt"},
+    "one pass": {"marker": "o", "markersize": 4, "mfc": "none", "mew": 0.7},
+    "greedy": {"marker": "x", "markersize": 3, "mew": 0.7, "ls": (0, (2, 2))},
+}
+_LEAST_SHORTFALL = 1e-6  # any less is the solver's rounding
 
 
 @styled
@@ -23,27 +29,28 @@ def plot_heuristics(
     wording: Wording = GENERIC,
 ) -> Figure:
     """Draw the tables of `compare_heuristics`. The optimum comes first in both."""
-    figure = new_figure(height=2.7)
-    rates, shares, least = figure.subplots(1, 3, width_ratios=(1.15, 1.15, 1))
+    figure, (rates, shares, least) = new_panels((1.15, 1.15, 1), 2.8)
     names = list(containment["strategy"])
-    colours = dict(zip(names, (_OPTIMUM, *style.PALETTE), strict=False))
+    colours = dict(zip(names, _COLOURS, strict=False))
     for strategy, marker in zip(names, style.MARKERS, strict=True):
         rows = comparison[comparison["strategy"] == strategy]
-        look: dict[str, Any] = {"color": colours[strategy], "marker": marker, "markersize": 2.4}
-        look["clip_on"] = False
-        look |= {"lw": 3.5, "markersize": 4.5} if strategy == "optimum" else {"lw": 0.9}
+        look: Look = {"color": colours[strategy], "marker": marker, "markersize": 2.4, "lw": 0.9}
+        look |= {"clip_on": False, **_LOOKS.get(strategy, {})}
         rates.plot(rows["budget"], rows["decay_rate"], label=strategy, **look)
-        shares.plot(rows["budget"], rows["share_of_gain"].astype(float), **look)
+        missed = 1 - rows["share_of_gain"].astype(float)
+        shares.plot(rows["budget"], missed.where(missed > _LEAST_SHORTFALL), **look)
     rates.axhline(0, color=style.GREY, lw=0.6, ls=":")
     for axes in (rates, shares):
         budget_axis(axes, comparison["budget"], wording.cost_label(), ticks=4)
     rates.set_ylabel(wording.rate_label())
     title(rates, "a", "At equal cost")
-    shares.set(ylabel="Share of the optimum's gain in ε", ylim=(0, 1.04))
-    shares.yaxis.set_major_formatter(PercentFormatter(1))
-    title(shares, "b", "Against the optimum")
+    shares.set(ylim=(_LEAST_SHORTFALL, 1), yscale="log", ylabel="Share of the gain in ε missed")
+    shares.yaxis.set_major_locator(LogLocator(numticks=8))
+    shares.yaxis.set_minor_locator(NullLocator())
+    shares.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{number(100 * share)}%"))
+    title(shares, "b", "Short of the optimum")
     _containment_bars(least, containment, colours, wording)
-    figure.legend(loc="outside lower center", ncols=len(names), columnspacing=0.9, handlelength=1.4)
+    style.add_key(figure, columnspacing=0.9, handletextpad=0.4)
     return figure
 
 
@@ -70,4 +77,4 @@ def _containment_bars(
     axes.invert_yaxis()
     axes.tick_params(axis="y", length=0)
     axes.set(xlabel=wording.cost_label(), xlim=(0, 1.35 * budgets.max()))
-    plain_numbers(axes, ticks=4)
+    plain_numbers(axes, ticks=3)

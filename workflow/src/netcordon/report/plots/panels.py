@@ -5,11 +5,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from netcordon.report.plots.style import GREY, INK, number
+from netcordon.arrays import Floats
+from netcordon.report.plots.style import GREY, INK, Look, number, tint
 
 NODE_INVESTMENTS = {"vaccines": "vaccine_investment", "antidotes": "antidote_investment"}
+SHADE: Look = {"color": tint(GREY, 0.1), "linewidth": 0, "zorder": -1}
 
 _WIDE_GRID = 150  # largest budget over smallest, from which a linear axis hides the small ones
+_HEAVY_TAIL = 50  # largest value over the median, likewise
 _DUST = 1e-9  # of all that is spent: a solver leaves this much where it means nothing
 
 
@@ -17,6 +20,12 @@ def say(axes: Axes, text: str) -> None:
     """Fill a panel that has nothing to draw with the reason."""
     axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
     axes.set(xticks=[], yticks=[])
+
+
+def is_heavy_tailed(values: Floats) -> bool:
+    """Whether a linear scale would crowd most of the positive values against zero."""
+    positive = values[values > 0]
+    return bool(len(positive) and positive.max() > _HEAVY_TAIL * np.median(positive))
 
 
 def zero_line(axes: Axes) -> None:

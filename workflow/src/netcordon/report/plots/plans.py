@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from netcordon.report.plots import style
-from netcordon.report.plots.style import GENERIC, Wording, new_figure, styled, title
+from netcordon.report.plots.style import GENERIC, Wording, new_panels, styled, title
 from netcordon.wording import shown
 
 # By their name in plans.csv: what each is called, and its colour.
@@ -23,20 +23,25 @@ PLANS = {
 @styled
 def plot_plans(plans: pd.DataFrame, headline: float, *, wording: Wording = GENERIC) -> Figure:
     """Rank the plans at the headline budget, and follow each over all budgets."""
-    figure = new_figure(style.DOUBLE_COLUMN, 3.0)
-    ranking, curves = figure.subplots(1, 2, width_ratios=[1, 1.15])
+    figure, (ranking, curves) = new_panels([1, 1.15], 3.0)
     free = plans[plans["plan"] == "no-control"]
     plans = plans[plans["plan"].isin(PLANS) & (plans["budget"] > 0)]
     ranked = pd.concat([plans[plans["budget"] == headline].sort_values("cases"), free])
     for row, (plan, cases) in enumerate(zip(ranked["plan"], ranked["cases"], strict=True)):
         look = {"color": PLANS[plan][1], "marker": style.MARKERS[list(PLANS).index(plan)]}
-        ranking.barh(row, cases, 0.6, color=look["color"])
+        ranking.barh(row, cases, 0.4 if style.is_narrow() else 0.6, color=look["color"])
         ranking.annotate(
             shown(cases), (cases, row), (3, 0), textcoords="offset points", va="center"
         )
         sweep = plans[plans["plan"] == plan]
         curves.plot(sweep["budget"], sweep["cases"], zorder=20 - row, **look)
-    ranking.set_yticks(range(len(ranked)), [PLANS[plan][0] for plan in ranked["plan"]])
+    names = [PLANS[plan][0] for plan in ranked["plan"]]
+    if style.is_narrow():  # above their bars, so that both panels keep the whole width
+        for row, name in enumerate(names):
+            ranking.annotate(name, (0, row - 0.25), (2, 1.5), textcoords="offset points", size=6.5)
+        ranking.set(yticks=[], ylim=(-0.9, len(names) - 0.6))
+    else:
+        ranking.set_yticks(range(len(ranked)), names)
     ranking.set(xlim=(0, 1.3 * ranked["cases"].max()), xticks=[], xlabel="Bound on the mean cases")
     ranking.invert_yaxis()
     ranking.spines["bottom"].set_visible(False)

@@ -38,8 +38,7 @@ def plot_sensitivity(
 ) -> Figure:
     """Draw `sensitivity_table`: a row of panels for each scenario."""
     scenarios = table.groupby("scenario", sort=False)
-    figure = new_figure(height=0.5 + 2.1 * scenarios.ngroups)
-    grid = figure.subplots(scenarios.ngroups, 4, squeeze=False, width_ratios=(4.6, 4.6, 8.4, 2.7))
+    figure, grid = _lay_out(scenarios.ngroups)
     for row, (name, rows) in enumerate(scenarios):
         *panels, noise = grid[row]
         baseline = rows[rows["factor"] == "baseline"].iloc[0]
@@ -52,9 +51,12 @@ def plot_sensitivity(
             axes.set_xlabel(label)
         for axes in panels[1:]:
             axes.sharey(panels[0])
-            axes.tick_params(labelleft=False)
-        panels[0].margins(y=0.15)
+            axes.tick_params(labelleft=style.is_narrow() and axes is panels[2])
+        panels[0].margins(y=0.25 if style.is_narrow() else 0.15)
         panels[0].set_ylabel(wording.rate_label())
+        if style.is_narrow():
+            for axes in (panels[0], panels[2], noise):
+                axes.set_ylabel(wording.rate_label().replace(" (", "\n("))
         noise.axhline(baseline["decay_rate"], **_BASELINE)
         _noise(noise, rows[rows["factor"] == "noise"])
         title(
@@ -63,8 +65,23 @@ def plot_sensitivity(
     key = {
         line.get_label(): line for axes in grid[0] for line in axes.get_legend_handles_labels()[0]
     }
-    figure.legend(handles=list(key.values()), loc="outside lower center", ncols=5)
+    style.add_key(figure, list(key.values()))
     return figure
+
+
+def _lay_out(count: int) -> tuple[Figure, list[list[Axes]]]:
+    """Four panels for each scenario: in a row, or in three rows if the figure is narrow."""
+    if not style.is_narrow():
+        figure = new_figure(height=0.5 + 2.1 * count)
+        grid = figure.subplots(count, 4, squeeze=False, width_ratios=(4.6, 4.6, 8.4, 2.7))
+        return figure, grid.tolist()
+    figure = new_figure(height=0.5 + 4.2 * count)
+    rows = figure.add_gridspec(3 * count, 2, height_ratios=[1, 1, 0.6] * count)
+    spans = [
+        [rows[top, 0], rows[top, 1], rows[top + 1, :], rows[top + 2, :]]
+        for top in range(0, 3 * count, 3)
+    ]
+    return figure, [[figure.add_subplot(span) for span in row] for row in spans]
 
 
 def _variants(axes: Axes, rows: pd.DataFrame, baseline: float) -> None:
@@ -96,9 +113,9 @@ def _noise(axes: Axes, rows: pd.DataFrame) -> None:
         axes.vlines(places, rates.min(), rates.max(), color=colour, lw=1)
         axes.plot(places, rates.median(), marker, color=colour, ms=3.5, label=label)
     _categories(axes, [number(sigma) for sigma in levels.size().index])
-    axes.set_xlabel("Noise σ\n(closer scale)")
+    axes.set_xlabel("Noise σ" + (" " if style.is_narrow() else "\n") + "(closer scale)")
 
 
 def _categories(axes: Axes, labels: list[str]) -> None:
-    axes.set_xticks(range(len(labels)), labels, fontsize=6)
+    axes.set_xticks(range(len(labels)), labels, fontsize=5.5 if style.is_narrow() else 6)
     axes.set_xlim(-0.6, max(len(labels), 1) - 0.4)

@@ -1,9 +1,12 @@
 """The look that all figures share, their wording, and saving them reproducibly."""
 
+import io
 import math
+import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -11,15 +14,19 @@ from typing import Any, ParamSpec, TypeAlias
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import Colormap, ListedColormap
-from matplotlib.figure import Figure
+from matplotlib.colors import Colormap, ListedColormap, to_rgb
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.font_manager import FontProperties
 from matplotlib.rcsetup import cycler
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
 
 from netcordon.errors import InputError
 from netcordon.io.files import PathLike, atomic_path
+from netcordon.report.plots.fonts import FALLBACK, installed_fonts, is_truetype
 
 Look: TypeAlias = dict[str, Any]  # keywords for matplotlib
 Arguments = ParamSpec("Arguments")
@@ -27,6 +34,7 @@ Arguments = ParamSpec("Arguments")
 # A journal's column widths, in inches.
 SINGLE_COLUMN = 3.5
 DOUBLE_COLUMN = 7.2
+_NARROW = 6.65  # below this, panels stand one above another, as text keeps its size
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -43,7 +51,6 @@ _UNDATED: dict[str, dict[str, Any]] = {
     ".svg": {"Date": None, "Creator": None},
 }
 _STYLE: dict[str, Any] = {
-    "font.family": "DejaVu Sans",  # ships with matplotlib, so every machine draws the same
     "font.size": 7,
     "text.parse_math": False,  # a label such as $x$ stays text
     "axes.titlesize": 7.5,
@@ -72,11 +79,19 @@ _STYLE: dict[str, Any] = {
     "lines.markersize": 3,
     "legend.fontsize": 6.5,
     "legend.frameon": False,
-    "savefig.dpi": 300,
-    "pdf.fonttype": 42,  # text that can be searched and edited
     "svg.fonttype": "none",
     "svg.hashsalt": "netcordon",
 }
+
+
+@dataclass(frozen=True)
+class _Format:
+    width: float | None = None  # in inches
+    dpi: int = 300
+    fonts: Sequence[str] = ()
+
+
+_FORMAT = ContextVar("format", default=_Format())  # noqa: B039 (it is frozen)
 
 
 @dataclass(frozen=True)
@@ -108,6 +123,21 @@ GENERIC = Wording()
 AIR_TRAFFIC = Wording("airport", "route", "traffic", "million passengers a year")
 
 
+@contextmanager
+def figure_format(
+    *, width: float | None = None, dpi: int = 300, font: Sequence[str] = ()
+) -> Iterator[None]:
+    """Set the width in millimetres, resolution and fonts of figures drawn and saved within.
+
+    With no width, each figure takes its own. A letter comes from the first font that has it.
+    """
+    token = _FORMAT.set(_Format(width and width / 25.4, dpi, installed_fonts(font)))
+    try:
+        yield
+    finally:
+        _FORMAT.reset(token)
+
+
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     """Make a plot function draw in the shared style, whatever the user's own settings."""
 
@@ -122,23 +152,83 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return draw_in_style
 
 
+def figure_width(usual: float = DOUBLE_COLUMN) -> float:
+    """The width that was asked for, or else the usual one, in inches."""
+    return _FORMAT.get().width or usual
+
+
+def is_narrow() -> bool:
+    """Whether the figure has no room for panels side by side."""
+    return figure_width() < _NARROW
+
+
 def new_figure(width: float = DOUBLE_COLUMN, height: float = 3.0) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    """An empty figure of this size in inches, unless another width was asked for."""
+    return Figure(figsize=(figure_width(width), height), layout="constrained")
 
 
-def title(axes: Axes, letter: str, text: str = "", *, pad: float = 6) -> None:
-    """Head a panel with its letter, `pad` points above it."""
-    axes.set_title(f"({letter}) {text}".rstrip(), pad=pad)
+def new_panels(widths: Sequence[float], height: float) -> tuple[Figure, list[Axes]]:
+    """A figure with a row of panels of these relative widths, or a column if it is narrow."""
+    if is_narrow():
+        figure = new_figure(height=0.7 + 2.0 * len(widths))
+        return figure, list(figure.subplots(len(widths), squeeze=False)[:, 0])
+    figure = new_figure(height=height)
+    return figure, list(figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0])
+
+
+def add_key(figure: FigureBase, handles: Sequence[Artist] = (), **look: Any) -> None:
+    """Put a legend under the panels, in as few rows as fit. By default it has all their labels."""
+    handles = handles or [h for axes in figure.axes for h in axes.get_legend_handles_labels()[0]]
+    look = {"fontsize": 6.5, "handlelength": 1.6, "handletextpad": 0.6, "columnspacing": 1.4} | look
+    size = look["fontsize"]
+    beside = size * (look["handlelength"] + look["handletextpad"] + look["columnspacing"])
+    widths = np.array([text_width(str(handle.get_label()), size) + beside for handle in handles])
+    room = 72 * figure.bbox.width / figure.dpi - 6
+    for rows in range(1, len(handles) + 1):
+        columns = math.ceil(len(handles) / rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
+            break
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, **look)
+
+
+def text_width(text: str, size: float, weight: str = "normal") -> float:
+    """The width of one line of text, in points."""
+    font = FontProperties(size=size, weight=weight)
+    return text_to_path.get_text_width_height_descent(text, font, False)[0]
+
+
+def wrapped(text: str, size: float, room: float) -> str:
+    """The text, broken into lines of at most `room` points."""
+    lines: list[str] = []
+    for word in text.split(" "):
+        if lines and text_width(f"{lines[-1]} {word}", size) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return "\n".join(lines)
+
+
+def tint(colour: str, strength: float = 0.25) -> tuple[float, ...]:
+    """The colour mixed with white. It stands in for transparency, which EPS does not have."""
+    return tuple(1 - strength * (1 - part) for part in to_rgb(colour))
+
+
+def title(axes: Axes, letter: str, text: str = "") -> None:
+    """Head a panel with its letter."""
+    axes.set_title(f"({letter}) {text}".rstrip())
 
 
 def save_figure(figure: Figure, *paths: PathLike) -> None:
     """Write the figure to each path, in the format that its suffix names, with no date in it."""
     for path in paths:
         suffix = Path(path).suffix.lower()
-        if suffix not in _UNDATED:
-            raise InputError(f"{path}: a figure's name must end in .pdf, .png or .svg.")
+        if suffix not in (*_UNDATED, ".eps"):
+            raise InputError(f"{path}: a figure's name must end in .pdf, .png, .svg or .eps.")
         with _style(), atomic_path(path) as scratch:
-            figure.savefig(scratch, metadata=_UNDATED[suffix])
+            if suffix == ".eps":
+                scratch.write_bytes(_postscript(figure))
+            else:
+                figure.savefig(scratch, metadata=_UNDATED[suffix])
 
 
 def colour_range(name: str, low: float, high: float) -> Colormap:
@@ -165,9 +255,29 @@ def short_label(label: object, length: int = 22) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def _postscript(figure: Figure) -> bytes:
+    """The figure as EPS, with no date. No layer becomes pixels, which would hide those beneath."""
+    layers = figure.findobj(Artist.get_rasterized)
+    for layer in layers:
+        layer.set_rasterized(False)
+    figure.savefig(file := io.BytesIO(), format="eps")
+    for layer in layers:
+        layer.set_rasterized(True)
+    return re.sub(rb"%%CreationDate: .*\n", b"", file.getvalue(), count=1)
+
+
 @contextmanager
 def _style() -> Iterator[None]:
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    chosen = _FORMAT.get()
+    # Type 42 is text that can be searched and edited.
+    embedding = 42 if all(map(is_truetype, chosen.fonts)) else 3
+    settings: dict[str, Any] = {
+        "font.family": [*chosen.fonts, FALLBACK],
+        "savefig.dpi": chosen.dpi,
+        "pdf.fonttype": embedding,
+        "ps.fonttype": embedding,
+    }
+    with matplotlib.style.context(["default", _STYLE, settings]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which says as much as the warning.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")

@@ -10,14 +10,23 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import budget_axis, plain_numbers, say, zero_line
-from netcordon.report.plots.style import GENERIC, Look, Wording, new_figure, number, styled, title
+from netcordon.report.plots.panels import SHADE, budget_axis, plain_numbers, say, zero_line
+from netcordon.report.plots.style import (
+    GENERIC,
+    Look,
+    Wording,
+    new_figure,
+    new_panels,
+    number,
+    styled,
+    title,
+)
 from netcordon.solvers.solution import swept_value
 
 _RESOURCES = ("traffic", "vaccines", "antidotes")
 _MARKERS = dict(zip(("all", *_RESOURCES), style.MARKERS, strict=False))
 _ONE_PANEL = 4.6
-_TICK_LETTERS = 45  # that fit side by side under a panel
+_TICK_LETTERS = 40  # that fit side by side under a panel
 
 
 @styled
@@ -25,8 +34,7 @@ def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     """The objective's best value at each budget, and its split if several resources take part."""
     sweep, value = sweep.sort_values("budget"), swept_value(sweep)
     if len(_used(sweep)) > 1:
-        figure = new_figure(style.DOUBLE_COLUMN, 3.2)
-        rates, split = figure.subplots(1, 2)
+        figure, (rates, split) = new_panels((1, 1), 3.2)
         _draw_split(split, sweep, wording)
         title(rates, "a", "What each budget buys")
         title(split, "b", "How the budget is split")
@@ -41,8 +49,7 @@ def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
 @styled
 def plot_resources(sweeps: Mapping[str, pd.DataFrame], *, wording: Wording = GENERIC) -> Figure:
     """The split of `sweeps["all"]`, and its decay rate against that of each resource alone."""
-    figure = new_figure(style.DOUBLE_COLUMN, 3.2)
-    split, rates = figure.subplots(1, 2)
+    figure, (split, rates) = new_panels((1, 1), 3.2)
     _draw_split(split, sweeps["all"].sort_values("budget"), wording)
     _draw_curves(rates, sweeps, wording)
     _legend_below(rates)
@@ -119,7 +126,7 @@ def _finish_values(axes: Axes, budgets: pd.Series, value: str, wording: Wording)
         return
     if value == "r0":
         axes.set(ylabel="R₀", ylim=(0, 1.1 * max(axes.dataLim.y1, 1)))
-        axes.axhspan(0, 1, color=style.GREY, alpha=0.1, linewidth=0)
+        axes.axhspan(0, 1, **SHADE)
         axes.annotate("Contained (R₀ < 1)", (4, 4), xycoords="axes points", color="0.35")
         return
     axes.set_ylabel(wording.rate_label())
@@ -127,7 +134,7 @@ def _finish_values(axes: Axes, budgets: pd.Series, value: str, wording: Wording)
     span = high - low or 1.0
     top = high + 0.1 * span
     axes.set_ylim(low - 0.05 * span, top)
-    axes.axhspan(0, top, color=style.GREY, alpha=0.1, linewidth=0)
+    axes.axhspan(0, top, **SHADE)
     zero_line(axes)
     place: Look = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
     axes.annotate("Contained (ε > 0)", (0, 1), (4, -3), color="0.35", fontsize=6.5, **place)

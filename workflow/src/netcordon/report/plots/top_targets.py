@@ -9,7 +9,15 @@ from matplotlib.ticker import FuncFormatter
 from netcordon.problem.actions import leading
 from netcordon.report.plots import style
 from netcordon.report.plots.panels import plain_numbers, say
-from netcordon.report.plots.style import GENERIC, Wording, new_figure, short_label, styled, title
+from netcordon.report.plots.style import (
+    GENERIC,
+    Look,
+    Wording,
+    new_figure,
+    short_label,
+    styled,
+    title,
+)
 from netcordon.wording import change, shown
 
 _KINDS = {
@@ -31,34 +39,44 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
         return figure
     first = leading(actions, top)
     rows = np.arange(len(first))
-    figure = new_figure(style.DOUBLE_COLUMN, 1.1 + 0.16 * max(len(rows), 3))
-    effects, costs = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    narrow = style.is_narrow()  # then each name stands above its bar, and not beside it
+    figure = new_figure(height=1.1 + (0.27 if narrow else 0.16) * max(len(rows), 3))
+    effects, costs = figure.subplots(1, 2, sharey=True, width_ratios=(3, 1.3 if narrow else 2))
+    thickness = 0.4 if narrow else 0.7
     colours = [_KINDS[action][1] for action in first["action"]]
-    bars = effects.barh(rows, first["effect"], 0.7, color=colours)
+    bars = effects.barh(rows, first["effect"], thickness, color=colours)
     changes = [
         f"{change(row['change'])} ({shown(row['before'], 3)} → {shown(row['after'], 3)})"
         for row in first.to_dict("records")
     ]
     effects.bar_label(bars, changes, padding=2, fontsize=6)
-    costs.barh(rows, first["cost"], 0.7, color=colours)
+    costs.barh(rows, first["cost"], thickness, color=colours)
 
-    effects.set_yticks(rows, [_label(where) for where in first["where"]])
-    effects.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Share of the effect of all actions")
-    effects.set_xlim(0, 1.8 * first["effect"].max() or 1)
+    names = [_label(where) for where in first["where"]]
+    if narrow:
+        for row, name in enumerate(names):
+            look: Look = {"textcoords": "offset points", "size": 6, "in_layout": False}
+            effects.annotate(name, (0, row - thickness / 2), (2, 2), **look)
+        effects.set(yticks=[], zorder=1)
+    else:
+        effects.set_yticks(rows, names)
+    effects.set(ylim=(len(rows) - 0.4, -0.9), xlabel="Share of the effect of all actions")
+    effects.set_xlim(0, (2.3 if narrow else 1.8) * first["effect"].max() or 1)
     plain_numbers(effects, ticks=4)
     effects.xaxis.set_major_formatter(
         FuncFormatter(lambda share, _: f"{100 * share:g}%" * int(share <= 1))
     )
-    costs.set_xlabel(wording.cost_label("Investment"))
-    plain_numbers(costs, ticks=4)
+    costs.set_xlabel(wording.cost_label("Investment").replace(" (", "\n(" if narrow else " ("))
+    plain_numbers(costs, ticks=2 if narrow else 4)
     for axes in (effects, costs):
         axes.tick_params(axis="y", length=0)
     rest = actions["cost"].sum() - first["cost"].sum() > 1e-9 * actions["cost"].sum()
-    title(effects, "a", "Effect and change" + f": the top of {len(actions):,} actions" * int(rest))
+    top_of = (":\n" if narrow else ": ") + f"the top of {len(actions):,} actions"
+    title(effects, "a", "Effect and change" + top_of * int(rest))
     title(costs, "b", "Cost")
     kinds = [kind for action, kind in _KINDS.items() if action in set(first["action"])]
     key = [Patch(color=colour, label=label) for label, colour in kinds]
-    figure.legend(handles=key, loc="outside lower right", ncols=3, handlelength=0.8)
+    style.add_key(figure, key, handlelength=0.8)
     return figure
 
 

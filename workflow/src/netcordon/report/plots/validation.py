@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from netcordon.report.plots import style
-from netcordon.report.plots.panels import plain_numbers, say
+from netcordon.report.plots.panels import SHADE, plain_numbers, say
 from netcordon.report.plots.style import (
     GENERIC,
     Look,
     Wording,
     new_figure,
+    new_panels,
     number,
     short_label,
     styled,
@@ -31,7 +32,6 @@ _BOUNDS: Look = {
     "mean_field": ("Mean field", style.INK, "--"),
     "linear_bound": ("Linear bound", style.GREY, ":"),
 }
-_BAND: Look = {"alpha": 0.25, "linewidth": 0}
 
 
 @styled
@@ -42,10 +42,14 @@ def plot_validation(cases: Mapping[str, Case], *, wording: Wording = GENERIC) ->
     """
     if all("mean_cases" in trajectory for trajectory, _, _ in cases.values()):
         return _plot_cases({name: (case[0], case[2]) for name, case in cases.items()}, wording)
-    figure = new_figure(style.DOUBLE_COLUMN, 5.0)
-    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.08, 1])[:, 0]
-    means = above.subplots(1, len(cases), squeeze=False)[0]
-    survival, extinction, rates = below.subplots(1, 3)
+    narrow = style.is_narrow()
+    figure = new_figure(height=8.8 if narrow else 5.0)
+    heights = [0.8 if narrow else 1.08, 1]
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
+    means, (survival, extinction, rates) = (
+        part.subplots(*((count, 1) if narrow else (1, count)), squeeze=False).ravel()
+        for part, count in ((above, len(cases)), (below, 3))
+    )
     letters = (chr(ord("a") + index) for index in range(len(cases) + 3))
     colours = {name: _COLOURS[index % len(_COLOURS)] for index, name in enumerate(cases)}
     for axes, (name, (trajectory, extinctions, summary)) in zip(means, cases.items(), strict=True):
@@ -55,13 +59,17 @@ def plot_validation(cases: Mapping[str, Case], *, wording: Wording = GENERIC) ->
         _draw_survival(survival, trajectory, colours[name], width, wording)
         _draw_extinctions(extinction, extinctions, summary, colours[name], name)
         title(axes, next(letters), name + ("" if summary["passed"] else ": exceeds a bound"))
-    means[0].set_ylabel(f"Mean number of infected {wording.node}s")
+    means[len(means) // 2 if narrow else 0].set_ylabel(f"Mean number of infected {wording.node}s")
+    for axes in means[:-1] if narrow else ():
+        axes.set_xlabel("")
     summaries = {name: summary for name, (_, _, summary) in cases.items()}
-    above.legend(handles=_mean_key(list(summaries.values())), loc="outside lower center", ncols=3)
+    style.add_key(above, _mean_key(list(summaries.values())))
     _finish_extinctions(extinction, wording)
     _draw_rates(rates, summaries, colours, wording)
     names = [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
-    below.legend(handles=names, loc="outside lower center", ncols=len(names))
+    style.add_key(below, names)
+    for axes in (survival, extinction) if narrow else ():
+        axes.set_ylabel(axes.get_ylabel().replace(" (", "\n(").replace(" still", "\nstill"))
     for axes, text in ((survival, "Survival"), (extinction, "Extinction"), (rates, "Decay rate")):
         title(axes, next(letters), text)
     return figure
@@ -78,22 +86,20 @@ def plot_simulation(
         baseline = {"No control": (free, {"passed": True})} if "mean_cases" in free else {}
         name = "With the plan" if baseline else "This outbreak"
         return _plot_cases(baseline | {name: (trajectory, summary)}, wording)
-    figure = new_figure(style.DOUBLE_COLUMN, 2.9)
-    mean, survival = figure.subplots(1, 2)
+    figure, (mean, survival) = new_panels((1, 1), 2.9)
     _draw_mean(mean, trajectory, summary, style.BLUE, wording)
     _draw_survival(survival, trajectory, style.BLUE, 1.2, wording)
     mean.set_ylabel(f"Mean number of infected {wording.node}s")
     title(mean, "a", "Outbreak size")
     title(survival, "b", "Survival")
     key = _mean_key([summary], style.BLUE)[: 1 + len(_BOUNDS.keys() & set(trajectory))]
-    figure.legend(handles=key, loc="outside lower center", ncols=3)
+    style.add_key(figure, key)
     return figure
 
 
 def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Wording) -> Figure:
     """The new infections, the number infected and the survival, each with a line a case."""
-    figure = new_figure(style.DOUBLE_COLUMN, 3.1)
-    so_far, infected, survival = figure.subplots(1, 3, width_ratios=[1.5, 1, 1])
+    figure, (so_far, infected, survival) = new_panels([1.5, 1, 1], 3.1)
     key, latest = [], max(table["time"].iloc[-1] for table, _ in cases.values())
     for (name, (table, summary)), colour in zip(cases.items(), cycle(_COLOURS)):
         _draw_count(so_far, table, colour, "mean_cases", "cases", "linear_cases")
@@ -125,15 +131,19 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
     key.append(Line2D([], [], color=style.INK, linestyle=":", label="Linear bound"))
     runs = {summary["runs"] for _, summary in cases.values() if "runs" in summary}
     heading = f"Means with 95% bands, over {_runs_text(runs)}"
-    figure.legend(handles=key, title=heading, loc="outside lower center", ncols=len(key))
+    style.add_key(figure, key, title=heading)
     return figure
+
+
+def _band(colour: str) -> Look:
+    return {"color": style.tint(colour), "linewidth": 0, "zorder": 0.4}
 
 
 def _draw_count(
     axes: Axes, table: pd.DataFrame, colour: str, mean: str, limits: str, bound: str
 ) -> None:
     time = table["time"]
-    axes.fill_between(time, table[f"{limits}_low"], table[f"{limits}_high"], color=colour, **_BAND)
+    axes.fill_between(time, table[f"{limits}_low"], table[f"{limits}_high"], **_band(colour))
     axes.plot(time, table[mean], color=colour, linewidth=1.3)
     if bound in table:
         axes.plot(time, table[bound], ":", color=style.INK, linewidth=0.9)
@@ -143,7 +153,7 @@ def _draw_mean(
     axes: Axes, trajectory: pd.DataFrame, summary: Summary, colour: str, wording: Wording
 ) -> None:
     time, mean = trajectory["time"], trajectory["mean_infected"]
-    axes.fill_between(time, trajectory["mean_low"], trajectory["mean_high"], color=colour, **_BAND)
+    axes.fill_between(time, trajectory["mean_low"], trajectory["mean_high"], **_band(colour))
     axes.plot(time, mean.where(mean > 0), color=colour, linewidth=1.1)
     bounds = [column for column in _BOUNDS if column in trajectory]
     for column in bounds:
@@ -175,7 +185,7 @@ def _draw_survival(
     axes: Axes, trajectory: pd.DataFrame, colour: str, width: float, wording: Wording
 ) -> None:
     time, low, high = (trajectory[name] for name in ("time", "survival_low", "survival_high"))
-    axes.fill_between(time, low, high, color=colour, **_BAND)
+    axes.fill_between(time, low, high, **_band(colour))
     axes.plot(time, trajectory["survival"], color=colour, linewidth=width)
     axes.set(ylim=(-0.02, 1.03), ylabel="Share of outbreaks still going")
     _time_axis(axes, axes.dataLim.x1, wording)
@@ -192,7 +202,6 @@ def _draw_extinctions(
     ends = extinctions["extinction_time"].dropna()
     counts, bins = np.histogram(ends.astype(float), 40, (0, summary["t_max"]))
     density = counts / (len(extinctions) * np.diff(bins))
-    axes.stairs(density, bins, fill=True, color=colour, **_BAND)
     label = f"{short_label(name)}: {number(100 * len(ends) / len(extinctions), 4)}%"
     axes.stairs(density, bins, baseline=None, color=colour, linewidth=0.9, label=label)
 
@@ -205,7 +214,8 @@ def _finish_extinctions(axes: Axes, wording: Wording) -> None:
     _time_axis(axes, axes.dataLim.x1, wording)
     axes.set_xlabel(wording.time_label("Extinction time"))
     heading = f"Runs that die out by t = {number(axes.dataLim.x1, 4)}"
-    axes.set(ylim=(0, 1.55 * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
+    headroom = 2.6 if style.is_narrow() else 1.55  # for the key
+    axes.set(ylim=(0, headroom * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
     look: Look = {"fontsize": 6, "title_fontsize": 6, "handlelength": 1, "borderaxespad": 0.2}
     axes.legend(loc="upper left", title=heading, alignment="left", **look)
 
@@ -222,7 +232,7 @@ def _draw_rates(
             axes.errorbar(rate, row + 0.18, xerr=margin, **bar)
         place: Look = {"transform": axes.get_yaxis_transform(), "fontsize": 6, "va": "bottom"}
         axes.text(0.02, row - 0.16, _rate_text(summary), **place)
-        axes.axhspan(row - 0.13, row + 0.3, color=style.GREY, alpha=0.1, linewidth=0)
+        axes.axhspan(row - 0.13, row + 0.3, **SHADE)
         axes.plot([0, 0], [row - 0.13, row + 0.3], color=style.GREY, linewidth=0.5, zorder=0)
     axes.margins(x=0.1)
     axes.set(
@@ -234,9 +244,10 @@ def _draw_rates(
 
 def _rate_text(summary: Summary) -> str:
     guaranteed, rate = summary["decay_rate"], summary["measured_decay_rate"]
+    between = "   " if style.is_narrow() else "\n"
     lines = [] if guaranteed is None else [f"◇ bound ε = {number(guaranteed)}"]
     if rate is None:
-        return "\n".join([*lines, "too few runs last to measure"])
+        return between.join([*lines, "too few runs last to measure"])
     margin = summary["measured_decay_rate_high"] - rate
     # No digits that are only noise.
     decimals = 1 - int(np.floor(np.log10(margin))) if margin > 0 else 0
@@ -244,4 +255,4 @@ def _rate_text(summary: Summary) -> str:
         measured = f"{rate:.{decimals}f} ± {margin:.{decimals}f}".replace("-", "−")
     else:
         measured = f"{number(rate)} ± {number(margin, 2)}"
-    return "\n".join([*lines, f"● measured {measured}"])
+    return between.join([*lines, f"● measured {measured}"])

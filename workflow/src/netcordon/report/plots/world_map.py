@@ -20,7 +20,6 @@ from netcordon.report.plots.style import (
     number,
     short_label,
     styled,
-    title,
 )
 
 _SOUTH, _NORTH = -58, 84
@@ -29,6 +28,7 @@ _ARC_POINTS = 40
 _MAX_NAMES = 30
 _LARGEST_RADIUS = 0.05  # on the projected map, which is about 5.4 wide
 _KEY = (0.1, 0.16, 0.15, 0.022)  # over the South Pacific
+_KEY_BELOW = (0.25, -0.17, 0.5, 0.04)  # where a narrow map has no room for it
 
 
 @styled
@@ -40,18 +40,23 @@ def plot_world_map(
     nodes = nodes.assign(investment=nodes[list(NODE_INVESTMENTS.values())].sum(axis=1))
     spent = edges["investment"].sum() + nodes["investment"].sum()
     cut, treated = (funded(table, table["investment"], spent) for table in (edges, nodes))
-    figure = new_figure(style.DOUBLE_COLUMN, 3.5 if treated.empty else 6.9)
+    width = style.figure_width()
+    height = 0.44 * width + (0.85 if style.is_narrow() else 0.3)
+    figure = new_figure(height=height * (1 if treated.empty else 2))
     panels = figure.subplots(1 if treated.empty else 2, squeeze=False)[:, 0]
     for axes in panels:
         _draw_globe(axes, places)
     left_out = _draw_routes(panels[0], cut, places, wording)
     text = f"{wording.traffic.capitalize()} limits: {_share(cut, spent, wording.edge)}{left_out}"
-    if treated.empty:
-        panels[0].set_title(text)
-        return figure
-    title(panels[0], "a", text)
-    _draw_nodes(panels[1], treated.join(places, on="node", how="inner"), wording)
-    title(panels[1], "b", f"Vaccines and antidotes: {_share(treated, spent, wording.node)}")
+    titles = [text]
+    if not treated.empty:
+        _draw_nodes(panels[1], treated.join(places, on="node", how="inner"), wording)
+        titles = [
+            f"(a) {text}",
+            f"(b) Vaccines and antidotes: {_share(treated, spent, wording.node)}",
+        ]
+    for axes, text in zip(panels, titles, strict=True):
+        axes.set_title(style.wrapped(text, 7.5, 72 * width - 16))
     return figure
 
 
@@ -67,7 +72,9 @@ def _draw_globe(axes: Axes, places: pd.DataFrame) -> None:
     border = outline(min(_SOUTH, places["latitude"].min()), max(_NORTH, places["latitude"].max()))
     axes.add_patch(Polygon(border, facecolor="0.98", edgecolor="0.8", linewidth=0.4))
     x, y = project(*places.to_numpy().T)
-    axes.plot(x, y, "o", color="0.62", markersize=1.1, markeredgewidth=0, rasterized=True, zorder=1)
+    axes.plot(
+        x, y, "o", color="0.62", ms=1.1 / _text_scale() ** 0.5, mew=0, rasterized=True, zorder=1
+    )
     (west, south), (east, north) = border.min(axis=0) - 0.01, border.max(axis=0) + 0.01
     axes.set(aspect="equal", xlim=(west, east), ylim=(south, north))
     axes.set_axis_off()
@@ -94,8 +101,10 @@ def _draw_routes(axes: Axes, cut: pd.DataFrame, places: pd.DataFrame, wording: W
     )
     axes.add_collection(arcs, autolim=False)
     arcs.set_clip_path(axes.patches[0])
-    bar = axes.figure.colorbar(arcs, cax=axes.inset_axes(_KEY), orientation="horizontal")
-    label = wording.cost_label("Investment in both\ndirections")
+    key = axes.inset_axes(_KEY_BELOW if style.is_narrow() else _KEY)
+    bar = axes.figure.colorbar(arcs, cax=key, orientation="horizontal")
+    label = wording.cost_label("Investment in both directions")
+    label = label if style.is_narrow() else style.wrapped(label, 6, 75)
     bar.ax.set_title(label, fontsize=6, loc="center", pad=3)
     bar.ax.tick_params(labelsize=6)
     if len(drawn) == len(pairs):
@@ -134,19 +143,28 @@ def _draw_pies(axes: Axes, centre: Floats, radius: Floats, on_vaccines: Floats) 
 
 
 def _draw_pie_key(axes: Axes, largest: float, wording: Wording) -> None:
-    """Sample sizes in the South Pacific, and the colours beneath them."""
+    """Draw sample sizes and the colours: in the South Pacific, or below a narrow map."""
+    unit = _text_scale()
+    middle, top = (-1.0, -1.25) if style.is_narrow() else (-1.72, -0.45)
     look: Look = {"ha": "center", "va": "center", "fontsize": 6}
-    axes.text(-1.72, -0.45, wording.cost_label("Investment"), **look)
-    for x, share in ((-1.95, 0.05), (-1.72, 0.25), (-1.49, 0.9)):
-        amount = float(f"{largest * share:.1g}")
+    axes.text(middle, top, wording.cost_label("Investment"), **look)
+    for step, share in ((-1, 0.05), (0, 0.25), (1, 0.9)):
+        amount, x = float(f"{largest * share:.1g}"), middle + 0.23 * unit * step
         radius = _LARGEST_RADIUS * np.sqrt(amount / largest)
-        axes.add_patch(Circle((x, -0.57), radius, fill=False, edgecolor=style.INK, linewidth=0.4))
-        axes.text(x, -0.69, number(amount), **look)
+        ring: Look = {"fill": False, "edgecolor": style.INK, "linewidth": 0.4, "clip_on": False}
+        axes.add_patch(Circle((x, top - 0.12 * unit), radius, **ring))
+        axes.text(x, top - 0.24 * unit, number(amount), **look)
     key = [
         Patch(color=style.RESOURCE_COLOURS[name], label=name.title()) for name in NODE_INVESTMENTS
     ]
-    place: Look = {"bbox_to_anchor": (-1.72, -0.74), "bbox_transform": axes.transData}
+    anchor = (1.0, top + 0.1) if style.is_narrow() else (middle, top - 0.29 * unit)
+    place: Look = {"bbox_to_anchor": anchor, "bbox_transform": axes.transData}
     axes.legend(handles=key, loc="upper center", handlelength=0.8, fontsize=6, **place)
+
+
+def _text_scale() -> float:
+    """How much more of the map a letter covers than at the usual width."""
+    return style.DOUBLE_COLUMN / style.figure_width()
 
 
 def _name_nodes(axes: Axes, labels: pd.Series, x: Floats, y: Floats, radius: Floats) -> None:
@@ -156,16 +174,19 @@ def _name_nodes(axes: Axes, labels: pd.Series, x: Floats, y: Floats, radius: Flo
     turn = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     directions = np.column_stack([np.cos(turn), np.sin(turn)])
     leader = {"arrowstyle": "-", "linewidth": 0.3, "shrinkA": 0, "shrinkB": 0, "color": style.INK}
-    for node in range(min(considered, _MAX_NAMES)):
+    unit = _text_scale()
+    for node in range(min(considered, round(_MAX_NAMES / max(unit, 1)))):
         name, centre = short_label(labels.iloc[node], 10), boxes[node, :2]
-        half = np.array([0.022 * len(name), 0.04])
-        reach = [directions * (half + radius[node] + gap) for gap in (0.02, 0.06, 0.11, 0.17)]
+        half = unit * np.array([max(0.022 * len(name), style.text_width(name, 5.5) / 185), 0.04])
+        reach = [
+            directions * (half + radius[node] + unit * gap) for gap in (0.02, 0.06, 0.11, 0.17)
+        ]
         spots = centre + np.concatenate(reach)
         apart = np.abs(spots[:, np.newaxis] - boxes[:, :2]) >= half + boxes[:, 2:]
         if len(free := spots[apart.any(axis=2).all(axis=1)]):
             spot = free[_crossings(centre, free, boxes).argmin()]
             boxes = np.vstack([boxes, [*spot, *half]])
-            backing = {"facecolor": "0.98", "linewidth": 0, "pad": 0.3, "alpha": 0.8}
+            backing = {"facecolor": "0.98", "linewidth": 0, "pad": 0.3}
             look: Look = {"ha": "center", "va": "center", "fontsize": 5.5}
             axes.annotate(name, tuple(centre), tuple(spot), arrowprops=leader, bbox=backing, **look)
 

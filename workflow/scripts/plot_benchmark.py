@@ -1,0 +1,19 @@
+"""Draw the benchmark's solve time against size."""
+
+from pathlib import Path
+from typing import Any
+
+from netcordon.pipeline.jobs import run_job
+from netcordon.report.plots.benchmark import plot_benchmark
+from netcordon.report.plots.style import figure_format, save_figure
+from netcordon.study.benchmark.measures import SHARES
+from netcordon.study.benchmark.report import read_figures
+
+
+def main(job: Any) -> None:
+    tables = {Path(path).stem: read_figures(path) for path in job.input.tables}
+    with figure_format(**job.params.look):
+        save_figure(plot_benchmark(tables, SHARES), *job.output)
+
+
+run_job(main, globals()["snakemake"])
