@@ -74,7 +74,7 @@ claims:
     basis: proof
     finding:
       holds: Cutting every route to its limit can cost as little as the paper says.
-      fails: On no realistic traffic does cutting every route cost as little as the paper says.
+      fails: Cutting every route to its limit costs more than the paper says, on any real traffic.
 
   - <<: *saturation
     scenario: paper-calibrated

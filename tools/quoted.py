@@ -111,6 +111,7 @@ def _findings(
     ]
     shares = pd.DataFrame({cost_name(found): found.headline_shares for found in readings})
     shares = shares.drop("optimum", errors="ignore").sort_values(list(shares), ascending=False)
+    in_paper = claims["paper"]["figures"]
     blocks = [
         "## The paper's claims",
         *claim_findings(table),
@@ -129,8 +130,13 @@ def _findings(
         "## How much the choices matter",
         sensitivity_table(readings),
         noise_account(readings[1]),
-        "## Figures",
-        *(_picture(png, claims["paper"]["figures"].get(png.stem)) for png in pngs),
+        "## Figures of the paper's airports",
+        "Budgets and investments are in the calibrated cost, unless a panel says otherwise.",
+        *(_picture(png, in_paper.get(png.stem)) for png in pngs if png.parent.name != "world"),
+        "## Figures of the whole world",
+        "Here a cut costs in proportion to its passengers, so budgets do not compare with "
+        "those above.",
+        *(_picture(png, None) for png in pngs if png.parent.name == "world"),
     ]
     return "\n\n".join(map(_markdown, blocks))
 

@@ -78,13 +78,21 @@ def test_the_opening_table_has_only_what_the_run_found(run):
     sweeps = [read_csv(run.folder / "results" / name / "sweep.csv") for name in run.results()]
     rates = [shown(sweep.set_index("budget")["decay_rate"][300], 3) for sweep in sweeps]
     text = in_short(run, "paper", "paper-calibrated")
-    assert "Cost as printed (paper) Calibrated cost (paper-calibrated)" in text
+    assert "Paper Cost as printed Calibrated cost" in text
     assert f"budget of 300 0.021 {' '.join(rates)}" in text
 
     run.claims["paper"] = run.claims["paper"] | {"budget": 77}
     write_csv(claims_table(run.claims, run.results("paper")), run.folder / "results/claims.csv")
     text = in_short(run, "paper")
     assert "Decay rate" not in text and "alibrat" not in text and "to its limit 900" in text
+
+
+def test_the_method_is_said_to_work_only_if_every_budget_is_certified(run):
+    assert "works, once corrected" in in_short(run, "paper", "paper-calibrated")
+    path = run.folder / "results/paper/sweep.csv"
+    write_csv(read_csv(path).assign(certified=lambda sweep: sweep["budget"] != 300), path)
+    text = in_short(run, "paper", "paper-calibrated")
+    assert "works" not in text and "at 9 of the 10 budgets" in text
 
 
 def test_the_opening_shows_one_figure_in_the_calibrated_cost_if_there_is_one(run, monkeypatch):

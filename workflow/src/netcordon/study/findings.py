@@ -30,6 +30,18 @@ _OPENINGS = {
 }
 
 
+def method_account(tested: Sequence[ScenarioResults]) -> Point:
+    """Whether the corrected method gave a certified plan at every budget of these scenarios."""
+    certified = [bool(each) for found in tested for each in found.sweep["certified"]]
+    count = "each" if all(certified) else sum(certified)
+    return Point(
+        "The method works, once corrected." if all(certified) else "The method fails at times.",
+        "Besides traffic limits it can buy vaccines and antidotes, and we correct how it charges "
+        f"for antidotes. It found a plan that is proved best at {count} of the {len(certified)} "
+        "budgets tried.",
+    )
+
+
 def opening(claims: pd.DataFrame) -> list[Point]:
     """What held and what did not: the findings of the chief claims, grouped by their verdicts."""
     chief = claims[claims["finding"] != ""]
@@ -85,8 +97,10 @@ def headline_table(tested: Sequence[ScenarioResults], claims: Settings) -> Table
         for key, (words, paper) in quantities.items()
         if any(f[key] is not None for f in found)
     ]
-    columns = ["Quantity", "Paper", *(f"{cost_name(r)} ({r.name})" for r in tested)]
-    return Table("The paper's numbers and ours", columns, rows)
+    names = [cost_name(results) for results in tested]
+    if len(set(names)) < len(names):
+        names = [f"Scenario {results.name}" for results in tested]
+    return Table("The paper's numbers and ours", ["Quantity", "Paper", *names], rows)
 
 
 def claim_findings(claims: pd.DataFrame) -> list[Point]:

@@ -33,6 +33,7 @@ from netcordon.study.findings import (
     claim_findings,
     goal_name,
     headline_table,
+    method_account,
     noise_account,
     objective_of,
     opening,
@@ -123,6 +124,7 @@ def review_page(
         for picture in pictures(Path("figures", found.name), only="centrality")
     )
     in_short: list[Block] = [
+        *([method_account(tested)] if tested else []),
         *opening(table),
         *([headline_table(tested, claims)] if tested else []),
         *islice(headline_figures, 1),
@@ -131,8 +133,8 @@ def review_page(
     return Page(
         f"A reproduction of “{claims['paper']['title']}”",
         f"{claims['paper']['authors']} ask how far to cut each air route, within a budget, so that "
-        f"an epidemic dies out fastest. {_SIGN} Their traffic data is not public, so we use a "
-        f"stand-in: {claims['stand_in']}.",
+        f"an epidemic dies out fastest. {_SIGN} The paper's traffic data is not public, so we "
+        f"use a stand-in: {claims['stand_in']}.",
         [
             Section("In short", in_short),
             Section("Findings", findings),

@@ -125,11 +125,11 @@ def decay_rate(results: ScenarioResults, paper: Settings, claim: Settings) -> Ev
             "is assumed and not stated in the paper, and without that part the check would fail."
         )
     if results.settings["headline_budget"] == paper["budget"]:
-        text += _other_choices(results, claim)
+        text += _other_choices(results, claim, held=holds(claim, rate))
     return Evidence(rate, text)
 
 
-def _other_choices(results: ScenarioResults, claim: Settings) -> str:
+def _other_choices(results: ScenarioResults, claim: Settings, *, held: bool) -> str:
     """Which other costs and how many other route cut-offs pass the check."""
     text = ""
     costs = {
@@ -138,7 +138,7 @@ def _other_choices(results: ScenarioResults, claim: Settings) -> str:
         for rate in results.sensitivity(factor)["decay_rate"]
     }
     if any(costs.values()):
-        text += f" The check passes with {listed(filter(costs.get, costs))}."
+        text += f" The check is {'also ' * held}passed with {listed(filter(costs.get, costs))}."
     elif costs:
         text += " No other cost that we tried passes the check."
     if len(rates := results.sensitivity("min_route")["decay_rate"]):
