@@ -131,3 +131,35 @@ scenarios:
     headline_budget: 1000000
     simulation: { runs: 40000, uncontrolled_runs: 500, seed: 2013 }
     figures: [cordon, plans, validation, top_targets]
+
+  # A second data set, outside the default run. docs/data.md has its source and its terms.
+  #   snakemake --config 'run=[us-flights,us-flights-calibrated]'
+  us-flights:
+    description: >-
+      The paper's experiment on the passengers counted at US airports in 2010, with the traffic cost
+      as printed. The data is the Bureau of Transportation Statistics', prepared by Tore Opsahl
+      (CC BY-SA 2.0 DE). Its airports have numbers in place of names.
+    network:
+      file:
+        url: https://raw.githubusercontent.com/jsw883/snap/ed9fb8ac704f6e44ae1204f230f8545faa8f309a/contrib/yins-enas/datasets/USairport2010/USairport2010.snap
+        sha256: 8fc3d7b708d17ff535e049a5c05030a7032a7d0b95e1015115ae720a4758447b
+      top_nodes: 56
+      min_weight: 10000 # passengers a year: the cut-off of the scenario paper
+      scale_to: { growth_rate: 0.21, beta: 0.033, delta: 0.1 } # calibrated to the paper's λ₁
+    model: { beta: 0.033, delta: 0.1, min_traffic: 0.2, traffic_cost: paper, p: 2 }
+    budgets: [300]
+    decay_rates: [0]
+    cross_check: clarabel
+    heuristics: false
+    simulation: { runs: 10000, t_max: 100, seed: 2013 }
+    figures: [allocation, validation]
+
+  us-flights-calibrated:
+    extends: us-flights
+    description: >-
+      The same US flights, with the unit of cost calibrated so that cutting every route to its limit
+      costs 900, as the paper reports.
+    model: { saturation_cost: 900 }
+    budgets: [0, 150, 300, 600, 900]
+    headline_budget: 300
+    figures: [allocation, centrality, validation]

@@ -44,6 +44,26 @@ checks:
       final_mean_infected: { absolute: 0.7, relative: 0.02 }
       extinct_share: { absolute: 0.09 }
 
+  # Plans for the fewest cases. Their certificate is for the cases, so ε may differ further.
+  - files: "*/sweep.csv"
+    rows: [budget]
+    fields: { cases: { relative: 1e-5 } }
+  - files: "*/plans.csv"
+    rows: [plan, budget]
+    fields: { cases: { relative: 1e-4 } }
+  - { files: example-people/sweep.csv, rows: [budget], fields: &side { decay_rate: { absolute: 1e-3 } } }
+  - { files: us-counties/sweep.csv, rows: [budget], fields: *side }
+  - { files: example-people/resources.csv, rows: [resources, budget], fields: *side }
+  - { files: us-counties/resources.csv, rows: [resources, budget], fields: *side }
+  # Outbreaks among people vary more in size, and fewer are run.
+  - files: example-people/validation/*/summary.json
+    fields: &people
+      mean_cases: { relative: 0.15 }
+      final_mean_infected: { absolute: 0.1, relative: 0.15 }
+      extinct_share: { absolute: 0.065 }
+  - files: us-counties/validation/*/summary.json
+    fields: *people
+
   - files: "*/simulated_sweep.csv"
     rows: [plan]
     fields:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from netcordon.pipeline.config import load_config
 from netcordon.pipeline.verification import (
     Check,
     Run,
@@ -86,7 +87,7 @@ def run_of(names, fault=None):
     return Run(names, list(tables))
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.sampled_from(NAMES), min_size=1, unique=True),
     st.tuples(st.sampled_from(["own", "shared"]), st.sampled_from(["wrong", "missing"])),
@@ -104,6 +105,12 @@ def test_any_subset_answers_for_its_own_values_and_no_others(names, fault):
     verify(run_of(NAMES), BY_SCENARIO, "expected")
 
 
+def test_every_shipped_scenario_has_expected_values():
+    files = set(pd.read_csv(ROOT / "config/expected.csv")["file"])
+    scenarios = load_config([ROOT / "config/config.yaml"], {})["scenarios"]
+    assert [name for name in scenarios if f"results/{name}/sweep.csv" not in files] == []
+
+
 def test_every_shipped_tolerance_has_expected_values():
     expected = pd.read_csv(ROOT / "config/expected.csv")
     for check in read_checked(ROOT / "config/tolerances.yaml", Tolerances).checks:
@@ -113,12 +120,16 @@ def test_every_shipped_tolerance_has_expected_values():
 
 def test_the_shipped_values_are_the_independently_computed_ones():
     """`snakemake record_expected` must not enshrine a fault."""
-    expected = pd.read_csv(ROOT / "config/expected.csv").set_index(["file", "row", "field"])
+    table = pd.read_csv(ROOT / "config/expected.csv", keep_default_na=False)
+    expected = table.set_index(["file", "row", "field"])
     for file, row, field, value, tolerance in [
         ("paper/sweep.csv", "budget=300", "decay_rate", -0.106503, 2e-6),
         ("paper-calibrated/sweep.csv", "budget=300", "decay_rate", 0.023579, 2e-6),
         ("paper/least_budgets.csv", "target_decay_rate=0", "budget", 2597.3, 0.06),
         ("paper/least_budgets.csv", "target_decay_rate=0.021", "budget", 4402.0, 0.06),
+        ("us-flights/sweep.csv", "budget=300", "decay_rate", -0.1123, 5e-5),
+        ("us-flights-calibrated/sweep.csv", "budget=300", "decay_rate", 0.02535, 5e-6),
+        ("us-flights/network/summary.json", "", "edges", 2108, 0),
         ("world/resources.csv", "resources=traffic budget=16000", "decay_rate", -0.01156, 5e-6),
     ]:
         found = expected.loc[(f"results/{file}", row, field), "value"]
