@@ -138,7 +138,8 @@ def _other_choices(results: ScenarioResults, claim: Settings, *, held: bool) -> 
         for rate in results.sensitivity(factor)["decay_rate"]
     }
     if any(costs.values()):
-        text += f" The check is {'also ' * held}passed with {listed(filter(costs.get, costs))}."
+        also = "also " if held else ""
+        text += f" The check {also}passes with {listed(filter(costs.get, costs))}."
     elif costs:
         text += " No other cost that we tried passes the check."
     if len(rates := results.sensitivity("min_route")["decay_rate"]):
