@@ -11,6 +11,7 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
 
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.pipeline.figures import FIGURES
@@ -150,6 +151,14 @@ def test_text_stays_text_in_every_kind_of_block(finished_run, tmp_path):
     assert "<b>" not in source
     assert words(page).count(label) == source.count("=1+1") - 2 > 20  # two are in attributes
     assert 'href="javascript%3A%3Cb%3E%20%231.csv"' in source
+
+
+@pytest.mark.parametrize("dpi", [100, 300, 600])
+def test_a_picture_is_shown_as_wide_at_any_resolution(dpi, tmp_path):
+    Image.new("1", (5 * dpi, dpi)).save(png := tmp_path / "a.png", dpi=(dpi, dpi))
+    section = parts.Section("", [parts.Picture("", "", png.read_bytes())])
+    parts.write_page(parts.Page("", "", [section]), page := tmp_path / "page.html")
+    assert "max-width: 690px" in page.read_text(encoding="utf-8")
 
 
 def test_labels_stay_text_in_the_tables(finished_run):

@@ -4,8 +4,8 @@ Every string is escaped, and the page loads nothing from outside itself.
 """
 
 import base64
+import io
 import os
-import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +13,13 @@ from typing import Literal, TypeAlias
 from urllib.parse import quote, unquote
 
 import jinja2
+from PIL import Image
 
 from netcordon import __version__
 from netcordon.io.files import PathLike, write_text
 
 Tone: TypeAlias = Literal["", "good", "partial", "poor", "bad", "neutral"]
+_PIXELS_AN_INCH = 138
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,13 @@ class Picture:
 
     @property
     def size(self) -> tuple[int, int]:
-        return struct.unpack(">II", self.png[16:24])
+        return Image.open(io.BytesIO(self.png)).size
+
+    @property
+    def screen_width(self) -> int:
+        """Its width on the page, at which its text has one size whatever its resolution."""
+        dpi, _ = Image.open(io.BytesIO(self.png)).info.get("dpi", (300, 300))
+        return round(_PIXELS_AN_INCH * self.size[0] / dpi)
 
 
 @dataclass(frozen=True)
