@@ -29,6 +29,7 @@ scenarios:
     decay_rates: [0, 0.021]
     solvers: [mosek, ecos, clarabel]
     cross_check: perron
+    check: all # every plan's stored proof, and not only the headline's
     simulation: { runs: 10000, t_max: 100, seed: 2013 }
     figures: [cost_function, allocation, centrality, validation, measured_decay]
 

@@ -175,6 +175,28 @@ def headline_files(name):
     return solution_files(name, SCENARIOS[name]["headline_budget"])
 
 
+def proved_plans(name, which):
+    """The folders of a scenario's plans that store a proof: the headline's, or all."""
+    scenario = SCENARIOS[name]
+    model = scenario["model"]
+    if model.get("model") == "people" or model.get("objective") == "cases":
+        return []
+    plans = [f"budgets/{label(scenario['headline_budget'])}"]
+    if which == "all":
+        for key in ("budgets", "decay_rates", "target_r0"):
+            plans += [f"{key.replace('_', '-')}/{label(number)}" for number in scenario[key]]
+        plans += [f"decide-by/{by}" for by in scenario["also_decide_by"]]
+    return [f"results/{name}/{plan}" for plan in dict.fromkeys(plans)]
+
+
+def plans_to_check(which=None):
+    return lambda wildcards: [
+        file
+        for plan in proved_plans(wildcards.scenario, which or scenario_of(wildcards)["check"])
+        for file in tables_in(plan)
+    ]
+
+
 def summaries_of(*keys):
     """The summary of each solve that a scenario lists under these keys."""
     return lambda wildcards: [
@@ -201,6 +223,7 @@ def measure_inputs(name):
 def scenario_targets(name):
     tables = ["sweep.csv", "resources.csv", "least_budgets.csv"]
     tables += ["simpler_plans.csv"] * bool(SCENARIOS[name]["also_decide_by"])
+    tables += ["checks.csv"] * bool(proved_plans(name, "headline"))
     return [
         *(["results/air-traffic/summary.json"] if uses_air_traffic(name) else []),
         *(f"results/{name}/{step}/summary.json" for step in ("network", "problem")),

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from netcordon import checker
 from netcordon.cli.parser import parse_arguments
 from netcordon.cli.terminal import say, spell_out_missing_symbols
 from netcordon.errors import InputError, NetcordonError
@@ -22,6 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         with interruptible():
             arguments = parse_arguments(words)
             arguments.command_line = shlex.join(["netcordon", *words])
+            if arguments.command == "check":
+                status, lines = checker.verdict(arguments.directory)
+                say(*lines, file=sys.stderr if status else None)
+                return status
             if arguments.command in ("init", "simulate"):
                 import_module(f"netcordon.cli.{arguments.command}").run(arguments)
             else:

@@ -47,6 +47,10 @@ _COMMANDS = {
         "netcordon simulate plan --initial JFK LHR --out outbreak --plot",
         "netcordon simulate flights.csv --beta 0.033 --delta 0.1 --runs 10000 --out uncontrolled",
     ),
+    "check": (
+        "check the proof that is stored with a plan, using none of the solvers' code",
+        "netcordon check plan",
+    ),
     "init": (
         "lay out a project in which snakemake reproduces the paper",
         "netcordon init study && cd study && snakemake",
@@ -97,12 +101,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"netcordon {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    inspect, solve, sweep, simulate, init = (
+    inspect, solve, sweep, simulate, check, init = (
         commands.add_parser(
             name,
             help=purpose,
             description=f"{purpose[0].upper()}{purpose[1:]}.",
-            usage=f"netcordon {name} {'DIR' if name == 'init' else 'NETWORK [options]'}",
+            usage=f"netcordon {name} {'DIR' if name in ('check', 'init') else 'NETWORK [options]'}",
             epilog=_examples(*examples),
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
@@ -132,6 +136,7 @@ def build_parser() -> argparse.ArgumentParser:
         if command in (solve, sweep):
             _add_group(command, "caps and solvers", SolveSpec, solving)
         _add_group(command, "reading the network (from the file unless given)", ReadOptions)
+    check.add_argument("directory", type=Path, metavar="DIR", help="a folder that solve wrote")
     init.add_argument("directory", type=Path, metavar="DIR", help="a new or empty folder")
     init.add_argument(
         "--upgrade",

@@ -228,6 +228,7 @@ class Scenario(Solving):
     target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
     also_decide_by: Distinct[Annotated[str, AfterValidator(_folder_name)]] = []
     heuristics: bool | None = None
+    check: Literal["headline", "all"] = "headline"
     simulation: SimulationSection = Field(default_factory=SimulationSection)
     figures: Distinct[Text] = [
         "cost_function",

@@ -4,8 +4,9 @@ docs/method.md derives the bounds.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from netcordon.arrays import Floats
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget, Knapsack
@@ -32,6 +33,7 @@ class Certificate:
     tolerance: float
     tangent: Tangent
     knapsack: Knapsack
+    log_right: Floats | None = None  # proves the score, for an eigenvalue
 
     @property
     def gap(self) -> float:
@@ -78,7 +80,9 @@ def certify(
     score = min(each.score if each.score < math.inf else math.inf for each in others)
     tolerance = min(each.tolerance if each.tolerance > 0 else math.inf for each in others)
     brackets = [bracket(Assessment(score, each.tangent, tolerance), budget) for each in others]
-    return min(brackets, key=lambda each: each.gap if each.gap < math.inf else math.inf)
+    best = min(brackets, key=lambda each: each.gap if each.gap < math.inf else math.inf)
+    lowest = next((each.tangent.witness for each in others if each.score == score), None)
+    return replace(best, log_right=None if lowest is None else lowest.log_right)
 
 
 def bracket(assessment: Assessment, budget: Budget, price: float | None = None) -> Certificate:
@@ -91,4 +95,5 @@ def bracket(assessment: Assessment, budget: Budget, price: float | None = None) 
     bound = tangent.bound(gain)
     if score < bound <= score + tolerance / 1000:
         bound = score
-    return Certificate(score, bound, price, tolerance, tangent, knapsack)
+    right = None if tangent.witness is None else tangent.witness.log_right
+    return Certificate(score, bound, price, tolerance, tangent, knapsack, right)

@@ -85,6 +85,7 @@ class Outcome:
     solver: str = "exact"
     attempts: tuple[Attempt, ...] = ()
     least_cost: float = 0.0
+    witnesses: tuple[Witness, ...] = ()  # for the score and its bound, then for the cost
 
     @classmethod
     def of(cls, allocation: Allocation, certificate: Certificate) -> Self:
@@ -93,7 +94,9 @@ class Outcome:
             name: known[name].marginal(effort) if name in known else np.zeros_like(effort)
             for name, effort in allocation.efforts.items()
         }
-        return cls(allocation, certificate, gains, gains["antidotes"])
+        witness, right = certificate.tangent.witness, certificate.log_right
+        witnesses = () if witness is None or right is None else (replace(witness, log_right=right),)
+        return cls(allocation, certificate, gains, gains["antidotes"], witnesses=witnesses)
 
     def with_least_cost(self, target: float | None = None) -> Self:
         score = self.certificate.score if target is None else target
@@ -107,8 +110,26 @@ class Outcome:
         limiting = np.zeros(problem.network.node_count)
         limiting[part.nodes] = self.limiting
         allocation = problem.idle.with_part(part, self.allocation)
-        return replace(self, allocation=allocation, gains=gains, limiting=limiting)
+        witnesses = tuple(_in_whole(each, problem, part.nodes) for each in self.witnesses)
+        return replace(
+            self, allocation=allocation, gains=gains, limiting=limiting, witnesses=witnesses
+        )
+
+    def bounded_by(self, witness: Witness) -> Self:
+        """This outcome with another witness for its bound."""
+        first = replace(witness, log_right=self.witnesses[0].log_right)
+        return replace(self, witnesses=(first, *self.witnesses))
 
     def scoring(self, score: float, under: Certificate | None = None) -> Self:
         """This outcome with another proved score, and perhaps another certificate's bound."""
         return replace(self, certificate=replace(under or self.certificate, score=score))
+
+
+def _in_whole(witness: Witness, problem: Problem, nodes: Mask) -> Witness:
+    """A part's witness on the whole network. Its u is unknown at the other nodes."""
+    network = problem.network
+    right, mass = np.full(network.node_count, np.nan), np.zeros(network.node_count)
+    flow = np.zeros(network.edge_count)
+    right[nodes], mass[nodes] = witness.log_right, witness.mass
+    flow[network.on_cycle & network.at_source(nodes)] = witness.flow
+    return Witness(right, mass, flow)

@@ -161,7 +161,7 @@ class Components:
         cheaper = cheaper.scoring(cheaper.certificate.score, under=certificate)
         if not (cheaper.certificate.certified and cheaper.allocation.spent < worth):
             return None
-        return replace(cheaper, limiting=best.limiting)
+        return replace(cheaper.bounded_by(best.witnesses[0]), limiting=best.limiting)
 
     def _solve(self, problem: Problem, budget: Budget, chain: "Chain") -> Outcome:
         binding, saturated = budget.binding(problem.full_costs), Allocation.saturated(problem)
@@ -201,9 +201,8 @@ class Components:
         level = level.scoring(level.certificate.score, under=proof)
         if level.allocation.spent > budget.total or not level.certificate.certified:
             return None
-        return replace(
-            level, limiting=bottleneck.in_whole(self.problem, self._part(nodes)).limiting
-        )
+        bottleneck = bottleneck.in_whole(self.problem, self._part(nodes))
+        return replace(level.bounded_by(bottleneck.witnesses[0]), limiting=bottleneck.limiting)
 
     def _reach(self, problem: Problem, target: float, budget: Budget, chain: "Chain") -> Outcome:
         """The least budget, where every component falls short of the target."""
@@ -229,10 +228,11 @@ class Components:
 
         part = problem.part(tight)
         full = Allocation.saturated(part.problem)
-        least_cost = certify(full, Budget(), objective.even_witness(full)).least_cost(
-            target, full.spent
-        )
-        bottleneck = replace(_exact(full, Budget()), least_cost=least_cost).in_whole(problem, part)
+        even = certify(full, Budget(), objective.even_witness(full))
+        least_cost, exact = even.least_cost(target, full.spent), _exact(full, Budget())
+        witnesses = exact.witnesses + Outcome.of(full, even).witnesses
+        bottleneck = replace(exact, least_cost=least_cost, witnesses=witnesses)
+        bottleneck = bottleneck.in_whole(problem, part)
         if tight.all():
             return bottleneck
         # Any plan that reaches the target still does once those levers are at their limits, so
@@ -242,11 +242,17 @@ class Components:
         rest = left.part(~tight)
         other = Components(rest.problem).least_budget(target, budget, chain).in_whole(left, rest)
         score = max(bottleneck.certificate.score, other.certificate.score)
+        first, second = bottleneck.witnesses[-1], other.witnesses[-1]
+        prices = even.knapsack.most_gain(least_cost)[1], other.certificate.price
+        right = np.where(tight, first.log_right, other.witnesses[0].log_right)
+        mass = prices[1] * first.mass + prices[0] * second.mass
+        both = Witness(right, mass, prices[1] * first.flow + prices[0] * second.flow)
         return replace(
             other.scoring(score, under=bottleneck.certificate),
             allocation=_with_limits(problem, other.allocation, bought),
             gains={name: gain + other.gains[name] for name, gain in bottleneck.gains.items()},
             least_cost=least_cost + other.least_cost,
+            witnesses=(replace(bottleneck.witnesses[0], log_right=right), both),
         )
 
     def _reach_within_caps(

@@ -1,7 +1,7 @@
 """A certified answer, as users and result files see it."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,10 +12,13 @@ from netcordon.arrays import Floats, Ints
 from netcordon.epidemics.model import People
 from netcordon.io.files import PathLike
 from netcordon.io.results import write_folder
+from netcordon.numerics.witness import Witness
 from netcordon.problem.actions import action_table, people_withdrawn
 from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
+from netcordon.problem.objectives.spectral import Spectral
 from netcordon.problem.problem import Problem
+from netcordon.problem.proof import proof_text
 from netcordon.solvers.answer import Attempt, Outcome
 from netcordon.spec import RESOURCES
 
@@ -67,6 +70,7 @@ class Solution:
     caps: Mapping[str, float]
     gains: dict[str, Floats]
     memory: "Components"
+    witnesses: tuple[Witness, ...]
     scale: float = 1.0  # the factor on the file's weights, which `actions` takes off again
 
     @classmethod
@@ -105,6 +109,7 @@ class Solution:
             budget.caps,
             gains,
             memory,
+            outcome.witnesses,
         )
 
     @property
@@ -241,9 +246,27 @@ class Solution:
         return summary
 
     def write(self, directory: PathLike, extras: Mapping[str, Any] | None = None) -> None:
-        """Write actions.csv, edges.csv, nodes.csv and, last, summary.json with any `extras`."""
+        """Write the tables, any proof, and summary.json with any `extras`."""
         tables = {"actions": self.actions, "edges": self.edges, "nodes": self.nodes}
-        write_folder(directory, {**self.summary(), **(extras or {})}, **tables)
+        summary = {**self.summary(), **(extras or {})}
+        write_folder(directory, summary, documents={"proof.json": self._proof()}, **tables)
+
+    def _proof(self) -> str | None:
+        """The text of proof.json, for a plan in the paper's model for ε or R₀."""
+        objective, model = self.allocation.problem.objective, self.allocation.problem.epidemic.name
+        if model != "contact" or not isinstance(objective, Spectral):
+            return None
+        states = self.allocation.in_states()
+        first, *others = self.witnesses or [objective.pair(states)]
+        if (unknown := np.isnan(first.log_right)).any():
+            right = first.log_right.copy()
+            rest = states.problem.part(unknown)
+            efforts = {name: z[rest.levers[name]] for name, z in states.efforts.items()}
+            right[unknown] = objective.pair(Allocation(rest.problem, **efforts)).log_right
+            first = replace(first, log_right=right)
+        witnesses = [replace(each, log_right=first.log_right) for each in (first, *others)]
+        limits = Budget(self.budget, self.caps)
+        return proof_text(self.allocation, witnesses, limits, self.budget_bound, self.target)
 
     def __repr__(self) -> str:
         return (

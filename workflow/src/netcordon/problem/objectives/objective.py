@@ -27,6 +27,7 @@ class Tangent:
     gains: dict[str, Gain]
     level: float = 0.0
     stretch: tuple[float, float] = (1.0, 1.0)
+    witness: Witness | None = None  # as repaired, for a stored proof
 
     @classmethod
     def at(cls, allocation: Allocation, score: float, rates: Mapping[str, Floats]) -> Self:

@@ -132,6 +132,7 @@ class DecayRate(Spectral):
         if not problem.is_convex and score <= RELATIVE_TOLERANCE * delta.min():
             tangent = _tangent_in_log_delta(allocation, score, tangent, mass, inflow)
 
+        tangent = replace(tangent, witness=Witness(witness.log_right, mass, flow))
         # Measured both where the bound has its mass and in the component that sets the score.
         slowest = timed & (network.component == scores.argmax())
         scale = min(rate_scale(delta[part], score, mass[part]) for part in (timed, slowest))
@@ -172,9 +173,11 @@ class Reproduction(Spectral):
         if not (total := inflow[_marked(problem, problem.infected)].sum()) > 0:
             return Assessment(score, Tangent(-math.inf, {}), RELATIVE_TOLERANCE)
         flow, inflow = flow / total, inflow / total
-        entropy = _entropy(problem, flow, inflow, np.fmax(inflow / problem.delta, _TINY))
+        mass = np.fmax(inflow / problem.delta, _TINY)
+        entropy = _entropy(problem, flow, inflow, mass)
         antidotes = {"antidotes": Gain(problem.antidotes, inflow)}
         tangent = Tangent(entropy, _infection_gains(problem, flow, inflow) | antidotes)
+        tangent = replace(tangent, witness=Witness(witness.log_right, mass, flow))
         return Assessment(score, tangent, RELATIVE_TOLERANCE)
 
 
