@@ -14,8 +14,10 @@ from workflow.projects import Project
 
 
 @pytest.fixture
-def released(tmp_path, monkeypatch):
-    with tarfile.open(Path(__file__).with_name("project.tar.xz")) as archive:
+def released(request, tmp_path, monkeypatch):
+    """A test may name another archive as the parameter."""
+    name = getattr(request, "param", "project")
+    with tarfile.open(Path(__file__).with_name(f"{name}.tar.xz")) as archive:
         archive.extractall(tmp_path / "my study", filter="data")
     monkeypatch.chdir(tmp_path / "my study")
     return Project(tmp_path / "my study")

@@ -53,11 +53,10 @@ def upgrade_project(directory: Path) -> list[str]:
     if not (directory / "config/config.yaml").is_file():
         raise InputError(f"{directory}: has no config/config.yaml, so it is no project to upgrade.")
     current, notes = _project_files(), []
-    for line in Path(__file__).with_name("released.sha256").read_text().splitlines():
-        released, name = line.split()
+    for name, released in _released_checksums().items():
         path, new = directory / name, current.get(name)
         content = _read(path)
-        if content is None or hashlib.sha256(content).hexdigest() == released:
+        if content is None or hashlib.sha256(content).hexdigest() in released:
             _replace(path, new, directory)
         elif name == "Snakefile" and b"import SNAKEFILE" not in content:
             copies = (directory / f"Snakefile.edited{number or ''}" for number in count())
@@ -76,6 +75,15 @@ def upgrade_project(directory: Path) -> list[str]:
             f"Delete {listed(older)} if you want the installed netcordon's in their place."
         )
     return notes
+
+
+def _released_checksums() -> dict[str, set[str]]:
+    """For each file that an upgrade renews or removes, its checksum in every earlier release."""
+    checksums: dict[str, set[str]] = {}
+    for line in Path(__file__).with_name("released.sha256").read_text().splitlines():
+        checksum, name = line.split()
+        checksums.setdefault(name, set()).add(checksum)
+    return checksums
 
 
 def _project_files() -> dict[str, bytes]:
