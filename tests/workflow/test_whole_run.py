@@ -176,3 +176,5 @@ def test_verify_names_each_difference(project):
     assert "results/paper/sweep.csv, budget=0, decay_rate: found -0.21, expected -0.2 " in output
     assert "printed-theorem scenario=paper, verdict: found contradicted" in output
     assert "results/world" not in (project / "logs/verify.log").read_text()
+    # The values that are now wrong are those of `paper`, which this scenario extends.
+    assert "values agree" in project.run("verify", "--config", "run=[paper-calibrated]")
