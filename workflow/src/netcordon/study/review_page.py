@@ -26,7 +26,7 @@ from netcordon.report.page import (
     Text,
     Tone,
 )
-from netcordon.report.text import action_rows
+from netcordon.report.text import action_rows, action_units
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     SYMBOLS,
@@ -213,6 +213,7 @@ def _actions(results: ScenarioResults) -> list[Block]:
         return []
     columns, *rows = action_rows(actions, _TOP_ACTIONS)
     caption = f"The actions with the most effect at the headline budget, of {len(actions):,}"
+    caption = f"{caption}. {action_units(actions)}".strip()
     return [Table(caption, [name.capitalize() for name in columns], rows)]
 
 
