@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
+from netcordon.pipeline.checks import check_plans
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report import page as parts
 from netcordon.study.claims import VERDICTS, read_claims
 from netcordon.study.findings import (
+    check_account,
     heuristics_account,
     outcome,
     people_account,
@@ -94,6 +96,29 @@ def test_the_method_is_said_to_work_only_if_every_budget_is_certified(run):
     write_csv(read_csv(path).assign(certified=lambda sweep: sweep["budget"] != 300), path)
     text = in_short(run, "paper", "paper-calibrated")
     assert "works" not in text and "at 9 of the 10 budgets" in text
+
+
+def test_the_checkers_account_counts_what_it_accepted_and_names_the_rest(run):
+    results = run.results("paper", "world", "own")
+    plans = [run.folder / "results/paper/budgets" / budget for budget in ("0", "100", "300")]
+    check_plans(plans, run.folder / "results/paper/checks.csv")
+    rejected = pd.DataFrame({"plan": ["budgets/5000"], "holds": [False], "statement": ["No."]})
+    write_csv(rejected, run.folder / "results/world/checks.csv")
+    proved = {"paper": ["budgets/0", "budgets/100", "budgets/300"]}
+    point = check_account(results, proved)
+    assert "accepted 3 of the 3" in point.headline
+    assert not re.search("unchecked|rejected|no proof", point.text)
+
+    proved |= {"world": ["budgets/0", "budgets/5000", "decay-rates/0"], "own": []}
+    point = check_account(results, proved)
+    assert "accepted 3 of the 6" in point.headline
+    assert "rejected these: in scenario world, budgets/5000." in point.text
+    assert "unchecked: in scenario world, budgets/0 and decay-rates/0." in point.text
+    assert "those of own have only" in point.text
+    assert check_account(results, {"own": []}).headline == "No plan was checked independently."
+    for claims in (run.claims, None):
+        everything = run.results(*run.scenarios)
+        assert point in review_page(everything, [], claims, None, proved).sections[0].blocks
 
 
 def test_the_opening_shows_one_figure_in_the_calibrated_cost_if_there_is_one(run, monkeypatch):

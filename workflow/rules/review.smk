@@ -184,6 +184,7 @@ rule review:
     input:
         results_of(RUN),
         [[figure_files(figure), data] for figure, data in page_figures().items()],
+        [f"results/{name}/checks.csv" for name, plans in page_proofs().items() if plans],
         "results/claims.csv" if CLAIMED else [],
         COUNTY_PLANS if "us-counties" in RUN else [],
         "results/air-traffic/summary.json" if any(map(uses_air_traffic, RUN)) else [],
@@ -205,6 +206,7 @@ rule review:
             "claims": CLAIMS if CLAIMED else None,
             "scenarios": RUN_SETTINGS,
             "figures": page_figures(),
+            "proved": page_proofs(),
             "formats": VECTOR_FORMATS,
             "flags": config_flags(),
             # Outside the run it is quoted if it is there, but nothing sets out to make it.

@@ -65,6 +65,14 @@ def page_figures():
     return figures | ({"figures/sensitivity": ["results/sensitivity.csv"]} if CLAIMED else {})
 
 
+def page_proofs():
+    """For each scenario, the plans that store a proof, by their folders below its own."""
+    return {
+        name: [plan.removeprefix(f"results/{name}/") for plan in proved_plans(name, "all")]
+        for name in RUN
+    }
+
+
 def config_flags():
     """What this run's command line said of the config, for the page's commands to repeat."""
     files = [os.path.relpath(file) for file in workflow.overwrite_configfiles]

@@ -20,7 +20,8 @@ def main(job: Any) -> None:
     ]
     results = scenario_results(Path("results"), settings["scenarios"])
     counties = next(map(read_csv, settings["counties"]), None)
-    write_page(review_page(results, figures, settings["claims"], counties), job.output[0])
+    page = review_page(results, figures, settings["claims"], counties, settings["proved"])
+    write_page(page, job.output[0])
 
 
 run_job(main, globals()["snakemake"])

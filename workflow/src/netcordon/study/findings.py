@@ -42,6 +42,43 @@ def method_account(tested: Sequence[ScenarioResults]) -> Point:
     )
 
 
+def check_account(
+    results: Mapping[str, ScenarioResults], proved: Mapping[str, Sequence[str]]
+) -> Point:
+    """What the stand-alone checker made of the plans. `proved` has those that store a proof."""
+    found = {name: results[name].checks if plans else {} for name, plans in proved.items()}
+
+    def plans_with(outcome: bool | None) -> dict[str, list[str]]:
+        chosen = {n: [p for p in proved[n] if found[n].get(p) == outcome] for n in proved}
+        return {name: plans for name, plans in chosen.items() if plans}
+
+    def named(plans: Mapping[str, Sequence[str]]) -> str:
+        return "; ".join(f"in scenario {name}, {listed(each)}" for name, each in plans.items())
+
+    total, accepted = (sum(map(len, plans.values())) for plans in (proved, plans_with(True)))
+    sentences = [
+        "It is one file that uses none of the solvers' code, and reads a plan's stored proof."
+    ] * bool(total)
+    if rejected := plans_with(False):
+        sentences.append(f"It rejected these: {named(rejected)}.")
+    if unchecked := plans_with(None):
+        sentences.append(
+            f"These were left unchecked: {named(unchecked)}. The command snakemake check_all "
+            "checks them too."
+        )
+    if without := [name for name, plans in proved.items() if not plans]:
+        sentences.append(
+            f"Plans for people or for cases store no proof, so those of {listed(without)} have "
+            "only netcordon's own certificate."
+        )
+    headline = (
+        f"An independent checker accepted {accepted} of the {total} stored proofs."
+        if total
+        else "No plan was checked independently."
+    )
+    return Point(headline, " ".join(sentences))
+
+
 def opening(claims: pd.DataFrame) -> list[Point]:
     """What held and what did not: the findings of the chief claims, grouped by their verdicts."""
     chief = claims[claims["finding"] != ""]

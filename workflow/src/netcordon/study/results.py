@@ -121,6 +121,12 @@ class ScenarioResults:
         path = self.plan_folder(self.settings["headline_budget"]) / "actions.csv"
         return read_csv(path, text=("where",)) if path.is_file() else None
 
+    @property
+    def checks(self) -> dict[str, bool]:
+        """Whether the proof holds, for each plan that the checker read, by the plan's folder."""
+        table = read_csv(self.folder / "checks.csv", text=("plan",))
+        return dict(zip(table["plan"], table["holds"], strict=True))
+
     def plan_folder(self, budget: float | str) -> Path:
         return self.folder / "budgets" / label(budget)
 

@@ -30,6 +30,7 @@ from netcordon.report.text import action_rows, action_units
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
     SYMBOLS,
+    check_account,
     claim_findings,
     goal_name,
     headline_table,
@@ -87,9 +88,11 @@ def review_page(
     figures: Sequence[FigureFiles],
     claims: Settings | None = None,
     counties: pd.DataFrame | None = None,
+    proved: Mapping[str, Sequence[str]] | None = None,
 ) -> Page:
-    """Without `claims`, the page says nothing of the paper. `counties` is for `people_account`.
+    """Without `claims`, the page says nothing of the paper.
 
+    `counties` is for `people_account`, and `proved` for `check_account`.
     A figure in figures/NAME/ belongs to that scenario; one in figures/ itself, to the sensitivity.
     """
 
@@ -104,11 +107,12 @@ def review_page(
         for name, found in results.items()
     ]
     closing = Section("Provenance", provenance(results, claims))
+    checked = [check_account(results, proved)] if proved else []
     if claims is None:
         return Page(
             "Containing an outbreak on a network",
             f"The best ways to spend a budget against an epidemic. {_SIGN}",
-            [Section("Findings", other_findings(None, results)), *scenarios, closing],
+            [Section("Findings", [*other_findings(None, results), *checked]), *scenarios, closing],
         )
     root = next(iter(results.values())).root
     table = read_claims_table(root)
@@ -126,6 +130,7 @@ def review_page(
     in_short: list[Block] = [
         *([method_account(tested)] if tested else []),
         *opening(table),
+        *checked,
         *([headline_table(tested, claims)] if tested else []),
         *islice(headline_figures, 1),
     ]
