@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from scipy import linalg, stats
 
+from benchmark.eon import eon_graph, eon_run
 from epidemics.sis_oracles import MasterEquation, assert_agrees, cases, network_of, random_case
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.network.graph import Network
-from netcordon.study.benchmark.eon import eon_graph, eon_run
 
 
 @pytest.mark.parametrize("initial", [[0, 1, 2, 3, 4, 5, 6], [2]], ids=["all", "one"])

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import netcordon
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_node_table
 
@@ -103,8 +104,17 @@ def test_columns_that_are_not_asked_for_may_hold_anything(save):
     content = "name,beta,population,lat,importance,popluation\na,0,big,4000,-1,1\nb,1,small,1,1,2\n"
     table = read_node_table(save(content), known_nodes=["a", "b"])
     assert table.to_dict("list") == {"node": ["a", "b"], "beta": [0, 1]}
-    assert set(table.attrs["unusable"]) == {"population", "latitude", "importance"}
-    assert len(table.attrs["warnings"]) == 3
+    left_out = [warning.split("'")[1] for warning in table.attrs["warnings"]]
+    assert left_out == ["population", "importance", "lat"]
+
+
+def test_a_wrong_importance_stops_only_the_objective_that_counts_it(save):
+    loop = pd.DataFrame({"source": ["a", "b"], "target": ["b", "a"], "weight": 1.0})
+    options = {"nodes": save("node,beta,importance\na,1,1\nb,1,-1\n"), "delta": 1, "budget": 0}
+    with pytest.warns(UserWarning, match="Left out the column 'importance'"):
+        assert netcordon.solve(loop, **options).decay_rate == pytest.approx(0, abs=1e-9)
+    with pytest.raises(InputError, match=r"line 3.*importance.*zero or more"):
+        netcordon.solve(loop, **options, objective="cases", initial=["a"], horizon=1)
 
 
 def test_a_pole_is_a_setting(save):

@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from benchmark.networks import SLOW_NETWORKS
 from netcordon.numerics.multigrid import Multigrid
-from netcordon.study.benchmark.networks import SLOW_NETWORKS
 
 
 @pytest.mark.parametrize("name", ["grid", "communities", "shares"])

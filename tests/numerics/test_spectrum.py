@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmark.problems import varied_case
 from netcordon.network.graph import Network
 from netcordon.numerics import spectrum
 from netcordon.numerics.spectrum import perron_pair, row_bounds
 from netcordon.problem.allocation import Allocation
-from netcordon.study.benchmark.problems import varied_case
 from small_problems import small_problems, true_decay_rate
 
 

@@ -10,6 +10,8 @@ from scipy import linalg, optimize, sparse
 from scipy.sparse.linalg import eigs
 
 import netcordon
+from benchmark.networks import KNOWN_OPTIMA, SLOW_NETWORKS, heavy_tailed_network
+from benchmark.problems import SHAPES, random_case, varied_case
 from netcordon.errors import SolveError
 from netcordon.network.graph import Network
 from netcordon.problem.budget import Budget
@@ -18,8 +20,6 @@ from netcordon.solvers.answer import Goal, Run
 from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.perron import fixed_point, interior, solver
 from netcordon.solvers.perron.fixed_point import FixedPoint
-from netcordon.study.benchmark.networks import KNOWN_OPTIMA, SLOW_NETWORKS, heavy_tailed_network
-from netcordon.study.benchmark.problems import SHAPES, random_case, varied_case
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
 HARD_SEEDS = [56, 430, 664, 1242]

@@ -7,16 +7,16 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from benchmark import measures
+from benchmark.bench import Bench, benchmark_baseline
+from benchmark.measures import MEASURES, Figure, take
+from benchmark.networks import SLOW_NETWORKS, grid, joined_copies
+from benchmark.problems import varied_case
+from benchmark.report import hardware, manual, read_figures, target_table
 from netcordon import InputError
 from netcordon.io.files import write_csv
 from netcordon.problem.build import build_problem
 from netcordon.solvers.chain import solve_problem
-from netcordon.study.benchmark import measures
-from netcordon.study.benchmark.bench import Bench, benchmark_baseline
-from netcordon.study.benchmark.measures import MEASURES, Figure, take
-from netcordon.study.benchmark.networks import SLOW_NETWORKS, grid, joined_copies
-from netcordon.study.benchmark.problems import varied_case
-from netcordon.study.benchmark.report import hardware, manual, read_figures, target_table
 
 ROOT = Path(__file__).parents[2]
 SLOWER_VERSION = """
@@ -85,7 +85,7 @@ def test_a_baseline_runs_its_own_code_and_is_stopped_at_its_limit(bench, tmp_pat
 
 
 def test_the_rules_offer_every_measure():
-    rules = (ROOT / "workflow/rules/benchmark.smk").read_text()
+    rules = (ROOT / "tools/benchmark/rules.smk").read_text()
     listed = re.findall(r"\w+", re.search(r"\nMEASURES = \((.*?)\)", rules, re.DOTALL)[1])
     assert [*listed, "default_run"] == list(MEASURES)
 

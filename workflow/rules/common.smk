@@ -211,15 +211,6 @@ def validation_files(name):
     return [f"results/{name}/validation/{case}/{table}" for case in CASES for table in tables]
 
 
-def measure_inputs(name):
-    """A benchmark's workers run the whole library, which its script does not import."""
-    return {
-        "air_traffic": rules.ingest.output if name in AIR_MEASURES else [],
-        "baseline": rules.benchmark_baseline.output[0],
-        "code": [portable(file) for file in sorted(PACKAGE.rglob("*.py"))],
-    }
-
-
 def scenario_targets(name):
     tables = ["sweep.csv", "resources.csv", "least_budgets.csv"]
     tables += ["simpler_plans.csv"] * bool(SCENARIOS[name]["also_decide_by"])

@@ -10,7 +10,7 @@ from netcordon.errors import InputError, NetcordonError, SolveError, Unreachable
 if TYPE_CHECKING:
     from netcordon.api import Simulation, Solution, simulate, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "NetcordonError",

@@ -59,6 +59,7 @@ def read_node_table(
     node_column: str | None = None,
     population_column: str | None = None,
     needs_population: bool = False,
+    needs_importance: bool = False,
     known_nodes: Iterable[Hashable] | None = None,
 ) -> pd.DataFrame:
     """`node`, the known columns of numbers, and `name` and `labels` as text. Gaps are missing.
@@ -67,7 +68,7 @@ def read_node_table(
 
     The index gives each row's line. `attrs["understood"]` holds lines to show to the user.
     A column that describes the places and is not asked for may hold anything: if it cannot be
-    used it is left out with a warning, and `attrs["unusable"]` has the reason under its name.
+    used it is left out with a warning.
     """
     known = None if known_nodes is None else as_texts(label_index(known_nodes).to_series())
     asked = [*labels, *filter(None, (node_column, population_column))]
@@ -76,7 +77,14 @@ def read_node_table(
     def read(options: ReadOptions) -> pd.DataFrame:
         table, reading = _open_nodes(partial(open_table, options), asked, known)
         return _nodes(
-            table, reading, labels, node_column, population_column, needs_population, known
+            table,
+            reading,
+            labels,
+            node_column,
+            population_column,
+            needs_population,
+            needs_importance,
+            known,
         )
 
     return with_advice(read, options, only={"decimal"})
@@ -89,6 +97,7 @@ def _nodes(
     node_column: str | None,
     population_column: str | None,
     needs_population: bool,
+    needs_importance: bool,
     known: pd.Series | None,
 ) -> pd.DataFrame:
     texts = {label: _label_column(table, label, reading) for label in labels if label != "node"}
@@ -114,7 +123,7 @@ def _nodes(
     if known is not None:
         nodes["node"] = _respelt(nodes["node"], known, reading)
     needed = {*labels, *["population"] * bool(needs_population or population_column)}
-    unusable = {}
+    needed |= {"importance"} if needs_importance else set()
     for name, column in (places | texts).items():
         try:
             if name in PLACE_RANGES:
@@ -126,10 +135,9 @@ def _nodes(
         except InputError as error:
             if name in needed:
                 raise
-            unusable[name] = str(error)
             reading.report.warn(f"Left out the column {table.names([column])}. {error}")
     used = [key, *ids, *(settings | places | texts).values()]
-    nodes.attrs = _account(nodes, table, used, reading) | {"unusable": unusable}
+    nodes.attrs = _account(nodes, table, used, reading)
     return nodes
 
 

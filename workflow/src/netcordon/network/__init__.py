@@ -1,1 +1,1 @@
-"""The Network type, the file readers and the air-traffic data."""
+"""A weighted directed network, and the centralities of its nodes and edges."""

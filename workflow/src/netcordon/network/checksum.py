@@ -1,4 +1,8 @@
-"""Stops a project that has its own copy of the rules: its common.smk imports this module first."""
+"""Tells a project that release 72b6eb3 laid out to upgrade. It computes no checksum.
+
+Such a project has its own copy of the rules, whose first import is `checksum` from this path. So
+the module must keep this name. The checksum itself is in `netcordon.io.checksum`.
+"""
 
 import sys
 from pathlib import Path

@@ -89,9 +89,6 @@ def _places(columns: Columns) -> pd.DataFrame:
             places[name] = columns.get(name)
             if name in columns.defaults and not low <= columns.defaults[name] <= high:
                 raise InputError(f"{name} is {columns.defaults[name]:g}, which is out of range.")
-    places.attrs["unusable"] = (
-        {} if columns.table is None else columns.table.attrs.get("unusable", {})
-    )
     return places
 
 

@@ -81,6 +81,7 @@ def read_tables(
             node_column=given.node_column,
             population_column=given.population_column,
             needs_population=options.get("model") == "people",
+            needs_importance=options.get("objective") == "cases",
             known_nodes=network.labels,
         )
     if given.edges is not None:

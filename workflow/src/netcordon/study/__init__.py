@@ -1,1 +1,1 @@
-"""This paper's study: its data, its claims and the benchmark."""
+"""This paper's study: its data, its claims and its review page."""

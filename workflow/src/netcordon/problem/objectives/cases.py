@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats
-from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.numerics.witness import Witness
 from netcordon.problem.allocation import Allocation
@@ -43,8 +42,6 @@ class Cases(Objective):
     @classmethod
     def build(cls, network: Network, spec: ProblemSpec, places: pd.DataFrame) -> Self:
         assert spec.initial is not None and spec.horizon is not None  # the spec sees to that
-        if fault := places.attrs.get("unusable", {}).get("importance"):
-            raise InputError(fault)
         importance = np.ones(network.node_count)
         if "importance" in places:
             importance = places["importance"].fillna(1.0).to_numpy(float)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from benchmark.networks import Edges, both_ways, grid_edges, heavy_tailed_edges
 from netcordon.arrays import Floats, Ints
 from netcordon.network.graph import Network
 from netcordon.problem.allocation import Allocation
@@ -16,7 +17,6 @@ from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
 from netcordon.spec import RESOURCES
-from netcordon.study.benchmark.networks import Edges, both_ways, grid_edges, heavy_tailed_edges
 
 
 @dataclass(frozen=True)

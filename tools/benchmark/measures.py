@@ -21,6 +21,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import eigs
 
+from benchmark import eon
+from benchmark.bench import COMPILING_SECONDS, Bench, Facts, Task
+from benchmark.networks import (
+    KNOWN_OPTIMA,
+    SLOW_NETWORKS,
+    heavy_tailed_network,
+    joined_copies,
+)
 from netcordon.io.files import read_csv, write_csv
 from netcordon.io.load import read_network
 from netcordon.network.graph import Network
@@ -28,14 +36,6 @@ from netcordon.pipeline.project import init_project
 from netcordon.problem.build import build_problem
 from netcordon.spec import RESOURCES
 from netcordon.study.airtraffic import select_airports
-from netcordon.study.benchmark import eon
-from netcordon.study.benchmark.bench import COMPILING_SECONDS, Bench, Facts, Task
-from netcordon.study.benchmark.networks import (
-    KNOWN_OPTIMA,
-    SLOW_NETWORKS,
-    heavy_tailed_network,
-    joined_copies,
-)
 from netcordon.study.counties.data import FILES, county_tables
 
 SECONDS, GIGABYTES, EDGES = "Seconds", "Peak GB", "Edges"

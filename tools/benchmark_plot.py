@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from benchmark.measures import SHARES
+from benchmark.plot import plot_benchmark
+from benchmark.report import read_figures
 from netcordon.pipeline.jobs import run_job
-from netcordon.report.plots.benchmark import plot_benchmark
 from netcordon.report.plots.style import figure_format, save_figure
-from netcordon.study.benchmark.measures import SHARES
-from netcordon.study.benchmark.report import read_figures
 
 
 def main(job: Any) -> None:

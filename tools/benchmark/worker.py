@@ -59,8 +59,8 @@ def _command(words: list[str]) -> Facts:
 
 
 def _random(seed: int, order: list[str] | None = None) -> Facts:
+    from benchmark.problems import varied_case
     from netcordon.solvers.chain import solve_problem
-    from netcordon.study.benchmark.problems import varied_case
 
     case = varied_case(seed)
     solution, timing = _timed(partial(solve_problem, case.problem, **case.goal, order=order))

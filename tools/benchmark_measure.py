@@ -5,10 +5,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmark.bench import Bench
+from benchmark.measures import take
 from netcordon.io.files import write_csv
 from netcordon.pipeline.jobs import run_job
-from netcordon.study.benchmark.bench import Bench
-from netcordon.study.benchmark.measures import take
 
 
 def main(job: Any) -> None:

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmark.measures import MEASURES
 from netcordon.io.files import PathLike, read_csv
-from netcordon.study.benchmark.measures import MEASURES
 from netcordon.wording import shown
 
 _PACKAGES = ("netcordon", "numpy", "scipy", "numba", "pandas", "cvxpy", "clarabel")

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from benchmark.report import hardware, manual, read_figures, target_table
 from netcordon.io.files import write_csv, write_json, write_text
 from netcordon.pipeline.jobs import run_job
-from netcordon.study.benchmark.report import hardware, manual, read_figures, target_table
 
 
 def main(job: Any) -> None:

@@ -21,7 +21,8 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
-from netcordon.errors import InputError
+import netcordon
+from netcordon import InputError
 from netcordon.network.graph import Network
 
 Task = dict[str, Any]
@@ -52,12 +53,13 @@ class Worker:
         if limit <= 0:
             return Facts(error="not run, as the measure's time was spent")
         if self._process is None:
+            path = os.pathsep.join([str(self._source), str(Path(__file__).parents[1])])
             self._process = subprocess.Popen(
                 [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 bufsize=0,  # or `select` would miss a line that was read ahead
-                env=os.environ | {"PYTHONPATH": str(self._source), "PYTHONWARNINGS": "ignore"},
+                env=os.environ | {"PYTHONPATH": path, "PYTHONWARNINGS": "ignore"},
                 process_group=0,
             )
             if (facts := self.run(self._warm_up, _STARTING_SECONDS))["error"]:
@@ -101,7 +103,7 @@ class Bench:
     deadline: float = math.inf
     _workers: list[Worker] = field(default_factory=list)
 
-    def worker(self, source: Path = Path(__file__).parents[3]) -> Worker:
+    def worker(self, source: Path = Path(netcordon.__file__).parents[1]) -> Worker:
         ring = Network.from_edges("abc", [0, 1, 2], [1, 2, 0], [1, 2, 3])
         warm_up = self.task("solve", ring, file="ring", beta=0.2, delta=0.1, budget=1)
         self._workers.append(Worker(source, warm_up))

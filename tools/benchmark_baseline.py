@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from benchmark.bench import benchmark_baseline
 from netcordon.pipeline.jobs import run_job
-from netcordon.study.benchmark.bench import benchmark_baseline
 
 
 def main(job: Any) -> None:
