@@ -170,7 +170,8 @@ def test_verify_names_each_difference(project):
     project.run("record_expected")
     assert "values agree" in project.run("verify")
     expected = project / "config/expected.csv"
-    text = expected.read_text().replace("budget=0,decay_rate,-0.21\n", "budget=0,decay_rate,-0.2\n")
+    place = "results/paper/sweep.csv,budget=0,decay_rate"
+    text = expected.read_text().replace(f"{place},-0.21\n", f"{place},-0.2\n")
     expected.write_text(text.replace("verdict,contradicted", "verdict,reproduced"))
     output = project.run("verify", succeeds=False)
     assert "results/paper/sweep.csv, budget=0, decay_rate: found -0.21, expected -0.2 " in output
