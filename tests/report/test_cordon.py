@@ -1,5 +1,6 @@
 """The map of a cordon: what is in view, what is named, and awkward tables."""
 
+import tracemalloc
 from itertools import combinations
 
 import numpy as np
@@ -93,3 +94,18 @@ def test_a_map_needs_coordinates():
     assert not can_map(nodes)
     with pytest.raises(InputError, match="latitude and longitude"):
         plot_cordon(CORDON, nodes.drop(columns="longitude"))
+
+
+def test_many_places_in_view_take_little_memory_and_are_drawn_as_pixels(tmp_path):
+    places = grid(side=110)
+    edges = cuts(*((place, place, 50, 1.0) for place in places["node"]))
+    tracemalloc.start()
+    try:
+        figure = plot_cordon(edges, places, origins=["5-5"], away=0.5)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    save_figure(figure, tmp_path / "map.svg")
+    assert "5-5" in names(figure)
+    assert peak < 40e6
+    assert (tmp_path / "map.svg").read_bytes().count(b"<path") < len(places) / 10

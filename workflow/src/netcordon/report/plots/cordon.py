@@ -31,6 +31,8 @@ _IN_VIEW = 0.92  # of what is spent
 _FEW_PLACES = 25  # are all shown
 _NEIGHBOURS = 8  # of the best-funded place, are always in view
 _MAX_ARROWS, _MAX_NAMES = 30, 25
+_MAX_AVOIDED = 500  # places around a name that it tries not to cover: the largest
+_MAX_VECTOR_DOTS = 1000  # any more are drawn as pixels
 _LEAST_CUT = 0.005  # any less would read as 0%
 _APART = 12  # places any closer on the page get no arrow, and only one of them a name
 _BEND = 0.13  # parts the two directions of a route
@@ -216,7 +218,7 @@ def _canvas(figure: Figure, corner: tuple[float, float], size: Floats) -> Axes:
 
 
 def _dots(axes: Axes, spots: Floats, area: Floats | float, **look: Any) -> None:
-    axes.scatter(spots[:, 0], spots[:, 1], area, **look)
+    axes.scatter(spots[:, 0], spots[:, 1], area, rasterized=len(spots) > _MAX_VECTOR_DOTS, **look)
 
 
 def _arrow(start: Floats, end: Floats, width: float, **look: object) -> FancyArrowPatch:
@@ -273,11 +275,9 @@ def _draw_scale(page: Axes, view: _View, x: float, y: float) -> None:
 def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, note: str) -> None:
     """Name the origins and the places that matter most, each where it hides least."""
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
-    obstacles = np.vstack([discs, np.pad(paths, [(0, 0), (0, 2)], constant_values=3)])
+    arrows = np.pad(paths, [(0, 0), (0, 2)], constant_values=3)
     matters = places["origin"] | places["on_route"] | (places["spent"] > 0)
-    penalty = np.r_[
-        np.where(matters, 70, 25) * np.minimum(discs[:, 2] / 5, 1) ** 2, np.full(len(paths), 1.5)
-    ]
+    penalty = np.where(matters, 70, 25) * np.minimum(discs[:, 2] / 5, 1) ** 2
     taken = np.zeros((0, 4))  # boxes, as centres and half sizes
     ranked = places.assign(matters=matters)
     ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)
@@ -290,12 +290,18 @@ def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, n
         anchors = spot + _WAYS * (place.radius + _GAPS[:, np.newaxis])
         centres = anchors + np.clip(2.5 * _WAYS, -1, 1) * half
         leaders = np.linspace(spot, anchors, 14)
-        cost = 1.2 * _GAPS + _overlaps(centres, half, obstacles) @ penalty
+        near = np.flatnonzero(_overlaps(spot, np.abs(centres - spot).max(axis=0) + half + 7, discs))
+        near = near[np.argsort(-penalty[near], kind="stable")[:_MAX_AVOIDED]]
+        cost = 1.2 * _GAPS + _overlaps(centres, half, discs[near]) @ penalty[near]
+        cost += 1.5 * _overlaps(centres, half, arrows).sum(axis=1)
         cost += 40 * _overlaps(leaders, np.zeros(2), taken).any(axis=0).sum(axis=1)
-        cost += _overlaps(leaders, np.zeros(2), discs).any(axis=0) @ penalty[: len(discs)] / 4
-        others = discs[(discs[:, :2] != spot).any(axis=1)]
-        unclear = _overlaps(centres, half + 7, others).any(axis=1)  # whose name, without a leader
-        cost += 40 * (unclear & (_GAPS[0] == _GAPS))
+        cost += _overlaps(leaders, np.zeros(2), discs[near]).any(axis=0) @ penalty[near] / 4
+        others = discs[near][(discs[near, :2] != spot).any(axis=1)]
+        unclear = _overlaps(centres, half + 7, others).any(axis=1)  # whose name it is
+        if len(others):
+            to_another = KDTree(others[:, :2]).query(centres)[0]
+            unclear |= to_another < 1.15 * np.hypot(*(centres - spot).T)
+        cost += unclear * np.where(_GAPS[0] == _GAPS, 60, 15)  # less so with a leader
         cost[_overlaps(centres, half, taken).any(axis=1)] = np.inf
         cost[((centres < half + 2) | (centres > size - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()
@@ -328,8 +334,11 @@ def _spread_out(ranked: pd.DataFrame) -> pd.DataFrame:
 
 def _overlaps(centres: Floats, half: Floats, boxes: Floats) -> Mask:
     """Which of the boxes a box of these half sizes would touch, at each of the centres."""
-    near = np.abs(centres[..., np.newaxis, :] - boxes[:, :2]) < half + boxes[:, 2:]
-    return near[..., 0] & near[..., 1]
+    across, up = (
+        np.abs(centres[..., axis, np.newaxis] - boxes[:, axis]) < half[axis] + boxes[:, 2 + axis]
+        for axis in (0, 1)
+    )
+    return across & up
 
 
 def _draw_key(
@@ -382,7 +391,7 @@ def _draw_key(
             width = max(routes["width"].max() * np.sqrt(amount / most), _THINNEST)
             page.add_patch(_arrow(np.r_[left, at], np.r_[left + 22, at], width, fc=style.BLUE))
         if people:
-            line("(from home to destination)", 10, color=style.GREY)
+            line("(from home to destination)", 10, 14, color=style.GREY)
 
 
 def _draw_locator(axes: Axes, size: Floats, degrees: Floats, view: _View) -> None:
@@ -393,7 +402,7 @@ def _draw_locator(axes: Axes, size: Floats, degrees: Floats, view: _View) -> Non
     whole = _View.around(np.vstack([degrees[usual], view.corners()]), size, margin=5)
     axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, clip_on=False))
     dot = np.clip(60 / np.sqrt(len(degrees)), 0.5, 4)
-    _dots(axes, whole.project(degrees), dot, fc="0.6", lw=0, rasterized=True, zorder=2)
+    _dots(axes, whole.project(degrees), dot, fc="0.6", lw=0, zorder=2)
     middle, frame = whole.project(view.centre), np.ptp(whole.project(view.corners()), axis=0)
     frame = np.maximum(frame, 3)
     corner = tuple(middle - frame / 2)

@@ -24,6 +24,8 @@ PLANS = {
 def plot_plans(plans: pd.DataFrame, headline: float, *, wording: Wording = GENERIC) -> Figure:
     """Rank the plans at the headline budget, and follow each over all budgets."""
     figure, (ranking, curves) = new_panels([1, 1.15], 3.0)
+    if style.is_narrow():
+        figure.set_figheight(5.6)
     free = plans[plans["plan"] == "no-control"]
     plans = plans[plans["plan"].isin(PLANS) & (plans["budget"] > 0)]
     ranked = pd.concat([plans[plans["budget"] == headline].sort_values("cases"), free])

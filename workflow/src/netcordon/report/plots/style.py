@@ -17,6 +17,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import Colormap, ListedColormap, to_rgb
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties
@@ -257,7 +258,8 @@ def short_label(label: object, length: int = 22) -> str:
 
 def _postscript(figure: Figure) -> bytes:
     """The figure as EPS, with no date. No layer becomes pixels, which would hide those beneath."""
-    layers = figure.findobj(Artist.get_rasterized)
+    # A colour bar is the exception: it is opaque, and would show seams.
+    layers = figure.findobj(lambda part: part.get_rasterized() and not isinstance(part, QuadMesh))
     for layer in layers:
         layer.set_rasterized(False)
     figure.savefig(file := io.BytesIO(), format="eps")

@@ -37,6 +37,7 @@ def plot_world_map(
 ) -> Figure:
     """Map an allocation's tables. `places` has `node`, `longitude` and `latitude`, in degrees."""
     places = places.set_index("node")[["longitude", "latitude"]].dropna()
+    nodes = nodes[["node", *NODE_INVESTMENTS.values()]]
     nodes = nodes.assign(investment=nodes[list(NODE_INVESTMENTS.values())].sum(axis=1))
     spent = edges["investment"].sum() + nodes["investment"].sum()
     cut, treated = (funded(table, table["investment"], spent) for table in (edges, nodes))
