@@ -557,7 +557,7 @@ def _air_network(bench: Bench, airports: int | None) -> Network:
 def _counties(bench: Bench) -> tuple[Network, pd.DataFrame, int]:
     """The commuting flows, the populations, and the position of Westchester."""
     folder = _public(bench, "us-counties")
-    tables = {name: pd.read_parquet(folder / Path(path).name) for name, (path, _) in FILES.items()}
+    tables = {name: pd.read_parquet(folder / file.name) for name, file in FILES.items()}
     flows, nodes = county_tables(**tables)
     network = Network.from_table(flows, nodes["node"])
     return network, nodes[["population"]], int(network.positions(["36119"], "The outbreak")[0])
