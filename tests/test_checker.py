@@ -1,13 +1,16 @@
 """The stand-alone checker accepts what solve writes, and nothing that is false."""
 
 import ast
+import csv
 import json
 import math
+import operator
 import shutil
 import subprocess
 import sys
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import reduce
 from pathlib import Path
 
 import networkx as nx
@@ -20,7 +23,7 @@ from hypothesis import strategies as st
 import netcordon
 from netcordon import checker
 from netcordon.cli import main
-from small_problems import small_problem
+from small_problems import small_problem, true_decay_rate
 
 LOOP = nx.DiGraph([("a", "b"), ("b", "a")])
 
@@ -40,7 +43,7 @@ def random_plan(seed):
         "decide_by": str(rng.choice(["edge", "pair", "source", "target"])),
         "traffic_cost": str(rng.choice(["paper", "passengers"])),
     }
-    full = small.solve(budget="100%", **options).budget
+    full = small.problem(**options).saturation_cost
     options["cap"] = {
         name: full * rng.choice([0, 0.01, 0.1])
         for name in ("traffic", "vaccines", "antidotes")
@@ -53,22 +56,36 @@ def random_plan(seed):
     return small.solve(**goal, **options)
 
 
-def rejects(folder, name, change):
-    """Whether the checker rejects the folder with one of its files changed."""
+def verdict_with(folder, name, change):
+    """The checker's verdict on the folder with one of its files changed."""
     path = folder / name
     before = path.read_bytes()
     if name.endswith(".json"):
         content = json.loads(before)
         path.write_text(json.dumps(content | change(content)))
     else:
-        table = pd.read_csv(path)
-        table.assign(**change(table)).to_csv(path, index=False)
-    status, _ = checker.verdict(folder)
+        rows = list(csv.DictReader(before.decode().splitlines()))
+        with path.open("w", newline="") as file:
+            writer = csv.DictWriter(file, rows[0])
+            writer.writeheader()
+            writer.writerows(row | change(row) for row in rows)
+    status, lines = checker.verdict(folder)
     path.write_bytes(before)
-    return status == checker.FAILS
+    return status, " ".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(200))
+def rejects(folder, name, change):
+    return verdict_with(folder, name, change)[0] == checker.FAILS
+
+
+def scaled(column, factor, of):
+    return lambda row: {column: factor * float(row[of])}
+
+
+SEEDS = [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_plan_is_accepted_until_a_claim_is_made_false(seed, tmp_path):
     plan = random_plan(seed)
     plan.write(tmp_path)
@@ -88,10 +105,41 @@ def test_a_random_plan_is_accepted_until_a_claim_is_made_false(seed, tmp_path):
         false += [{"budget": 2 * plan.budget}]  # which would buy more
     for change in false:
         assert rejects(tmp_path, "summary.json", lambda _, change=change: change), change
-    assert rejects(tmp_path, "edges.csv", lambda t: {"controlled_weight": 0.19 * t.weight})
-    assert rejects(tmp_path, "nodes.csv", lambda t: {"delta": 0.999 * t.delta}) or not step
-    if plan.summary()["spent_traffic"] > 0.01 * plan.spent:
-        assert rejects(tmp_path, "edges.csv", lambda t: {"controlled_weight": t.weight})
+    assert rejects(tmp_path, "edges.csv", scaled("controlled_weight", 0.19, "weight"))
+    assert rejects(tmp_path, "nodes.csv", scaled("delta", 0.999, "delta")) or not step
+    if json.loads((tmp_path / "summary.json").read_text())["spent_traffic"] > 0.01 * plan.spent:
+        assert rejects(tmp_path, "edges.csv", scaled("controlled_weight", 1, "weight"))
+    assert_no_witness_proves_too_much(tmp_path, np.random.default_rng(seed), tries=5)
+
+
+def assert_no_witness_proves_too_much(folder, rng, tries):
+    """Any u, π, prices, efforts and level give bounds on either side of the plan's true score."""
+    proof, summary = (checker.read_json(folder / name) for name in ("proof.json", "summary.json"))
+    problem = checker.Problem(folder, proof)
+    edges, nodes = (pd.read_csv(folder / name) for name in ("edges.csv", "nodes.csv"))
+    if problem.for_r0:
+        nodes = nodes.assign(beta=nodes.beta / nodes.delta, delta=0.0)
+    true = -true_decay_rate(edges, nodes)
+
+    def shaken(stored, size, shift=0):
+        values = np.array(stored, float)
+        values = values * np.exp(size * rng.normal(size=values.shape)) + shift * rng.normal()
+        return json.loads(json.dumps(values.tolist()), parse_float=Decimal)
+
+    for size in 10 ** rng.uniform(-4, 0, tries if proof["bound"] else 0):
+        assert max(problem.rows(shaken(proof["log_u"], size))) >= true - 1e-9
+        honest, dearer = proof["bound"], shaken(1, size)
+        witness = honest | {"mass": shaken(honest["mass"], size), "price": honest["price"] * dearer}
+        if rng.random() < 0.5:
+            witness["level"] = -shaken(abs(true), size)
+        for name in ("traffic", "vaccines", "antidotes"):
+            efforts = shaken(honest[name]["efforts"], size / 10, shift=size / 20)
+            witness[name] = {"price": honest[name]["price"] * dearer, "efforts": efforts}
+        try:
+            bound = problem.least_score(witness)(summary["budget"])
+        except checker.RejectedError:  # an effort beyond a pole
+            continue
+        assert bound <= (math.log(true) if problem.for_r0 else true) + 1e-9
 
 
 @pytest.fixture
@@ -144,8 +192,80 @@ def test_a_forged_bound_is_rejected(loop, forged):
 def test_a_broken_cap_and_a_broken_group_are_rejected(tmp_path):
     netcordon.solve(LOOP, beta=0.2, delta=0.1, budget=4, decide_by="pair").write(tmp_path)
     assert rejects(tmp_path, "proof.json", lambda p: {"traffic": p["traffic"] | {"cap": 3.9}})
-    unequal = {"controlled_weight": [0.25000001, 0.2500001]}
-    assert rejects(tmp_path, "edges.csv", lambda _: unequal)
+    unequal = {"a": 0.25000001, "b": 0.2500001}
+    assert rejects(tmp_path, "edges.csv", lambda row: {"controlled_weight": unequal[row["source"]]})
+
+
+def leaves(value, path=()):
+    """The path to each part of a JSON value."""
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield (*path, key)
+            yield from leaves(value[key], (*path, key))
+
+
+@pytest.mark.parametrize("odd", ["1", "", True, [[]], {"a": 1}, math.inf, 10**400])
+def test_a_value_of_the_wrong_kind_is_rejected_wherever_it_stands(loop, odd):
+    for path in leaves(json.loads((loop / "proof.json").read_text())):
+        if path[0] in ("format_version", "cost_bound") or path[-1] in ("levers", "cost"):
+            continue  # true counts as 1, and an empty text as none
+
+        def change(proof, path=path):
+            reduce(operator.getitem, path[:-1], proof)[path[-1]] = odd
+            return {}
+
+        assert rejects(loop, "proof.json", change), path
+    for key in ("budget", "spent", "budget_bound", "decay_rate", "decay_rate_bound"):
+        assert rejects(loop, "summary.json", lambda _, key=key: {key: odd}), key
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "cause"),
+    [
+        ("summary.json", lambda t: '{"decay_rate": 9,' + t[1:], "repeats a key"),
+        ("summary.json", lambda t: "[" * 10**5, "cannot be read"),
+        ("proof.json", lambda t: t.replace('"levers":2', f'"levers":{10**12}'), "differ in size"),
+        ("proof.json", lambda t: t.replace('"group":null', '"group":[0,-1]'), "no lever"),
+        ("proof.json", lambda t: t.replace('"group":null', '"group":[0,1]'), "only edges"),
+        ("edges.csv", lambda t: t + t.splitlines()[-1], "lists an edge twice"),
+        ("nodes.csv", lambda t: t + t.splitlines()[-1], "lists a node twice"),
+        ("nodes.csv", lambda t: t.replace("\na,", "\nc,"), "lacks the node 'a'"),
+        ("edges.csv", lambda t: t.replace(",", ";"), "edges.csv needs commas"),
+        ("edges.csv", lambda t: t.replace(",investment", ",weight"), "one column named 'weight'"),
+        ("edges.csv", lambda t: t.replace("b,a,", "b,a,x"), "row 2 of edges.csv has no valid"),
+        ("nodes.csv", lambda t: "", "nodes.csv needs"),
+    ],
+)
+def test_a_damaged_file_is_rejected_with_its_cause(loop, name, change, cause):
+    (loop / name).write_text(change((loop / name).read_text()))
+    status, lines = checker.verdict(loop)
+    assert status == checker.FAILS
+    assert cause in lines[0]
+
+
+def test_odd_labels_and_a_spreadsheets_rounding_are_accepted(tmp_path):
+    labels = ["a,b", '"q"', "x\ny", "=x", "NA", "北京", "007", "7"]
+    ring = nx.cycle_graph(labels, nx.DiGraph)
+    netcordon.solve(ring, beta=0.2, delta=0.1, budget=4).write(tmp_path)
+    assert checker.verdict(tmp_path)[0] == checker.HOLDS
+    for name in ("edges.csv", "nodes.csv"):
+        table = pd.read_csv(tmp_path / name, keep_default_na=False)
+        text = table.to_csv(index=False, float_format="%.15g", lineterminator="\r\n")
+        (tmp_path / name).write_bytes((text + ",,,\r\n").encode("utf-8-sig"))
+    assert checker.verdict(tmp_path)[0] == checker.HOLDS
+
+
+def test_it_says_that_a_plan_is_the_cheapest_only_if_that_is_proved(loop, tmp_path):
+    assert "Any plan that does as well costs more than 3.99" in checker.verdict(loop)[1][2]
+    # The loop at c cannot be cut, and sets ε. So what is spent on the other loop is wasted.
+    edges = pd.DataFrame({"source": [*"abc"], "target": [*"bac"], "weight": [1, 1, 2]})
+    netcordon.solve(edges, beta=0.2, delta=0.1, budget=4, self_loops="fixed").write(tmp_path)
+    assert len(checker.verdict(tmp_path)[1]) == 6  # nothing on a cost of nothing
+    table = pd.read_csv(tmp_path / "edges.csv")
+    table.assign(controlled_weight=[0.25, 0.25, 2]).to_csv(tmp_path / "edges.csv", index=False)
+    status, said = verdict_with(tmp_path, "summary.json", lambda _: {"spent": 4, "budget_bound": 4})
+    assert status == checker.HOLDS
+    assert "leaves open whether a cheaper plan does as well" in said
 
 
 @pytest.mark.parametrize("goal", [{"budget": 0}, {"budget": 1e-100}, {"budget": 0.05}])
@@ -177,8 +297,9 @@ def test_intervals_hold_the_true_value(a, b, c):
     fine, third = Context(120), checker.exact(3)
     found = checker.exp(x / third)
     assert found.low <= fine.exp(fine.divide(Decimal(a), 3)) <= found.high
-    found = checker.log(z / third)
-    assert found.low <= fine.ln(fine.divide(Decimal(c), 3)) <= found.high
+    for value in (Decimal(c), Decimal(c).scaleb(-400), fine.exp(Decimal(a) / 10**6)):
+        found = checker.log(value)
+        assert found.low <= fine.ln(value) <= found.high < fine.add(found.low, Decimal("1e-25"))
 
 
 @given(st.integers(0, 10**6))
