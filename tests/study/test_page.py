@@ -111,7 +111,7 @@ def test_the_checkers_account_counts_what_it_accepted_and_names_the_rest(run):
 
     proved |= {"world": ["budgets/0", "budgets/5000", "decay-rates/0"], "own": []}
     point = check_account(results, proved)
-    assert "accepted 3 of the 6" in point.headline
+    assert "accepted 3 of the 4 proofs that it read" in point.headline
     assert "rejected these: in scenario world, budgets/5000." in point.text
     assert "unchecked: in scenario world, budgets/0 and decay-rates/0." in point.text
     assert "those of own have only" in point.text

@@ -36,9 +36,9 @@ def method_account(tested: Sequence[ScenarioResults]) -> Point:
     count = "each" if all(certified) else sum(certified)
     return Point(
         "The method works, once corrected." if all(certified) else "The method fails at times.",
-        "Besides traffic limits it can buy vaccines and antidotes, and we correct how it charges "
-        f"for antidotes. It found a plan that is proved best at {count} of the {len(certified)} "
-        "budgets tried.",
+        f"It found traffic limits that are proved best at {count} of the {len(certified)} budgets "
+        "tried. It can also buy vaccines and antidotes, and we correct how it charges for "
+        "antidotes.",
     )
 
 
@@ -55,16 +55,16 @@ def check_account(
     def named(plans: Mapping[str, Sequence[str]]) -> str:
         return "; ".join(f"in scenario {name}, {listed(each)}" for name, each in plans.items())
 
-    total, accepted = (sum(map(len, plans.values())) for plans in (proved, plans_with(True)))
+    accepted, read = (sum(map(len, plans.values())) for plans in (plans_with(True), found))
     sentences = [
         "It is one file that uses none of the solvers' code, and reads a plan's stored proof."
-    ] * bool(total)
+    ] * bool(read)
     if rejected := plans_with(False):
         sentences.append(f"It rejected these: {named(rejected)}.")
     if unchecked := plans_with(None):
         sentences.append(
-            f"These were left unchecked: {named(unchecked)}. The command snakemake check_all "
-            "checks them too."
+            f"These other plans were left unchecked: {named(unchecked)}. The command "
+            "snakemake check_all checks them too."
         )
     if without := [name for name, plans in proved.items() if not plans]:
         sentences.append(
@@ -72,8 +72,8 @@ def check_account(
             "only netcordon's own certificate."
         )
     headline = (
-        f"An independent checker accepted {accepted} of the {total} stored proofs."
-        if total
+        f"An independent checker accepted {accepted} of the {read} proofs that it read."
+        if read
         else "No plan was checked independently."
     )
     return Point(headline, " ".join(sentences))
