@@ -6,7 +6,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmark.bench import Bench
-from benchmark.measures import take
+from benchmark.report import printed, read_figures, target_table
+from benchmark.take import take
 from netcordon.io.files import write_csv
 from netcordon.pipeline.jobs import run_job
 
@@ -17,11 +18,13 @@ def main(job: Any) -> None:
         bench = Bench(
             Path(scratch),
             data=Path(settings["data"]) if "data" in settings else None,
-            baseline=Path(job.input.baseline) if "baseline" in settings else None,
+            counties=Path(job.params.counties) if job.params.counties else None,
+            versions=Path(job.input.baseline),
             quick=settings["quick"],
             deadline=time.monotonic() + 60 * settings["minutes"],
         )
         write_csv(take(table.stem, bench), table)
+    print(printed(target_table({table.stem: read_figures(table)})))
 
 
 run_job(main, globals()["snakemake"])

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from benchmark.measures import SHARES
+from benchmark.inputs import SHARES
 from benchmark.plot import plot_benchmark
 from benchmark.report import read_figures
 from netcordon.pipeline.jobs import run_job

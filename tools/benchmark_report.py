@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from benchmark.report import hardware, manual, read_figures, target_table
+from benchmark.report import hardware, manual, printed, read_figures, target_table
 from netcordon.io.files import write_csv, write_json, write_text
 from netcordon.pipeline.jobs import run_job
 
@@ -14,7 +14,7 @@ def main(job: Any) -> None:
     write_csv(targets, job.output.targets)
     write_json(machine, job.output.hardware)
     write_text(manual(tables, machine), job.output.manual)
-    print(targets.to_string(index=False, float_format="{:.4g}".format, max_colwidth=60))
+    print(printed(targets))
 
 
 run_job(main, globals()["snakemake"])

@@ -2,17 +2,19 @@
 
 import math
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from benchmark import measures
-from benchmark.bench import Bench, benchmark_baseline
-from benchmark.measures import MEASURES, Figure, take
+from benchmark.bench import BASELINE, LAST_RELEASE, Bench, Facts, copy_versions
+from benchmark.figures import Figure, peak, timing
 from benchmark.networks import SLOW_NETWORKS, grid, joined_copies
 from benchmark.problems import varied_case
 from benchmark.report import hardware, manual, read_figures, target_table
+from benchmark.take import MEASURES, take
 from netcordon import InputError
 from netcordon.io.files import write_csv
 from netcordon.problem.build import build_problem
@@ -23,10 +25,7 @@ SLOWER_VERSION = """
 import time, types
 def solve(network, budget, **options):
     time.sleep(0 if budget == 1 else 600)
-    allocation = types.SimpleNamespace(spent_by_resource={})
-    return types.SimpleNamespace(
-        allocation=allocation, budget=budget, spent=7, solver="", decay_rate=0
-    )
+    return types.SimpleNamespace(budget=budget, spent=7)
 """
 
 
@@ -60,28 +59,67 @@ def test_a_measure_that_breaks_off_or_lacks_data_keeps_what_it_has(bench, monkey
         yield Figure("a", "Time", 1, at_most=2)
         raise ZeroDivisionError("no luck")
 
-    monkeypatch.setitem(measures.MEASURES, "air", breaking)
+    monkeypatch.setitem(MEASURES, "air", breaking)
     targets = target_table({name: take(name, bench) for name in ("air", "spain")})
     assert list(targets["outcome"]) == ["met", "FAILED", "skipped"]
     assert "no luck" in targets["note"][1]
 
 
+@pytest.mark.slow
 def test_a_baseline_runs_its_own_code_and_is_stopped_at_its_limit(bench, tmp_path):
     package = tmp_path / "other/workflow/src/netcordon"
     package.mkdir(parents=True)
     (package / "__init__.py").write_text(SLOWER_VERSION)
-    benchmark_baseline(str(tmp_path / "other"), tmp_path / "baseline")
-    bench.baseline = tmp_path / "baseline"
+    copy_versions(str(tmp_path / "other"), tmp_path / "baseline")
+    bench.versions = tmp_path / "baseline"
     task = bench.task("solve", grid(9, 0), beta=0.2, delta=0.1, budget=1)
-    ours, theirs = bench.beside_baseline(task)
+    ours = bench.run(task)
+    theirs = ours.others[BASELINE]
     assert (ours["spent"], theirs["spent"]) == (pytest.approx(1, rel=1e-4), 7)
     assert 0.02 < ours["gigabytes"] < 2
-    assert bench.theirs.run(task | {"budget": 2}, 0.2)["stopped_after"] == 0.2
+    assert bench.other(BASELINE).run(task | {"budget": 2}, 0.2)["stopped_after"] == 0.2
     failed = bench.run(task | {"beta": -1})
     assert "InputError" in failed["error"]
     assert math.isnan(failed["seconds"])
     with pytest.raises(InputError, match="neither a folder"):
-        benchmark_baseline("no-such-version", tmp_path / "none")
+        copy_versions("no-such-version", tmp_path / "none")
+
+
+def test_each_ratio_is_ours_over_theirs_with_its_own_target():
+    ours = Facts(seconds=3, gigabytes=2)
+    ours.others = {
+        "72b6eb3": Facts(seconds=2, gigabytes=4),
+        "7a85a08": Facts(error="stopped after 12 s", stopped_after=12),
+    }
+    _, first, last = timing("a", ours)
+    assert first[1:4] == ("Time over 72b6eb3's", 1.5, 1.1) and not first.limited
+    assert last.value == 0.25 and last.limited
+    _, first, last = peak("a", ours)
+    assert first[1:4] == ("Memory over 72b6eb3's", 0.5, 1.05) and math.isnan(last.value)
+
+
+def test_a_task_that_failed_is_listed_though_its_time_has_no_target():
+    figures = [*timing("a", Facts(seconds=1)), *timing("b", Facts(error="no luck"))]
+    targets = target_table({"survey": pd.DataFrame(figures)})
+    assert targets[["case", "outcome", "note"]].values.tolist() == [["b", "FAILED", "no luck"]]
+
+
+def test_a_release_that_git_lacks_is_reported_as_skipped(bench, monkeypatch):
+    def comparing(bench):
+        assert bench.other(LAST_RELEASE) is None and bench.other(BASELINE) is None
+        yield Figure("a", "Time", 1, at_most=2)
+
+    monkeypatch.setitem(MEASURES, "air", comparing)
+    targets = target_table({"air": take("air", bench)})
+    assert targets[["case", "outcome"]].values.tolist() == [["a", "met"], ["7a85a08", "skipped"]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["benchmark_docs", "results/benchmark/cordon.csv"])
+def test_the_rules_can_be_planned_in_a_checkout(tmp_path, target):
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-n", target]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "benchmark_measure" in done.stdout + done.stderr
 
 
 def test_the_rules_offer_every_measure():

@@ -1,1 +1,1 @@
-"""The benchmark: its networks and random problems, its measures, and its report."""
+"""The benchmark: netcordon's time and memory, against its targets and its earlier releases."""

@@ -1,4 +1,4 @@
-"""Where measures are taken: worker processes with time limits, for this version and a baseline."""
+"""Where measures are taken: worker processes with time limits, for this version and others."""
 
 import contextlib
 import io
@@ -14,7 +14,7 @@ import tarfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,16 +27,24 @@ from netcordon.network.graph import Network
 
 Task = dict[str, Any]
 
+# The versions that ours is set against. BASELINE stands for the config's `benchmark.baseline`.
+FIRST_RELEASE, LAST_RELEASE, BASELINE = "72b6eb3", "7a85a08", "the baseline"
+
 _SOURCE = "workflow/src/netcordon"
 _STARTING_SECONDS = 180.0
-# Allowed to the baseline for compiling, and not counted as its time if it is stopped.
-COMPILING_SECONDS = 5.0
 # A task is repeated for about this long, and at most this often. Its best time counts.
 _REPEATING_SECONDS, _REPEATS = 1.0, 15
 
 
 class Facts(dict[str, Any]):
-    """What a worker found out. A task that failed has an `error`, and NaN for everything else."""
+    """What a worker found out. A task that failed has an `error`, and NaN for everything else.
+
+    `others` holds the facts of the same task in other versions.
+    """
+
+    def __init__(self, **facts: Any) -> None:
+        super().__init__(facts)
+        self.others: dict[str, Facts] = {}
 
     def __missing__(self, name: str) -> Any:
         return "" if name == "error" else math.nan
@@ -53,7 +61,7 @@ class Worker:
         if limit <= 0:
             return Facts(error="not run, as the measure's time was spent")
         if self._process is None:
-            path = os.pathsep.join([str(self._source), str(Path(__file__).parents[1])])
+            path = os.pathsep.join([str(self._source), str(Path(__file__).resolve().parents[1])])
             self._process = subprocess.Popen(
                 [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))],
                 stdin=subprocess.PIPE,
@@ -73,7 +81,7 @@ class Worker:
             line := answers.readline()
         ):
             if line.strip():
-                return Facts(json.loads(line))
+                return Facts(**json.loads(line))
         self.stop()
         if answered:
             return Facts(error="the process died")
@@ -92,16 +100,20 @@ class Worker:
 class Bench:
     """What a measure works with. With `quick`, sizes are cut down so as only to try the measures.
 
-    `air_traffic` holds routes.csv and airports.csv, and `baseline` another version's package.
+    `air_traffic` holds routes.csv and airports.csv, and `versions` is what `copy_versions` wrote.
+    `lacking` gathers the releases that a measure asked for and did not find there.
     """
 
     scratch: Path
     air_traffic: Path = Path("results/air-traffic")
     data: Path | None = None
-    baseline: Path | None = None
+    counties: Path | None = None
+    versions: Path | None = None
     quick: bool = False
     deadline: float = math.inf
+    lacking: set[str] = field(default_factory=set)
     _workers: list[Worker] = field(default_factory=list)
+    _others: dict[str, Worker] = field(default_factory=dict)
 
     def worker(self, source: Path = Path(netcordon.__file__).parents[1]) -> Worker:
         ring = Network.from_edges("abc", [0, 1, 2], [1, 2, 0], [1, 2, 3])
@@ -113,9 +125,14 @@ class Bench:
     def ours(self) -> Worker:
         return self.worker()
 
-    @cached_property
-    def theirs(self) -> Worker | None:
-        return None if self.baseline is None else self.worker(self.baseline.resolve())
+    def other(self, version: str) -> Worker | None:
+        """The worker of another version, if there is a copy of it."""
+        if self.versions is None or not (copy := self.versions / _folder_name(version)).is_dir():
+            self.lacking |= {version} - {BASELINE}
+            return None
+        if version not in self._others:
+            self._others[version] = self.worker(copy.resolve())
+        return self._others[version]
 
     def stop_workers(self) -> None:
         """They start afresh for the next task, whose peak of memory is then its own."""
@@ -141,60 +158,75 @@ class Bench:
     def once(self, worker: Worker, task: Task, limit: float) -> Facts:
         return worker.run(task, min(limit, self.deadline - time.monotonic()))
 
-    def run(self, task: Task, limit: float = 60.0) -> Facts:
-        return self.in_turns([task], limit)[0]
-
-    def in_turns(self, tasks: list[Task], limit: float = 60.0) -> list[Facts]:
-        """The best try of each task. They take turns, so that a slow spell falls on them all."""
-        return _best_of([lambda t=task: self.once(self.ours, t, limit) for task in tasks])  # type: ignore[misc]
-
-    def beside_baseline(self, task: Task, limit: float = 60.0) -> tuple[Facts, Facts | None]:
-        """The best try of each version. The baseline may take four times as long as ours."""
-        if (worker := self.theirs) is None:
-            return self.run(task, limit), None
+    def run(self, task: Task, *against: str, limit: float = 60.0, tries: int = 1) -> Facts:
+        """The best try of a task, in this version, in those `against` and in any baseline."""
+        workers = {name: found for name in (*against, BASELINE) if (found := self.other(name))}
         latest = Facts()
 
         def ours() -> Facts:
             nonlocal latest
             return (latest := self.once(self.ours, task, limit))
 
-        def theirs() -> Facts:
+        def theirs(worker: Worker) -> Facts:
             if latest["error"]:
                 return latest
-            amount = {"budget": latest["budget"]} if "budget" in task else {}  # for a share
-            return self.once(worker, task | amount, 4 * latest["seconds"] + COMPILING_SECONDS)
+            # The first release takes no budget in per cent.
+            amount = {"budget": latest["budget"]} if "budget" in task else {}
+            return self.once(worker, task | amount, max(limit, 4 * latest["seconds"]))
 
-        first, second = _best_of([ours, theirs])
-        return first, second
+        best, *others = _best_of([ours, *(partial(theirs, w) for w in workers.values())], tries)
+        best.others = {} if best["error"] else dict(zip(workers, others, strict=True))
+        return best
+
+    def in_turns(self, tasks: list[Task], limit: float = 60.0) -> list[Facts]:
+        """The best try of each task, in this version alone."""
+        return _best_of([partial(self.once, self.ours, task, limit) for task in tasks], 1)
 
 
-def _best_of(tries: list[Callable[[], Facts]]) -> list[Facts]:
-    rounds = [[each() for each in tries]]
-    seconds = sum(facts["seconds"] for facts in rounds[0])
-    if seconds < _REPEATING_SECONDS * len(tries):  # false after a failure
-        repeats = min(math.ceil(_REPEATING_SECONDS / seconds), _REPEATS - 1)
-        rounds += [[each() for each in tries] for _ in range(repeats)]
+def _best_of(tasks: list[Callable[[], Facts]], tries: int) -> list[Facts]:
+    """The fastest try of each task. They take turns, so that a slow spell falls on them all."""
+    rounds = [[task() for task in tasks]]
+    seconds = sum(facts["seconds"] for facts in rounds[0]) / len(tasks)
+    if not math.isnan(seconds):
+        if seconds < _REPEATING_SECONDS:
+            tries = max(tries, min(1 + math.ceil(_REPEATING_SECONDS / seconds), _REPEATS))
+        rounds += [[task() for task in tasks] for _ in range(tries - 1)]
     return [
         min(column, key=lambda facts: -1 if facts["error"] else facts["seconds"])
         for column in zip(*rounds, strict=True)
     ]
 
 
-def benchmark_baseline(version: str | None, folder: Path) -> None:
-    """Copy the package of another version into `folder`, from a checkout or a git revision."""
+def copy_versions(baseline: str | None, folder: Path) -> None:
+    """Copy the releases that git has, and the baseline, which is a checkout or a git revision."""
     folder.mkdir(parents=True, exist_ok=True)
-    if version is None:
+    for release in (FIRST_RELEASE, LAST_RELEASE):
+        _copy_revision(release, folder / release)
+    if baseline is None:
         return
-    if (package := Path(version, _SOURCE)).is_dir():
-        shutil.copytree(package, folder / "netcordon", ignore=shutil.ignore_patterns("__pycache__"))
-        return
-    command = ["git", "archive", "--prefix=netcordon/", "--end-of-options", f"{version}:{_SOURCE}"]
-    try:
-        archive = subprocess.run(command, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
+    copy = folder / _folder_name(BASELINE)
+    if (package := Path(baseline, _SOURCE)).is_dir():
+        shutil.copytree(package, copy / "netcordon", ignore=shutil.ignore_patterns("__pycache__"))
+    elif not _copy_revision(baseline, copy):
         raise InputError(
-            f"benchmark.baseline is '{version}', which is neither a folder that holds {_SOURCE} "
+            f"benchmark.baseline is '{baseline}', which is neither a folder that holds {_SOURCE} "
             "nor a revision of the git repository here."
-        ) from None
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        )
+
+
+def _copy_revision(revision: str, folder: Path) -> bool:
+    """Copy a revision's package into `folder`, and return whether git has that revision."""
+    command = ["git", "archive", "--prefix=netcordon/", "--end-of-options", f"{revision}:{_SOURCE}"]
+    try:
+        run = subprocess.run(
+            command, cwd=Path(__file__).resolve().parents[2], capture_output=True, check=True
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    with tarfile.open(fileobj=io.BytesIO(run.stdout)) as files:
         files.extractall(folder, filter="data")
+    return True
+
+
+def _folder_name(version: str) -> str:
+    return version.removeprefix("the ")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmark.measures import MEASURES
+from benchmark.take import MEASURES
 from netcordon.io.files import PathLike, read_csv
 from netcordon.wording import shown
 
@@ -37,14 +37,20 @@ def target_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     skipped, upper = rows["quantity"] == "Skipped", rows["at_most"].notna()
     met = (rows["value"] <= rows["at_most"]) | (rows["value"] >= rows["at_least"])
     rows = rows.assign(
-        target=np.where(
-            upper, "≤ " + rows["at_most"].map(shown), "≥ " + rows["at_least"].map(shown)
+        target=np.select(
+            [skipped, upper],
+            ["", "≤ " + rows["at_most"].map(shown)],
+            "≥ " + rows["at_least"].map(shown),
         ),
         outcome=np.select(
             [skipped, met, rows["value"].isna()], ["skipped", "met", "FAILED"], "MISSED"
         ),
     )[skipped | upper | rows["at_least"].notna()].reset_index()
     return rows[["measure", "case", "quantity", "value", "target", "outcome", "note"]]
+
+
+def printed(targets: pd.DataFrame) -> str:
+    return targets.to_string(index=False, float_format="{:.4g}".format, max_colwidth=60)
 
 
 def manual(tables: Mapping[str, pd.DataFrame], machine: Mapping[str, Any]) -> str:

@@ -1,10 +1,10 @@
 # `snakemake benchmark`. Each measure takes every core, so that nothing runs beside it.
 
 BENCHMARK = config["benchmark"]
-AIR_MEASURES = "air levers conic simulator".split()
+AIR_MEASURES = "air survey levers conic simulator".split()
 MEASURES = (
-    "air levers conic scaling commuting roads largest spain counties sweep dependability "
-    "simulator reading command"
+    "air memory cordon writing survey levers conic scaling commuting roads largest spain counties "
+    "sweep dependability simulator reading command"
 ).split()
 BENCHMARK_CODE = [
     portable(file)
@@ -28,7 +28,7 @@ rule benchmark_baseline:
     params:
         version=BENCHMARK.get("baseline"),
     message:
-        "Copying the version to compare with, if there is one"
+        "Copying the versions to compare with"
     script:
         "../benchmark_baseline.py"
 
@@ -55,6 +55,7 @@ rule benchmark_measure:
         runtime=60,
     params:
         settings=BENCHMARK,
+        counties=config["us_counties"].get("folder"),
     message:
         "Measuring: {output}"
     script:

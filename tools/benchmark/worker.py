@@ -1,17 +1,20 @@
 """Times the tasks that arrive on standard input, one JSON object a line, and answers likewise.
 
-This file is run as a script, also beside other versions of netcordon. So every task but `random`
-uses only the public interface.
+This file is run as a script, also beside other versions of netcordon. So only `random` and `plan`,
+which never run there, import more than the public interface.
 """
 
+import contextlib
 import gc
 import hashlib
 import json
 import os
 import resource
 import runpy
+import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -27,14 +30,13 @@ Facts = dict[str, Any]
 _ANSWERS = os.dup(1)
 
 
-def _solve(network: str, nodes: str | None, **options: Any) -> Facts:
+def _solve(network: str, nodes: str | None, summary: bool = False, **options: Any) -> Facts:
     inputs = {} if nodes is None else {"nodes": pd.read_parquet(nodes)}
     solution, timing = _timed(
         partial(netcordon.solve, sparse.load_npz(network), **inputs, **options)
     )
-    spending = solution.allocation.spent_by_resource
-    names = ("budget", "spent", "solver")
-    return timing | spending | {name: getattr(solution, name) for name in names}
+    spending = {k: v for k, v in solution.summary().items() if "spent_" in k} if summary else {}
+    return timing | spending | {"budget": solution.budget, "spent": solution.spent}
 
 
 def _simulate(network: str, nodes: str | None, **options: Any) -> Facts:
@@ -58,20 +60,52 @@ def _command(words: list[str]) -> Facts:
     return _timed(run)[1]
 
 
+def _process(words: list[str]) -> Facts:
+    """The command as a user runs it, from the start of Python."""
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-P", "-m", "netcordon", *words], check=True)
+    return {"seconds": time.perf_counter() - start}
+
+
+def _plan(network: str, out: str, **options: Any) -> Facts:
+    """The times to write a fresh plan, to copy its edges with pandas, and to draw it."""
+    from netcordon.report.command_page import solution_figures
+    from netcordon.report.plots.style import save_figure
+
+    solution = netcordon.solve(network, **options)
+
+    def copy_edges() -> None:
+        pd.read_csv(f"{out}/edges.csv").to_csv(f"{out}.csv", index=False)
+
+    def draw() -> None:
+        for name, figure in solution_figures(solution).items():
+            save_figure(figure, Path(f"{out}-{name}.png"), Path(f"{out}-{name}.pdf"))
+
+    writing = timeit.timeit(partial(solution.write, out), number=1)
+    pandas = min(timeit.repeat(copy_edges, number=1, repeat=2))
+    gc.collect()
+    with contextlib.suppress(OSError):  # on Linux, the peak of memory starts afresh
+        Path("/proc/self/clear_refs").write_text("5")
+    drawing = timeit.timeit(draw, number=1)
+    times = {"writing": writing, "pandas": pandas, "drawing": drawing}
+    return times | {"gigabytes": _peak_bytes() / 1e9}
+
+
 def _random(seed: int, order: list[str] | None = None) -> Facts:
     from benchmark.problems import varied_case
     from netcordon.solvers.chain import solve_problem
 
     case = varied_case(seed)
     solution, timing = _timed(partial(solve_problem, case.problem, **case.goal, order=order))
+    value = getattr(solution, solution.objective.replace("-", "_"))
     is_rate = solution.objective == "decay-rate"
     return timing | {
         "kind": f"{case.problem.epidemic.name}, {case.problem.objective.name}",
         "nodes": case.problem.network.node_count,
         "first_solver": not solution.attempts,
         "has_budget": "budget" in case.goal,
-        "value": solution.value,
-        "scale": abs(solution.value) + (float(solution.allocation.delta.max()) if is_rate else 0),
+        "value": value,
+        "scale": abs(value) + (float(solution.nodes["delta"].max()) if is_rate else 0),
     }
 
 
@@ -104,6 +138,8 @@ def _serve() -> None:
         "solve": _solve,
         "simulate": _simulate,
         "command": _command,
+        "process": _process,
+        "plan": _plan,
         "random": _random,
     }
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what the tasks print is dropped
