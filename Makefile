@@ -3,12 +3,15 @@ BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all test lint setup lock
+.PHONY: all test test-all lint setup lock
 
 all: $(READY)
 	$(BIN)/snakemake
 
 test: $(READY)
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+
+test-all: $(READY)
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)
@@ -16,7 +19,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow/rules tools/benchmark/rules.smk
 	$(BIN)/snakemake --lint
 
 setup: $(READY)

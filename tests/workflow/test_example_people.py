@@ -9,6 +9,8 @@ from scipy import linalg, optimize
 
 from workflow.projects import Project
 
+pytestmark = pytest.mark.slow
+
 BUDGET = 30000
 
 

@@ -33,6 +33,7 @@ def parent_workflow(directory, prefix=""):
     return Project(directory)
 
 
+@pytest.mark.slow
 def test_another_directory_finds_the_projects_files(tmp_path):
     project = Project.installed(tmp_path / "project")
     (project / "config/example/commuters.csv").write_text("source,target,weight\na,b,7\nb,a,7\n")
@@ -42,6 +43,7 @@ def test_another_directory_finds_the_projects_files(tmp_path):
     assert not (project / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_module_takes_the_config_that_it_is_given(tmp_path):
     parent = parent_workflow(tmp_path)
     assert "netcordon_review" in parent.run("netcordon_all", "--dry-run")
@@ -51,6 +53,7 @@ def test_a_module_takes_the_config_that_it_is_given(tmp_path):
     assert parent.table("example/network/edges.csv")["weight"].sum() == 2 * total
 
 
+@pytest.mark.slow
 def test_a_module_with_a_prefix_is_refused(tmp_path):
     output = parent_workflow(tmp_path, 'prefix: "sub"').run("--dry-run", succeeds=False)
     assert "takes no prefix" in output

@@ -22,6 +22,7 @@ def example(tmp_path_factory):
     return project
 
 
+@pytest.mark.slow
 def test_the_rates_are_those_of_the_users_tables(example):
     edges = pd.read_csv(example / "config/example/commuters.csv")
     towns = sorted({*edges["source"], *edges["target"]})
@@ -36,6 +37,7 @@ def test_the_rates_are_those_of_the_users_tables(example):
     assert solved.loc[("Hazel", "Alder"), "investment"] == 0  # roads.csv keeps it open
 
 
+@pytest.mark.slow
 def test_it_gets_every_stage_with_no_download_and_no_airports(example):
     rules = {job.split("/")[0] for job in example.jobs()}
     assert rules >= {"sweep", "heuristics", "validate", "plot_heuristics", "plot_top_targets"}
@@ -46,6 +48,7 @@ def test_it_gets_every_stage_with_no_download_and_no_airports(example):
     assert not re.findall(r"airport|air traffic|flight|aeroscope", words, flags=re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_the_pages_commands_repeat_the_runs_config(example, tmp_path):
     project = example.copy(tmp_path / "project")
     project.configure({"run": ["paper"]})
@@ -57,6 +60,7 @@ def test_the_pages_commands_repeat_the_runs_config(example, tmp_path):
     assert "example: drawing" in project.run(*command[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "kept"), [("commuters.csv", set()), ("towns.csv", {"file_network/example"})]
 )
@@ -77,6 +81,7 @@ def test_a_wrong_key_stops_the_run_with_one_line(tmp_path):
     assert not (project / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_failed_download_says_what_to_do_and_leaves_nothing(tmp_path):
     project = Project.installed(tmp_path)
     output = project.run("results/air-traffic/routes.csv", succeeds=False)

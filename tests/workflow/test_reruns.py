@@ -6,7 +6,11 @@ import signal
 import subprocess
 import time
 
+import pytest
+
 from netcordon.io.results import PLAN_FILES
+
+pytestmark = pytest.mark.slow
 
 
 def jobs_of(project, *prefixes):

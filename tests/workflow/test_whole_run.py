@@ -10,6 +10,8 @@ from scipy import optimize
 from netcordon.solvers.conic import mosek_obstacle, obstacle
 from workflow.projects import AIRPORTS, SEATS, SMALL
 
+pytestmark = pytest.mark.slow
+
 BETA, DELTA = 0.033, 0.1
 WORLD = SEATS * 0.824 / 1e6
 
