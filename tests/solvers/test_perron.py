@@ -228,7 +228,8 @@ def test_the_time_limit_ends_the_iteration_with_its_gap(passes):
 def test_progress_hears_of_a_falling_gap():
     gaps, problem = [], build_problem(SLOW_NETWORKS["grid"](400, 5), **SLOW)
     solve_problem(problem, budget="20%", progress=gaps.append)
-    assert gaps == sorted(gaps, reverse=True)
+    assert all(later < earlier / 2 for earlier, later in zip(gaps[:-6], gaps[6:], strict=True))
+    assert len(gaps) > 6
     assert gaps[0] > 1e-2 > 1e-5 > gaps[-1]
 
 
