@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import PercentFormatter
@@ -205,8 +205,8 @@ def _radii(population: pd.Series, spots: Floats) -> Floats:
     return np.maximum(largest * np.sqrt(share), 0.18 * largest)
 
 
-def _add_axes(figure: FigureBase, corner: tuple[float, float], size: Floats) -> Axes:
-    page = 72 * figure.bbox.size / figure.dpi
+def _add_axes(figure: Figure | SubFigure, corner: tuple[float, float], size: Floats) -> Axes:
+    page = 72 * np.array(figure.bbox.size) / figure.dpi
     return figure.add_axes((*(corner / page), *(size / page)))
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from netcordon.report.plots import style
-from netcordon.report.plots.style import GENERIC, Wording, new_panels, styled, title
+from netcordon.report.plots.style import GENERIC, Look, Wording, new_panels, styled, title
 from netcordon.wording import shown
 
 # By their name in plans.csv: what each is called, and its colour.
@@ -30,7 +30,7 @@ def plot_plans(plans: pd.DataFrame, headline: float, *, wording: Wording = GENER
     plans = plans[plans["plan"].isin(PLANS) & (plans["budget"] > 0)]
     ranked = pd.concat([plans[plans["budget"] == headline].sort_values("cases"), free])
     for row, (plan, cases) in enumerate(zip(ranked["plan"], ranked["cases"], strict=True)):
-        look = {"color": PLANS[plan][1], "marker": style.MARKERS[list(PLANS).index(plan)]}
+        look: Look = {"color": PLANS[plan][1], "marker": style.MARKERS[list(PLANS).index(plan)]}
         ranking.barh(row, cases, 0.4 if style.is_narrow() else 0.6, color=look["color"])
         ranking.annotate(
             shown(cases), (cases, row), (3, 0), textcoords="offset points", va="center"

@@ -19,7 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import Colormap, ListedColormap, to_rgb
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
 from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
@@ -177,9 +177,11 @@ def new_panels(widths: Sequence[float], height: float) -> tuple[Figure, list[Axe
     return figure, list(figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0])
 
 
-def add_key(figure: FigureBase, handles: Sequence[Artist] = (), **look: Any) -> None:
+def add_key(figure: Figure | SubFigure, handles: Sequence[Artist] = (), **look: Any) -> None:
     """Put a legend under the panels, in as few rows as fit. By default it has all their labels."""
-    handles = handles or [h for axes in figure.axes for h in axes.get_legend_handles_labels()[0]]
+    handles = handles or [
+        h for axes in figure.get_axes() for h in axes.get_legend_handles_labels()[0]
+    ]
     look = {"fontsize": 6.5, "handlelength": 1.6, "handletextpad": 0.6, "columnspacing": 1.4} | look
     size = look["fontsize"]
     beside = size * (look["handlelength"] + look["handletextpad"] + look["columnspacing"])

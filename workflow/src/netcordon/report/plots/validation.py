@@ -113,10 +113,12 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
             _draw_survival(survival, table, colour, 0.8 * 1.8 ** (len(cases) - len(key)), wording)
     for axes, label in ((so_far, "Mean new infections so far"), (infected, "Mean number infected")):
         # Bounds may explode, so the simulations set the scale.
-        ends = [line.get_ydata()[1:] for line in axes.lines if line.get_linestyle() == "-"]
+        ends = [
+            np.asarray(line.get_ydata())[1:] for line in axes.lines if line.get_linestyle() == "-"
+        ]
         top = max(np.max(end) for end in ends) or 1
         if min(np.max(end) for end in ends) < top / 8:
-            bottom = min(np.min(end, where=end > 0, initial=top) for end in map(np.asarray, ends))
+            bottom = min(np.min(end, where=end > 0, initial=top) for end in ends)
             axes.set(yscale="log", ylim=(max(bottom, top / 1e5), 2 * top))
             label += " (log scale)"
         else:
@@ -214,7 +216,7 @@ def _finish_extinctions(axes: Axes, wording: Wording) -> None:
     _time_axis(axes, axes.dataLim.x1, wording)
     axes.set_xlabel(wording.time_label("Extinction time"))
     heading = f"Runs that die out by t = {number(axes.dataLim.x1, 4)}"
-    headroom = 2.6 if style.is_narrow() else 1.55  # for the key
+    headroom = 2.8 if style.is_narrow() else 1.7  # for the key
     axes.set(ylim=(0, headroom * axes.dataLim.y1), ylabel=wording.rate_label("Share of runs"))
     look: Look = {"fontsize": 6, "title_fontsize": 6, "handlelength": 1, "borderaxespad": 0.2}
     axes.legend(loc="upper left", title=heading, alignment="left", **look)
