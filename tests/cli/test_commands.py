@@ -125,6 +125,7 @@ def test_init_lays_out_a_project(netcordon):
     assert Path("study/config/config.yaml").is_file()
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_manual_run(netcordon):
     root = Path(__file__).parents[2]
     shutil.copytree(root / "config/example", "config/example")

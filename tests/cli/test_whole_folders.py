@@ -40,6 +40,7 @@ def before_each_move(monkeypatch, action):
     monkeypatch.setattr(os, "replace", lambda *paths: (action(next(steps)), REPLACE(*paths))[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 @pytest.mark.parametrize(
     ("fault", "status"), [(OSError(errno.ENOSPC, "No space"), 2), (KeyboardInterrupt(), 130)]
@@ -64,6 +65,7 @@ def test_a_rerun_that_fails_at_any_step_leaves_the_old_result(
     assert contents("old") == new
 
 
+@pytest.mark.slow
 def test_a_rerun_that_is_killed_at_any_step_leaves_one_plan(netcordon, monkeypatch):
     old, new = old_and_new(netcordon, "solve")
     # A kill runs no more code, so it leaves the folder just as it is at that moment.

@@ -88,6 +88,7 @@ def test_the_exact_mean_lies_below_the_mean_field_below_the_linear_bound(case):
     assert np.all(middle <= linear_bound(*claim) * (1 + 1e-6) + 1e-10)
 
 
+@pytest.mark.slow
 def test_no_false_alarm_where_the_bounds_are_exact_and_survivors_are_rare():
     rates = network_of(np.zeros((3, 3))), 1, 1
     simulations = [simulate_sis(*rates, runs=300, t_max=15, seed=s, threads=1) for s in range(100)]

@@ -77,6 +77,7 @@ def awkward_files(draw):
     return "\n".join(lines), weighted, Counter(pairs + ring[:1] * bool(fault)), fault
 
 
+@pytest.mark.slow
 @settings(max_examples=80, derandomize=True, database=None, deadline=None)
 @given(awkward_files())
 def test_advice_ends_at_the_true_network(read, file):

@@ -125,6 +125,7 @@ damage = st.tuples(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", SAMPLES)
 @quick
 @given(st.lists(damage, min_size=1, max_size=4))

@@ -204,6 +204,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.sampled_from([*Scenario.keys_allowed(), "extends", "r0"]), VALUES)
 def test_any_value_is_taken_or_gets_a_message(key, value):

@@ -168,6 +168,7 @@ def test_a_faulty_url_is_named_before_any_job(place, given, message):
     assert f"scenarios.us-flights.{place}{message}" in str(error.value)
 
 
+@pytest.mark.slow
 def test_a_scenario_takes_all_its_files_by_url_or_offline(host, tmp_path):
     routes, towns, roads = (entry(host, path) for path in FILES)
     network, model = {"file": routes, "top_nodes": 2}, {"beta": 0.1, "nodes": towns, "edges": roads}

@@ -93,6 +93,7 @@ def with_bystanders(small, rng, floor):
     return grown, pd.DataFrame(costs).drop(columns="weight")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 @given(small_problems, st.floats(0.01, 1.3), seeds)
 def test_bystanders_do_not_change_the_best_rate(solver, small, share, seed):
@@ -109,6 +110,7 @@ def test_bystanders_do_not_change_the_best_rate(solver, small, share, seed):
     assert rate == pytest.approx(plain.decay_rate, abs=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 @given(small_problems, st.floats(0.02, 0.98), seeds)
 def test_bystanders_do_not_change_the_least_budget(solver, small, way, seed):

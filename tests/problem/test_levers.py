@@ -22,6 +22,7 @@ def score(plan):
     return max(true_score(plan.allocation), -10)
 
 
+@pytest.mark.slow
 @given(small_problems, shares, objectives, seeds)
 def test_coarser_groups_never_help(small, share, objective, seed):
     district = np.random.default_rng(seed).integers(4, size=len(small.nodes))
@@ -35,6 +36,7 @@ def test_coarser_groups_never_help(small, share, objective, seed):
         assert all(each[finer] <= each[coarser] + TOLERANCE for finer, coarser in pairwise(chain))
 
 
+@pytest.mark.slow
 @given(small_problems, shares, objectives, st.sampled_from(["traffic", "vaccines", "antidotes"]))
 def test_tighter_caps_never_help_and_are_kept(small, share, objective, resource):
     asked = {"budget": small.budget(share), "objective": objective}

@@ -19,6 +19,7 @@ def contents(project):
     return {path.relative_to(project.directory).as_posix(): path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 def test_it_stops_with_one_line_whose_command_makes_it_work(released):
     *profile, line = released.run(succeeds=False).splitlines()
     assert all(each.startswith("Using workflow specific profile") for each in profile)

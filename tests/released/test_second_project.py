@@ -27,6 +27,7 @@ def contents(directory):
     return {path.as_posix(): path.read_bytes() for path in directory.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_its_rules_and_every_key_of_its_config(released):
     assert set(RULES.split()) <= set(released.run("--list-rules").split())
     every_key = Path(__file__).with_name("every_key.yaml")

@@ -21,6 +21,7 @@ ONE_NODE = (
 )
 
 
+@pytest.mark.slow
 def test_the_cluster_writes_the_same_bytes_as_a_local_run(tmp_path):
     local = Project.small_clone(tmp_path / "local")
     cluster = local.copy(tmp_path / "cluster")

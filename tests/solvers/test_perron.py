@@ -80,6 +80,7 @@ def dense_bracket(solution):
     return -values[top].real, -values[top].real + best.fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(4 * len(SHAPES)), *HARD_SEEDS])
 def test_every_shape_is_certified_and_agrees_with_a_conic_solver(seed):
     case = random_case(seed)
@@ -133,6 +134,7 @@ def test_few_passes_suffice_on_networks_that_mix_slowly(passes, name, defaults):
     assert max(passes) <= 60
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SLOW_NETWORKS)
 def test_the_least_budget_of_a_slow_network_is_the_known_one(passes, name):
     count = min(size for kind, size in KNOWN_OPTIMA if kind == name)

@@ -28,6 +28,7 @@ def test_the_allocation_keeps_to_budget_and_bounds_and_gives_its_rate(small, sha
     assert solution.decay_rate <= solution.decay_rate_bound <= solution.decay_rate + TOLERANCE
 
 
+@pytest.mark.slow
 @given(small_problems, shares, shares)
 def test_the_rate_rises_with_the_budget_and_stays_below_its_tangent(small, one, other):
     low, high = (small.solve(budget=small.budget(share)) for share in sorted([one, other]))
@@ -37,6 +38,7 @@ def test_the_rate_rises_with_the_budget_and_stays_below_its_tangent(small, one, 
         assert there.decay_rate <= tangent + TOLERANCE
 
 
+@pytest.mark.slow
 @given(small_problems, shares)
 def test_another_resource_never_hurts(small, share):
     subsets = [set(names) for size in (1, 2, 3) for names in combinations(RESOURCES, size)]
@@ -71,6 +73,7 @@ def test_the_unit_of_time_changes_nothing(small, share, factor, conic):
     assert rescaled == pytest.approx(small.solve(**arguments).decay_rate, abs=TOLERANCE)
 
 
+@pytest.mark.slow
 @given(small_problems, st.floats(0.02, 0.98))
 def test_the_two_forms_invert_each_other(small, way):
     idle, best = (small.solve(budget=small.budget(share)).decay_rate for share in (0, 1))

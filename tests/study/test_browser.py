@@ -51,6 +51,7 @@ def page(browser, path, request):
     page.close()
 
 
+@pytest.mark.slow
 def test_the_table_shows_every_claim_with_its_value_and_verdict(page, path):
     claims = read_csv(path.parent / "results/claims.csv")
     rows = page.get_by_role("table", name="The paper's claims").locator("tbody tr").all()
@@ -63,6 +64,7 @@ def test_the_table_shows_every_claim_with_its_value_and_verdict(page, path):
         assert row.locator(".badge").is_visible()
 
 
+@pytest.mark.slow
 def test_every_picture_loads_with_its_caption_command_and_data(page):
     figures = page.locator("figure").all()
     assert figures
@@ -75,6 +77,7 @@ def test_every_picture_loads_with_its_caption_command_and_data(page):
         assert figure.locator("a[href^='results/']").count() > 0
 
 
+@pytest.mark.slow
 def test_every_link_leads_to_a_file_or_a_section(page, path):
     links = [urlparse(url) for url in page.locator("a").evaluate_all("all => all.map(a => a.href)")]
     assert {bool(link.fragment) for link in links} == {True, False}
@@ -84,6 +87,7 @@ def test_every_link_leads_to_a_file_or_a_section(page, path):
         assert not link.fragment or page.locator(f"#{link.fragment}").count() == 1
 
 
+@pytest.mark.slow
 def test_nothing_is_wider_than_the_window(page):
     for summary in page.locator("summary").all():
         summary.click()

@@ -110,6 +110,7 @@ def plan(workflow, folder, *arguments):
     return done.returncode, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_the_rules_can_be_planned_or_say_which_scenario_they_need(tmp_path):
     status, said = plan(ROOT, tmp_path, "readme", "check_readme")
     assert status == 0 and re.search(r"(?m)^check_readme +1$", said)
@@ -117,7 +118,8 @@ def test_the_rules_can_be_planned_or_say_which_scenario_they_need(tmp_path):
     assert status != 0 and "needs the scenario" in said
 
 
-@pytest.mark.parametrize("rule", ["readme", "check_readme", "benchmark_docs"])
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", ["readme", "check_readme", "benchmark", "benchmark_docs"])
 def test_outside_a_checkout_the_rules_say_so(tmp_path, rule):
     for part in ("config", "envs", "workflow/report", "workflow/rules", "workflow/scripts"):
         shutil.copytree(ROOT / part, tmp_path / part)
