@@ -85,9 +85,7 @@ def scaled(column, factor, of):
 SEEDS = [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
 
 
-@pytest.mark.parametrize(
-    "seed", [*SEEDS[:20], *(pytest.param(seed, marks=pytest.mark.slow) for seed in SEEDS[20:])]
-)
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_plan_is_accepted_until_a_claim_is_made_false(seed, tmp_path):
     plan = random_plan(seed)
     plan.write(tmp_path)
