@@ -25,7 +25,7 @@ class Small:
         return build_problem(Network.from_table(self.edges), nodes=self.nodes, **options)
 
     def budget(self, share):
-        return share * self.problem().saturation_cost
+        return share * self.problem().controls.saturation_cost
 
     def true_cost(self, solution):
         edges, before = solution.edges, self.nodes.set_index("node")
@@ -47,10 +47,10 @@ def dense_decay_rate(matrix, beta, delta):
     return -np.linalg.eigvals(beta[:, None] * matrix - np.diag(delta)).real.max()
 
 
-def true_score(allocation):
-    """λ₁ or log R₀, whichever the allocation's problem minimises."""
-    edges, nodes = allocation.edge_table(), allocation.node_table()
-    if allocation.problem.objective.name == "decay-rate":
+def true_score(problem, plan):
+    """λ₁ or log R₀, whichever the problem minimises."""
+    edges, nodes = problem.edge_table(plan), problem.node_table(plan)
+    if problem.objective.name == "decay-rate":
         return -true_decay_rate(edges, nodes)
     radius = -true_decay_rate(edges, nodes.assign(beta=nodes.beta / nodes.delta, delta=0.0))
     return np.log(max(radius, 1e-300))

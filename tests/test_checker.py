@@ -43,7 +43,7 @@ def random_plan(seed):
         "decide_by": str(rng.choice(["edge", "pair", "source", "target"])),
         "traffic_cost": str(rng.choice(["paper", "passengers"])),
     }
-    full = small.problem(**options).saturation_cost
+    full = small.problem(**options).controls.saturation_cost
     options["cap"] = {
         name: full * rng.choice([0, 0.01, 0.1])
         for name in ("traffic", "vaccines", "antidotes")

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 from scipy.sparse.linalg import expm_multiply
 
-from netcordon.epidemics.model import People
-from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.epidemic import Outbreak
+from netcordon.epidemics.linear import Rates
+from netcordon.epidemics.people.model import People
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
@@ -26,15 +27,21 @@ def outbreak(population, beta, delta, initial, latent_period=None, cuts=1.0):
     home, place = np.nonzero(SHARES)
     network = Network.from_edges("abc", home, place, (population[:, None] * SHARES)[home, place])
     weight = network.weight * np.broadcast_to(cuts, (3, 3))[home, place]
-    numbers = (np.full(3, values, float) for values in (beta, delta, initial))
-    return Outbreak(People(population, latent_period=latent_period), network, weight, *numbers)
+    *rates, initial = (np.full(3, values, float) for values in (beta, delta, initial))
+    people = People(network, population, latent_period=latent_period)
+    return Outbreak(people, Rates(weight, *rates), initial)
+
+
+def scaled(case, **factors):
+    changed = {name: factor * getattr(case.rates, name) for name, factor in factors.items()}
+    return replace(case, rates=replace(case.rates, **changed))
 
 
 def infection_matrix(case):
     """Entry (i, j): the rate of cases in i from one infectious of j, with all susceptible."""
-    before, after = (case.network.matrix(w).T.toarray() for w in (None, case.weight))
+    before, after = (case.network.matrix(w).T.toarray() for w in (None, case.rates.weight))
     mixing = (after / before.sum(axis=0)) @ after.T
-    return case.beta[:, None] * mixing / case.epidemic.population
+    return case.rates.beta[:, None] * mixing / case.epidemic.population
 
 
 def master_equation(case, times):
@@ -46,7 +53,7 @@ def master_equation(case, times):
         susceptible, latent, infectious = state
         caught = susceptible / people.population * (infection @ infectious)
         steps = [(caught, one[1 if people.latent_period else 2] - one[0])]
-        steps += [(case.delta * infectious, -one[2])]
+        steps += [(case.rates.delta * infectious, -one[2])]
         steps += [(latent / (people.latent_period or 1), one[2] - one[1])]
         for rates, change in steps:
             for place in np.flatnonzero(rates):
@@ -121,11 +128,13 @@ def test_a_vast_population_follows_the_closed_form_whatever_the_travel():
 def test_the_bounds_are_the_matrix_exponential(latent_period):
     case = outbreak([30, 20, 50], [3, 0, 5], [0.6, 1.3, 0.9], [2, 1, 0], latent_period, CUTS)
     matrix, onset = np.zeros((7, 7)), np.eye(3) / latent_period
-    matrix[:6, :6] = np.block([[-np.diag(case.delta), onset], [infection_matrix(case), -onset]])
+    matrix[:6, :6] = np.block(
+        [[-np.diag(case.rates.delta), onset], [infection_matrix(case), -onset]]
+    )
     matrix[6, :3] = infection_matrix(case).sum(axis=0)
     times = np.linspace(0, 5, 6)
     exact = np.array([linalg.expm(matrix * time)[:, :3] @ case.initial for time in times])
-    bounds = case.bounds(times)
+    bounds = case.epidemic.bounds(case, times)
     assert bounds["linear_bound"] == pytest.approx(exact[:, :6].sum(axis=1), 1e-5)
     assert bounds["linear_cases"] == pytest.approx(exact[:, 6], 1e-5)
 
@@ -137,7 +146,7 @@ def test_the_variance_is_exact_where_squares_pass_64_bits():
 
 
 TOWNS = outbreak([3000, 2000, 5000], 0.3, 0.1, [10, 0, 0], 2.0)
-CORDON = replace(TOWNS, weight=0.6 * TOWNS.weight)
+CORDON = scaled(TOWNS, weight=0.6)
 
 
 @pytest.mark.parametrize("max_events", [None, 300])
@@ -173,7 +182,7 @@ def test_an_interrupt_ends_a_single_endless_run(interrupt_soon):
 
 def test_the_interval_of_the_cases_averted_covers_the_exact_difference():
     free = outbreak([3, 2, 4], 3, 1, [1, 0, 0])
-    cut = replace(free, weight=0.6 * free.weight)
+    cut = scaled(free, weight=0.6)
     options = {"runs": 200, "t_max": 4, "points": 2, "threads": 1}
     exact = []
     for case in (free, cut):
@@ -224,7 +233,7 @@ def test_a_tight_bound_passes_for_any_seed_and_a_small_excess_fails():
         scores.append(excess / np.sqrt(cases.variance[-1] / simulation.runs))
     assert abs(np.mean(scores)) < 4 / np.sqrt(40)
     assert 0.6 < np.std(scores) < 1.4
-    assert not validate(replace(case, beta=1.03 * case.beta).simulate(**options), case).passed
+    assert not validate(scaled(case, beta=1.03).simulate(**options), case).passed
 
 
 @pytest.mark.parametrize(

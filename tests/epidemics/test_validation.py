@@ -8,15 +8,14 @@ from scipy.integrate import solve_ivp
 
 from epidemics.sis_oracles import MasterEquation, cases, network_of, random_case
 from netcordon.epidemics.bounds import linear_bound, mean_field
+from netcordon.epidemics.contact.model import Contact
 from netcordon.epidemics.contact.sis import simulate_sis
-from netcordon.epidemics.model import Contact
-from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.epidemic import Outbreak
+from netcordon.epidemics.linear import Rates
 from netcordon.epidemics.validation import ValidationError, validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
-from netcordon.problem.outbreak import outbreak_under
 
 TIMES = np.linspace(0, 10, 21)
 FIRST = np.array([0])
@@ -24,7 +23,7 @@ FIRST = np.array([0])
 
 def outbreak(network, beta, delta, **options):
     rates = (np.full(network.node_count, rate, float) for rate in (beta, delta))
-    return Outbreak(Contact(), network, network.weight, *rates, **options)
+    return Outbreak(Contact.on(network), Rates(network.weight, *rates), **options)
 
 
 def linear_by_exponential(network, beta, delta, times):
@@ -119,22 +118,20 @@ def problem():
 
 
 def test_the_right_allocation_passes_and_is_written_with_its_epsilon(problem, tmp_path):
-    allocation = Allocation.saturated(problem)
-    simulation = outbreak_under(allocation).simulate(runs=5000, t_max=100)
-    validation = validate(
-        simulation, outbreak_under(allocation), decay_rate=allocation.decay_rate()
-    )
+    plan = problem.controls.saturated
+    simulation = problem.outbreak(plan).simulate(runs=5000, t_max=100)
+    validation = validate(simulation, problem.outbreak(plan), decay_rate=problem.value(plan))
     validation.require_passed()
     validation.write(tmp_path)
     summary, table = read_json(tmp_path / "summary.json"), read_csv(tmp_path / "trajectory.csv")
     assert summary["passed"]
-    assert 0 < summary["decay_rate"] == allocation.decay_rate() < summary["measured_decay_rate"]
+    assert 0 < summary["decay_rate"] == problem.value(plan) < summary["measured_decay_rate"]
     assert table["mean_infected"].iloc[-1] < table["mean_field"].iloc[-1] < 1
 
 
 def test_the_wrong_allocation_fails(problem):
-    simulation = outbreak_under(Allocation.idle(problem)).simulate(runs=200, t_max=100)
-    validation = validate(simulation, outbreak_under(Allocation.saturated(problem)))
+    simulation = problem.outbreak().simulate(runs=200, t_max=100)
+    validation = validate(simulation, problem.outbreak(problem.controls.saturated))
     assert not validation.summary()["passed"]
     with pytest.raises(ValidationError, match="exceeds the linear bound"):
         validation.require_passed()
@@ -164,7 +161,7 @@ def test_cases_are_bounded_by_the_integral_of_the_linear_infections():
     exposed = [linalg.solve(matrix, linalg.expm(matrix * t)[:, 0] - np.eye(8)[0]) for t in TIMES]
     claim = outbreak(network, 0.5 * beta, delta, initial=np.eye(8)[0], count_cases=True)
     exact = np.array(exposed) @ spreading.sum(axis=0)
-    assert claim.bounds(TIMES)["linear_cases"] == pytest.approx(exact, 1e-6)
+    assert claim.epidemic.bounds(claim, TIMES)["linear_cases"] == pytest.approx(exact, 1e-6)
 
 
 def test_too_many_cases_fail_even_when_the_number_infected_is_within_its_bounds():

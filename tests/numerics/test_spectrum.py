@@ -9,7 +9,6 @@ from benchmark.problems import varied_case
 from netcordon.network.graph import Network
 from netcordon.numerics import spectrum
 from netcordon.numerics.spectrum import perron_pair, row_bounds
-from netcordon.problem.allocation import Allocation
 from small_problems import small_problems, true_decay_rate
 
 
@@ -22,7 +21,7 @@ def radius(source, target, weight):
 @given(small_problems)
 def test_it_agrees_with_the_dense_eigenvalues(small):
     expected = true_decay_rate(small.edges, small.nodes, "weight")
-    assert Allocation.idle(small.problem()).decay_rate() == pytest.approx(expected, abs=1e-9)
+    assert small.problem().uncontrolled.decay_rate == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_ring_over_twelve_decades_has_the_geometric_mean():
@@ -116,6 +115,7 @@ def test_an_early_stop_is_on_the_right_side(seed, offset):
 
 def test_a_self_loop_that_sets_all_but_the_last_digits_needs_no_factorisation(monkeypatch):
     monkeypatch.setattr(spectrum, "factorisation_work", lambda _: pytest.fail("it stalled"))
-    plan = Allocation.saturated(varied_case(637).problem)
-    own = plan.beta * plan.problem.network.matrix(plan.weight).diagonal() - plan.delta
-    assert plan.decay_rate() == pytest.approx(-own.max(), abs=1e-9)
+    system = varied_case(637).problem.system
+    plan = system.under(system.controls.saturated)
+    own = plan.beta * plan.network.matrix(plan.weight).diagonal() - plan.delta
+    assert plan.decay_rate == pytest.approx(-own.max(), abs=1e-9)

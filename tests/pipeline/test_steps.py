@@ -13,7 +13,7 @@ from netcordon.pipeline.networks import write_network
 from netcordon.pipeline.problems import load_problem, make_problem, unit_cost_curve, write_problem
 from netcordon.pipeline.solves import cross_check, least_budget, solve, sweep
 from netcordon.pipeline.user_files import write_file_network
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 
 PAIR = Network.from_edges(["01", "NA"], [0, 1], [1, 0], [1.0, 4.0])
 MODEL = {"beta": 0.1, "delta": 0.2}
@@ -27,7 +27,7 @@ def test_a_stored_problem_keeps_its_tables_and_its_calibration(tmp_path):
     tables = {name: str(tmp_path / name) for name in ("nodes", "edges")}
     write_problem(tmp_path, MODEL | tables | {"saturation_cost": 900})
     problem = load_problem(tmp_path)
-    assert problem.saturation_cost == pytest.approx(900)
+    assert problem.controls.saturation_cost == pytest.approx(900)
     saturated = solve_problem(problem, budget=1000)
     assert saturated.decay_rate == pytest.approx(0.2 - (0.3 * 0.5 * 0.1 * 0.8) ** 0.5)
 

@@ -15,10 +15,9 @@ from scipy.linalg import expm
 from netcordon import InputError, SolveError
 from netcordon.cli import main
 from netcordon.network.graph import Network
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 
 QUESTIONS = Path(__file__).parents[1] / "questions"
 seeds = st.integers(0, 10**6)
@@ -43,7 +42,7 @@ def random_inputs(seed, people=None):
             "delta_cost": rng.uniform(5, 50, size),
             "delta_power": rng.choice([1, 2]),
             "importance": np.r_[rng.integers(2), 1, rng.integers(3, size=size - 2)],
-            "population": 1 + network.sum_out(network.weight) * rng.uniform(1, 3, size),
+            "population": 3 + network.sum_out(network.weight) * rng.uniform(1, 3, size),
         }
     )
     if rng.random() < 0.3:
@@ -60,9 +59,9 @@ def random_inputs(seed, people=None):
     return network, options
 
 
-def dense_cases(plan, options):
+def dense_cases(problem, plan, options):
     """The model as docs/cases.md and docs/people.md state it, by a dense matrix exponential."""
-    network, nodes = plan.problem.network, options["nodes"]
+    network, nodes, plan = problem.network, options["nodes"], problem.rates(plan)
     size, mixing = network.node_count, network.matrix(plan.weight).toarray()
     if options.get("model") == "people":
         present = network.matrix().sum(axis=1)
@@ -82,9 +81,11 @@ def dense_cases(plan, options):
 
 
 def random_plan(problem, rng, near=None, distance=1.0):
-    efforts = (near or problem.idle).efforts
-    moves = {k: v.span * rng.uniform(-1, 1, len(v.span)) for k, v in problem.levers.items()}
-    return Allocation(problem, **{k: efforts[k] + distance * moves[k] for k in moves}).projected()
+    efforts = near or problem.controls.idle
+    moves = {
+        k: v.span * rng.uniform(-1, 1, len(v.span)) for k, v in problem.controls.levers.items()
+    }
+    return problem.controls.projected({k: efforts[k] + distance * moves[k] for k in moves})
 
 
 def solved(edges, *, budget, nodes=None, **options):
@@ -113,10 +114,10 @@ def test_people_with_one_beta_and_one_delta_have_closed_forms(seed):
     network, options = random_inputs(seed)
     same = {"nodes": options["nodes"][["node", "population"]], "model": "people"}
     same |= {"beta": 0.25, "delta": 0.1}
-    outbreak = build_problem(network, **same, objective="cases", initial={0: 7}, horizon=30)
+    outbreak = build_problem(network, **same, objective="cases", initial={0: 0.7}, horizon=30)
     idle = solve_problem(outbreak, budget=0)
     assert idle.r0 == pytest.approx(2.5)
-    assert idle.cases == pytest.approx(0.25 * 7 * math.expm1(0.15 * 30) / 0.15, rel=1e-8)
+    assert idle.cases == pytest.approx(0.25 * 0.7 * math.expm1(0.15 * 30) / 0.15, rel=1e-8)
 
     # To leave a share s of N people in contact costs 2N(1/√s − 1), and contacts fall to s².
     best = solve_problem(
@@ -124,7 +125,9 @@ def test_people_with_one_beta_and_one_delta_have_closed_forms(seed):
         budget=0.5 * sum(same["nodes"]["population"]),
     )
     assert best.r0 == pytest.approx(2.5 * 0.64**2, rel=2e-6)
-    assert best.allocation.weight / outbreak.network.weight == pytest.approx(0.64, abs=0.005)
+    assert best.edges.controlled_weight.to_numpy() / outbreak.network.weight == pytest.approx(
+        0.64, abs=0.005
+    )
 
 
 @quick
@@ -132,20 +135,15 @@ def test_people_with_one_beta_and_one_delta_have_closed_forms(seed):
 def test_the_value_and_the_gains_are_those_of_the_dense_model(seed):
     network, options = random_inputs(seed)
     problem, rng = build_problem(network, **options), np.random.default_rng(seed)
-    half = Allocation(problem, **{name: v.span / 2 for name, v in problem.levers.items()})
+    half = {name: span / 2 for name, span in problem.controls.saturated.items()}
     plan = random_plan(problem, rng, half, 0.4)
-    found = problem.objective.assess(plan.in_states())
-    assert math.exp(found.score) == pytest.approx(dense_cases(plan, options), rel=1e-8)
-    for name, effort in plan.efforts.items():
-        step = 1e-5 * problem.levers[name].span * rng.normal(size=len(effort))
-        more, less = (
-            Allocation(problem, **plan.efforts | {name: effort + s}) for s in (step, -step)
-        )
-        gain = found.tangent.gains[name]
-        gained = gain.total(more.in_states().efforts[name]) - gain.total(
-            less.in_states().efforts[name]
-        )
-        fall = math.log(dense_cases(less, options) / dense_cases(more, options))
+    found, tangent = problem.system.assess(plan)
+    assert math.exp(found.score) == pytest.approx(dense_cases(problem, plan, options), rel=1e-8)
+    for name, effort in plan.items():
+        step = 1e-5 * problem.controls[name].lever.span * rng.normal(size=len(effort))
+        more, less = (plan | {name: effort + s} for s in (step, -step))
+        gained = tangent.gains[name].total(more[name]) - tangent.gains[name].total(less[name])
+        fall = math.log(dense_cases(problem, less, options) / dense_cases(problem, more, options))
         assert gained == pytest.approx(fall, abs=1e-11)
 
 
@@ -156,20 +154,20 @@ def test_the_value_and_the_gains_are_those_of_the_dense_model(seed):
 def test_no_feasible_plan_beats_the_bound(seed, share, capped):
     network, options = random_inputs(seed)
     problem, rng = build_problem(network, **options), np.random.default_rng(seed)
-    total = share * problem.saturation_cost
+    total = share * problem.controls.saturation_cost
     limits = Budget(total, {capped: total / 10} if capped else {})
     best = solve_problem(problem, budget=total, cap=limits.caps)
-    spent = best.allocation.spent_by_resource
+    spent = best.certificate.spending
     assert best.spent <= total
     assert all(spent[name] <= cap for name, cap in limits.caps.items())
-    assert best.cases_bound <= dense_cases(best.allocation, options) <= best.cases
+    assert best.cases_bound <= dense_cases(best.problem, best.plan, options) <= best.cases
     assert best.cases <= best.cases_bound * (1 + 1e-5)
     for distance in np.repeat([1, 0.1, 1e-2, 1e-3], 5):
-        rival = random_plan(problem, rng, best.allocation, distance).projected(limits)
-        assert dense_cases(rival, options) >= best.cases_bound
+        rival = problem.controls.projected(random_plan(problem, rng, best.plan, distance), limits)
+        assert dense_cases(problem, rival, options) >= best.cases_bound
     if best.budget_bound:
         cheaper = solve_problem(problem, budget=best.budget_bound * 0.999, cap=limits.caps)
-        assert dense_cases(cheaper.allocation, options) > best.cases
+        assert dense_cases(problem, cheaper.plan, options) > best.cases
 
 
 def test_a_reversed_network_gives_another_answer():
@@ -192,7 +190,7 @@ def test_what_cannot_bear_on_the_cases_changes_nothing_and_gets_no_money(seed, e
     network, options = random_inputs(seed, people=False)
     options["decide_by"] = "edge"
     problem = build_problem(network, **options)
-    budget = 0.1 * problem.saturation_cost
+    budget = 0.1 * problem.controls.saturation_cost
     alone = solve_problem(problem, budget=budget)
 
     # The outbreak cannot reach node 7, and node 8 leads to no case that counts.
@@ -218,8 +216,8 @@ def test_a_quarantined_node_is_solved(node, people):
     nodes.loc[node, ["delta", "delta_max"]] = 1e7
     options |= {"nodes": nodes, "initial": {0: 1}, "horizon": 30}
     best = solve_problem(build_problem(network, **options), budget="10%")
-    assert best.cases_bound <= dense_cases(best.allocation, options) * (1 + 1e-7)
-    assert best.cases == pytest.approx(dense_cases(best.allocation, options), rel=4e-6)
+    assert best.cases_bound <= dense_cases(best.problem, best.plan, options) * (1 + 1e-7)
+    assert best.cases == pytest.approx(dense_cases(best.problem, best.plan, options), rel=4e-6)
 
 
 def test_the_remedies_for_a_rate_that_is_too_fast_work():
@@ -253,7 +251,7 @@ def test_a_concave_antidote_cost_is_certified_or_explained():
     with pytest.raises(SolveError, match="not convex"):
         solved(edges, budget=2, **concave)
     assert solved(edges, budget=2, **concave, resources=["traffic", "vaccines"]).certified
-    assert solved(edges, budget="100%", **concave).allocation.delta == pytest.approx(0.9)
+    assert solved(edges, budget="100%", **concave).nodes.delta.to_numpy() == pytest.approx(0.9)
 
 
 def test_a_start_saves_steps_and_a_deadline_reports_the_gap():

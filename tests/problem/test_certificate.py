@@ -1,20 +1,25 @@
 """The bounds hold for any witness at all, and are tight only at the optimum."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import netcordon
 from netcordon.numerics.circulation import circulation
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
-from netcordon.problem.certificate import bracket, certify
-from netcordon.solvers.chain import solve_problem
+from netcordon.problem.certificate import Goal, Proposal, certify
+from netcordon.problem.tangent import Bound
+from netcordon.solvers import components
+from netcordon.solvers.solve import solve_problem
 from small_problems import Small, seeds, shares, small_problem, small_problems, true_score
 
 noises = st.sampled_from([0, 1e-4, 0.01, 1])
@@ -26,54 +31,59 @@ questions = st.fixed_dictionaries(
 )
 
 
-def random_allocation(problem, rng, least=0.0):
-    efforts = {k: v.span * rng.uniform(least, 1, len(v.span)) for k, v in problem.levers.items()}
-    return Allocation(problem, **efforts)
+def random_plan(problem, rng, least=0.0):
+    return {k: z * rng.uniform(least, 1, len(z)) for k, z in problem.controls.saturated.items()}
 
 
-def blurred(allocation, noise, rng):
-    pair = allocation.problem.objective.pair(allocation)
+def blurred(problem, plan, noise, rng):
+    pair = problem.objective.pair(problem.system.under(plan))
     mass, flow = (v * rng.lognormal(0, noise, len(v)) for v in (pair.mass, pair.flow))
     return Witness(pair.log_right + rng.normal(0, noise, len(mass)), mass, flow)
 
 
+def judged(problem, plan, budget, witness=None):
+    return certify(problem.system, Goal(budget), Proposal(plan, witness))
+
+
 @given(small_problems, questions, shares, seeds, noises, st.booleans())
-def test_no_feasible_allocation_passes_the_bound(small, question, share, seed, noise, capped):
+def test_no_feasible_plan_passes_the_bound(small, question, share, seed, noise, capped):
     problem, rng = small.problem(**question), np.random.default_rng(seed)
-    total = share * problem.saturation_cost
+    total = share * problem.controls.saturation_cost
     budget = Budget(total, {"vaccines": total / 10, "antidotes": total / 3} if capped else {})
-    best = solve_problem(problem, budget=total, cap=budget.caps).allocation
-    plans = [best, *(random_allocation(problem, rng).projected(budget) for _ in range(3))]
-    scores = [true_score(plan) for plan in plans]
+    plans = [solve_problem(problem, budget=total, cap=budget.caps).plan]
+    plans += [problem.controls.projected(random_plan(problem, rng), budget) for _ in range(3)]
+    scores = [true_score(problem, plan) for plan in plans]
     assume(min(scores) > -10)
     for plan, score in zip(plans[:2], scores, strict=False):
-        assessment = problem.objective.assess(plan, blurred(plan, noise, rng))
-        assert assessment.score >= score - 1e-6
+        found, tangent = problem.system.assess(plan, blurred(problem, plan, noise, rng))
+        assert found.score >= score - 1e-6
         for price in (None, rng.lognormal(-5, 2)):
-            assert bracket(assessment, budget, price).bound <= min(scores) + 1e-7
+            assert Bound.of(tangent, budget, price).score <= min(scores) + 1e-7
 
 
 @given(small_problems, questions, seeds, noises)
 def test_no_plan_that_reaches_a_target_costs_less_than_its_bound(small, question, seed, noise):
     problem, rng = small.problem(**question), np.random.default_rng(seed)
-    plan = random_allocation(problem, rng)
-    assume((score := true_score(plan) + 1e-6) > -10)
+    plan = random_plan(problem, rng)
+    assume((score := true_score(problem, plan) + 1e-6) > -10)
     goal = {"target_r0": np.exp(score)} if question["objective"] == "r0" else {"decay_rate": -score}
     least = solve_problem(problem, **goal)
-    assert 0.999 * least.spent <= least.budget_bound <= plan.spent
-    assert true_score(least.allocation) <= score + 1e-8
-    for proved in (least.allocation, plan):  # and no witness proves more
-        certificate = certify(proved, Budget(proved.spent), blurred(proved, noise, rng))
-        assert certificate.least_cost(score, np.inf) <= least.spent * (1 + 1e-9)
+    assert 0.999 * least.spent <= least.budget_bound <= problem.controls.cost(plan)
+    assert true_score(problem, least.plan) <= score + 1e-8
+    for proved in (least.plan, plan):  # and no witness proves more
+        witness = blurred(problem, proved, noise, rng)
+        bound = judged(problem, proved, Budget(problem.controls.cost(proved)), witness).bound
+        assert bound.least_cost(score + 1e-12).cost <= least.spent * (1 + 1e-9)
 
 
 @given(small_problems, st.floats(0.01, 1.5))
 def test_no_returned_plan_could_cost_a_thousandth_less(small, share):
-    plan = small.solve(budget=small.budget(share))
-    assume(plan.spent > 0)
-    thrifty = small.solve(budget=0.999 * plan.spent, solver=["clarabel", "ecos"])
-    assert true_score(thrifty.allocation) > true_score(plan.allocation)
-    assert plan.budget_bound <= plan.spent
+    best = small.solve(budget=small.budget(share))
+    assume(best.spent > 0)
+    problem, other = best.problem, {"solver": ["clarabel", "ecos"]}
+    score = true_score(problem, best.plan)
+    for less in (0.999 * best.spent, 0.9999 * best.budget_bound):
+        assert true_score(problem, small.solve(budget=less, **other).plan) > score
 
 
 def test_a_bottleneck_is_named_and_the_rest_of_the_budget_is_left():
@@ -92,27 +102,29 @@ def test_a_bottleneck_is_named_and_the_rest_of_the_budget_is_left():
 def test_the_bound_holds_for_concave_antidote_costs(small, seed, least):
     nodes = small.nodes.assign(delta_power=0.5, delta_max=5.0)
     problem, rng = Small(small.edges, nodes).problem(), np.random.default_rng(seed)
-    one, *others = (random_allocation(problem, rng, least) for _ in range(10))
-    budget = Budget(one.spent)
-    certificate = certify(one, budget)
-    for plan in (one, *(other.projected(budget) for other in others)):
-        assert certificate.bound <= true_score(plan) + 1e-7
-        assert certificate.least_cost(true_score(plan) + 1e-7, np.inf) <= plan.spent
+    one, *others = (random_plan(problem, rng, least) for _ in range(10))
+    budget = Budget(problem.controls.cost(one))
+    bound = judged(problem, one, budget).bound
+    for plan in (one, *(problem.controls.projected(other, budget) for other in others)):
+        score = true_score(problem, plan) + 1e-7
+        assert bound.score <= score
+        assert bound.least_cost(score).cost <= problem.controls.cost(plan)
 
 
 @pytest.mark.parametrize("spoil", ["idle", "uniform", "a thousandth short"])
-def test_a_poor_answer_is_rejected_even_with_the_optimums_witness(spoil):
+def test_a_poor_plan_is_rejected_even_with_the_optimums_witness(spoil):
     small = small_problem(4)
     budget = Budget(small.budget(0.05))
-    best = small.solve(budget=budget.total).allocation
-    witness = best.perron_pair()
-    assert certify(best, budget, witness).certified
+    best = small.solve(budget=budget.total)
+    problem, controls = best.problem, best.problem.controls
+    witness = problem.system.under(best.plan).perron_pair()
+    assert judged(problem, best.plan, budget, witness).certified
     poor = {
-        "idle": best.problem.idle,
-        "uniform": Allocation.saturated(best.problem).projected(budget),
-        "a thousandth short": best.projected(Budget(0.999 * budget.total)),
+        "idle": controls.idle,
+        "uniform": controls.saturated,
+        "a thousandth short": controls.projected(best.plan, Budget(0.999 * budget.total)),
     }[spoil]
-    assert not certify(poor, budget, witness).certified
+    assert not judged(problem, poor, budget, witness).certified
 
 
 def test_a_witness_on_a_fast_component_does_not_widen_the_tolerance():
@@ -122,11 +134,10 @@ def test_a_witness_on_a_fast_component_does_not_widen_the_tolerance():
         "beta": {"a": 0.2, "b": 0.2, "fast": 1e9},
         "delta": {"a": 0.1, "b": 0.1, "fast": 1e9 + 1},
     }
-    idle = netcordon.solve(network, budget=0, **rates).allocation
+    idle = netcordon.solve(network, budget=0, **rates)
     on_fast = Witness(np.zeros(3), np.array([0, 0, 1.0]), np.array([0, 0, 1e9]))
-    certificate = bracket(idle.problem.objective.assess(idle, on_fast), Budget(1e-9))
-    assert certificate.tolerance < 1e-6
-    assert not certificate.certified
+    assert idle.problem.system.assess(idle.plan, on_fast)[0].tolerance < 1e-6
+    assert not judged(idle.problem, idle.plan, Budget(1.0), on_fast).certified
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -134,11 +145,50 @@ def test_a_witness_on_a_fast_component_does_not_widen_the_tolerance():
 @pytest.mark.parametrize("junk", [np.nan, np.inf, -np.inf, 0.0, -1.0, 1e300])
 def test_a_broken_witness_certifies_nothing_false(objective, junk):
     small = small_problem(4)
-    idle = small.problem(objective=objective).idle
-    pair = idle.problem.objective.pair(idle)
+    problem = small.problem(objective=objective)
+    pair, budget = problem.objective.pair(problem.uncontrolled), Budget(small.budget(0.5))
     for field in ("log_right", "mass", "flow"):
         broken = replace(pair, **{field: np.full_like(getattr(pair, field), junk)})
-        assert not certify(idle, Budget(small.budget(0.5)), broken).certified
+        assert not judged(problem, problem.controls.idle, budget, broken).certified
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("fault", ["plan", "witness", "price"])
+@given(small_problems, questions, shares, seeds, st.booleans())
+@settings(max_examples=15)
+def test_a_fault_on_the_way_back_loses_an_answer_but_never_falsifies_one(
+    fault, small, question, share, seed, to_target
+):
+    problem, rng = small.problem(**question), np.random.default_rng(seed)
+    right = solve_problem(problem, budget=share * problem.controls.saturation_cost)
+    assume(right.certificate.score > -10)
+    goal = {"budget": right.budget}
+    if to_target:
+        goal = {"target_r0": right.r0} if right.r0_bound else {"decay_rate": right.decay_rate}
+    real = components._lifted
+
+    def lifted(*arguments):
+        found = real(*arguments)
+        plan = {name: z * rng.lognormal(0, 0.3, len(z)) for name, z in found.plan.items()}
+        wrong = {"plan": plan, "witness": blurred(problem, plan, 1, rng), "price": rng.lognormal()}
+        return replace(found, **{fault: wrong[fault]})
+
+    with patch.object(components, "_lifted", lifted), suppress(netcordon.NetcordonError):
+        found = solve_problem(problem, order=["perron"], **goal)
+        score = true_score(problem, found.plan)
+        assert score == pytest.approx(right.certificate.score, abs=4e-6)
+        assert found.certificate.score == pytest.approx(score, abs=2e-6)
+        assert found.budget_bound <= right.spent * (1 + 1e-6) or score < right.certificate.score
+
+
+def test_only_its_own_module_makes_a_certificate():
+    package = Path(netcordon.__file__).parent
+    makers = [
+        path.name
+        for path in package.rglob("*.py")
+        if re.search(r"\bCertificate\(|\breplace\((self\.|\w+\.)?certificate\b", path.read_text())
+    ]
+    assert makers == ["certificate.py"]
 
 
 @given(small_problems, seeds)

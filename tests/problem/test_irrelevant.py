@@ -103,7 +103,9 @@ def test_bystanders_do_not_change_the_best_rate(solver, small, share, seed):
     plan = grown.solve(budget=budget, edges=costs, solver=solver)
     assert plan.decay_rate == pytest.approx(plain.decay_rate, abs=1e-6)
     assert plan.decay_rate_bound - plan.decay_rate < 1e-6
-    if plain.budget_bound >= 0.999 * plain.spent:  # else the rate's last digits set the cost
+    proof = plain.certificate
+    nearly_as_good = proof.least_cost(proof.score + 0.05 * proof.tolerance).cost
+    if nearly_as_good >= 0.999 * plain.spent:  # else the rate's last digits set the cost
         assert plan.spent == pytest.approx(plain.spent, rel=2e-3, abs=1e-6)
     own = plan.edges.source.lt(100) & plan.edges.target.lt(100)
     rate = true_decay_rate(plan.edges[own], plan.nodes[plan.nodes.node < 100])

@@ -19,7 +19,7 @@ objectives = st.sampled_from(["decay-rate", "r0"])
 
 def score(plan):
     """The plan's objective by dense arithmetic; lower is better."""
-    return max(true_score(plan.allocation), -10)
+    return max(true_score(plan.problem, plan.plan), -10)
 
 
 @pytest.mark.slow
@@ -42,7 +42,7 @@ def test_tighter_caps_never_help_and_are_kept(small, share, objective, resource)
     asked = {"budget": small.budget(share), "objective": objective}
     plans = [small.solve(**asked)]
     for part in (0.6, 0.2, 0):
-        cap = part * plans[0].allocation.spent_by_resource[resource]
+        cap = part * plans[0].certificate.spending[resource]
         plans.append(small.solve(cap={resource: cap}, **asked))
         assert plans[-1].summary()[f"spent_{resource}"] <= cap
         assert small.true_cost(plans[-1]) <= asked["budget"] * (1 + 1e-9)

@@ -14,7 +14,7 @@ from netcordon.pipeline.scenario import ModelSection
 from netcordon.pipeline.solves import sweep
 from netcordon.pipeline.verification import Run, Tolerances, verify
 from netcordon.pipeline.yaml_files import read_checked
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 from netcordon.study.claims import read_claims
 
 pytestmark = pytest.mark.usefixtures("released")
@@ -75,7 +75,7 @@ def test_its_problem_gives_its_plan():
     stored = read_plan(EXAMPLE / "budgets/60")
     solution = solve_problem(load_problem(EXAMPLE), budget=60)
     assert solution.decay_rate == pytest.approx(stored.summary["decay_rate"], abs=1e-6)
-    assert solution.allocation.weight == pytest.approx(stored.weight, rel=0.01)
+    assert solution.edges.controlled_weight.to_numpy() == pytest.approx(stored.weight, rel=0.01)
     saturation = read_json(EXAMPLE / "problem/summary.json")["saturation_cost"]
     assert solution.summary()["saturation_cost"] == pytest.approx(saturation)
 

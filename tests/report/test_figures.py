@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.text import Text
 
+from netcordon.epidemics.contact.model import Contact
 from netcordon.epidemics.contact.sis import simulate_sis
-from netcordon.epidemics.model import Contact
-from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.epidemic import Outbreak
+from netcordon.epidemics.linear import Rates
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
@@ -27,7 +28,7 @@ from netcordon.report.plots.sweep import plot_levelling, plot_resources, plot_sw
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.report.plots.validation import plot_simulation, plot_validation
 from netcordon.report.plots.world_map import great_circles, plot_world_map, project
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -203,7 +204,9 @@ def test_a_sweep_of_any_grid_shows_every_budget(budgets, tmp_path):
 @pytest.mark.parametrize(("delta", "runs"), [(0, 1), (5, 300), (1e6, 300)])
 def test_simulations_draw_from_their_files(delta, runs, tmp_path):
     simulation = simulate_sis(TRIANGLE, 1, delta, runs=runs, t_max=3)
-    outbreak = Outbreak(Contact(), TRIANGLE, TRIANGLE.weight, np.ones(3), np.full(3, float(delta)))
+    outbreak = Outbreak(
+        Contact.on(TRIANGLE), Rates(TRIANGLE.weight, np.ones(3), np.full(3, float(delta)))
+    )
     validation = validate(simulation, outbreak, decay_rate=delta - 2)
     validation.write(tmp_path)
     trajectory, ends = (read_csv(tmp_path / f"{n}.csv") for n in ("trajectory", "extinctions"))

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import netcordon
-from netcordon.problem.budget import Budget
-from netcordon.solvers import chain, conic
-from netcordon.solvers.answer import NoAnswerError
+from netcordon.solvers import conic, program
+from netcordon.solvers.solver import NoAnswerError
 
 LOOP = nx.DiGraph([("a", "b"), ("b", "a")])
 SATURATION = 2 * 2 * (5**0.5 - 1)
@@ -21,17 +20,17 @@ def solve(network=LOOP, **arguments):
 
 def spoil(monkeypatch, solver, change):
     """Pass one solver's real answers through `change`."""
-    real = conic.solve_conic
+    real = program.solve_program
 
     def spoiled(problem, goal, name, scaling):
         answer = real(problem, goal, name, scaling)
         return change(answer) if name == solver else answer
 
-    monkeypatch.setattr(conic, "solve_conic", spoiled)
+    monkeypatch.setattr(program, "solve_program", spoiled)
 
 
 def half_hearted(answer):
-    return replace(answer, allocation=answer.allocation.projected(Budget(2.0)))
+    return replace(answer, plan=answer.plan | {"traffic": answer.plan["traffic"] / 2})
 
 
 @pytest.mark.skipif(conic.mosek_obstacle() != "no licence", reason="MOSEK has a licence here")
@@ -77,7 +76,7 @@ def test_a_solver_that_fails_once_is_asked_under_another_scaling(monkeypatch):
 
 
 def test_on_a_large_network_a_conic_solver_is_announced_and_limited(monkeypatch, caplog):
-    monkeypatch.setattr(chain, "LARGE_NETWORK_EDGES", 2)
+    monkeypatch.setattr(conic, "LARGE_NETWORK_EDGES", 2)
     assert solve(budget=4, solver="clarabel").decay_rate == pytest.approx(0.05, abs=1e-7)
     assert "Trying clarabel on 2 edges, for at most 120 s" in caplog.text
     with pytest.raises(netcordon.SolveError, match="clarabel: stopped at the time limit"):

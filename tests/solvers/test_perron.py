@@ -16,10 +16,12 @@ from netcordon.errors import SolveError
 from netcordon.network.graph import Network
 from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
-from netcordon.solvers.answer import Goal, Run
-from netcordon.solvers.chain import solve_problem
-from netcordon.solvers.perron import fixed_point, interior, solver
+from netcordon.problem.certificate import Goal
+from netcordon.solvers.part import Reduction
+from netcordon.solvers.perron import fixed_point, interior, stages
 from netcordon.solvers.perron.fixed_point import FixedPoint
+from netcordon.solvers.solve import solve_problem
+from netcordon.solvers.solver import Run
 
 # Weights over twelve decades, on which an iteration is easily stranded or stops too soon.
 HARD_SEEDS = [56, 430, 664, 1242]
@@ -42,15 +44,15 @@ def passes(monkeypatch):
 
 
 def arpack_decay_rate(solution):
-    plan = solution.allocation
-    infections = sparse.diags_array(plan.beta) @ plan.problem.network.matrix(plan.weight)
+    plan = solution.problem.system.under(solution.plan)
+    infections = sparse.diags_array(plan.beta) @ plan.network.matrix(plan.weight)
     matrix, start = infections - sparse.diags_array(plan.delta), np.ones(len(plan.beta))
     return -eigs(matrix, 1, which="LR", v0=start, ncv=80, tol=1e-9)[0][0].real
 
 
 def dense_bracket(solution):
     """The decay rate, and a bound from its tangent, by LAPACK's eigenvectors and a price search."""
-    plan, problem = solution.allocation, solution.allocation.problem
+    plan, problem = solution.problem.rates(solution.plan), solution.problem
     network = problem.network
     matrix = plan.beta[:, None] * network.matrix(plan.weight).toarray() - np.diag(plan.delta)
     values, left, right = linalg.eig(matrix, left=True)
@@ -61,19 +63,19 @@ def dense_bracket(solution):
     gains = {
         "traffic": lambda z: flow * z,
         "vaccines": lambda z: network.sum_in(flow) * z,
-        "antidotes": lambda z: left * right * problem.delta * np.exp(z),
+        "antidotes": lambda z: left * right * problem.idle.delta * np.exp(z),
     }
 
     def bound(log_price):
         price = math.exp(log_price)
         total = price * solution.budget
-        for name, lever in problem.levers.items():
+        for name, lever in problem.controls.levers.items():
             low, high = 0 * lever.span, lever.span
             for _ in range(60):
                 thirds = (2 * low + high) / 3, (low + 2 * high) / 3
                 first, second = (gains[name](z) - price * lever.cost(z) for z in thirds)
                 low, high = np.where(first < second, [thirds[0], high], [low, thirds[1]])
-            total += (first - gains[name](plan.efforts[name])).sum()
+            total += (first - gains[name](solution.plan[name])).sum()
         return total
 
     best = optimize.minimize_scalar(bound, bounds=(-60, 10), options={"xatol": 1e-9})
@@ -120,8 +122,9 @@ def test_large_components_share_the_budget(passes, budget):
 def test_a_component_that_needs_no_control_gets_none(passes):
     source, target, weight = [0, 1, 2, 3], [1, 0, 3, 2], [4.0, 4.0, 0.5, 0.5]
     problem = build_problem(Network.from_edges("abcd", source, target, weight), beta=0.1, delta=0.1)
-    answer = next(solver.ways(problem, Goal(Budget(2.0)), Run()))()
-    assert answer.allocation.weight == pytest.approx([1.0, 1.0, 0.5, 0.5], rel=1e-6)
+    both = Reduction(problem.system, np.ones(4, bool)).part
+    proposal = next(stages.stages(both, Goal(Budget(2.0)), Run(), None))()
+    assert both.under(proposal.plan).weight == pytest.approx([1.0, 1.0, 0.5, 0.5], rel=1e-6)
 
 
 @pytest.mark.parametrize("defaults", [None, CLINICS])
@@ -145,7 +148,7 @@ def test_the_least_budget_of_a_slow_network_is_the_known_one(passes, name):
 
 @pytest.mark.parametrize("seed", [10, 364, 500, 613, 689, 741])
 def test_the_fixed_point_leaves_a_cycle_without_factorising(passes, monkeypatch, seed):
-    monkeypatch.setattr(solver, "factorisation_work", lambda _: math.inf)
+    monkeypatch.setattr(stages, "factorisation_work", lambda _: math.inf)
     case = varied_case(seed)
     ours = solve_problem(case.problem, order=["perron"], **case.goal)
     other = solve_problem(case.problem, order=["clarabel", "ecos"], **case.goal)

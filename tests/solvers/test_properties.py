@@ -42,7 +42,7 @@ def test_the_rate_rises_with_the_budget_and_stays_below_its_tangent(small, one, 
 @given(small_problems, shares)
 def test_another_resource_never_hurts(small, share):
     subsets = [set(names) for size in (1, 2, 3) for names in combinations(RESOURCES, size)]
-    subsets = [names for names in subsets if names & set(small.problem().resources)]
+    subsets = [names for names in subsets if names & set(small.problem().controls.resources)]
     budget = small.budget(share)
     rates = [(names, small.solve(budget=budget, resources=names).decay_rate) for names in subsets]
     for (fewer, rate), (more, better) in combinations(rates, 2):

@@ -18,7 +18,7 @@ from benchmark.take import MEASURES, take
 from netcordon import InputError
 from netcordon.io.files import write_csv
 from netcordon.problem.build import build_problem
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 
 ROOT = Path(__file__).parents[2]
 SLOWER_VERSION = """
@@ -131,7 +131,7 @@ def test_the_rules_offer_every_measure():
 @pytest.mark.parametrize("name", SLOW_NETWORKS)
 def test_a_slow_network_has_a_spectral_radius_of_one(name):
     network = SLOW_NETWORKS[name](200, 3)
-    assert build_problem(network, beta=1, delta=1).idle.r0() == pytest.approx(1)
+    assert build_problem(network, beta=1, delta=1).uncontrolled.r0 == pytest.approx(1)
     assert joined_copies(network, 3).edge_count == 3 * network.edge_count
 
 
@@ -146,5 +146,5 @@ def test_the_varied_problems_cover_every_feature_and_are_certified():
         "cap",
     }
     assert any(case.problem.grouping for case in cases)
-    assert any(case.problem.antidotes.pole is not None for case in cases)
+    assert any(case.problem.controls["antidotes"].lever.pole is not None for case in cases)
     assert all(solve_problem(case.problem, **case.goal).certified for case in cases)

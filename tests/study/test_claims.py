@@ -14,7 +14,7 @@ from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 from netcordon.study.claims import MeasureName, claimed_scenarios, holds, read_claims
 from netcordon.study.printed_theorem import counterexample, solve_printed
 from netcordon.study.verdicts import MEASURES, claims_table, least_saturation_cost, monotone_fit

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.report.plots.heuristics import plot_heuristics
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 from netcordon.study import heuristics
 from netcordon.study.heuristics import build_heuristics, compare_heuristics, edge_betweenness
 
@@ -28,11 +28,10 @@ def random_problem(seed, density, cost="paper", beta=0.1):
     return build_problem(network, beta=beta, delta=0.1, edges=edges, traffic_cost=cost)
 
 
-def dense_decay_rate(allocation):
-    matrix = allocation.problem.network.matrix(allocation.weight).toarray()
-    return -np.linalg.eigvals(
-        allocation.beta[:, None] * matrix - np.diag(allocation.delta)
-    ).real.max()
+def dense_decay_rate(problem, plan):
+    rates = problem.rates(plan)
+    matrix = problem.network.matrix(rates.weight).toarray()
+    return -np.linalg.eigvals(rates.beta[:, None] * matrix - np.diag(rates.delta)).real.max()
 
 
 @settings(derandomize=True, deadline=None, max_examples=12)
@@ -44,23 +43,23 @@ def dense_decay_rate(allocation):
 )
 def test_every_form_spends_its_budget_and_none_beats_the_optimum(seed, density, cost, share):
     problem = random_problem(seed, density, cost)
-    budget, traffic = share * problem.saturation_cost, problem.traffic
+    budget, traffic = share * problem.controls.saturation_cost, problem.traffic
     bound = solve_problem(problem, budget=budget).decay_rate_bound
     for heuristic in build_heuristics(problem).values():
         for outcome in heuristic.outcomes(budget):
-            weight = outcome.allocation.weight
-            assert outcome.allocation.spent == pytest.approx(min(budget, problem.saturation_cost))
+            weight = problem.rates(outcome.plan).weight
+            assert outcome.spent == pytest.approx(min(budget, problem.controls.saturation_cost))
             assert np.all((traffic.limit <= weight) & (weight <= traffic.base))
-            assert outcome.decay_rate == pytest.approx(dense_decay_rate(outcome.allocation))
+            assert outcome.decay_rate == pytest.approx(dense_decay_rate(problem, outcome.plan))
             assert outcome.decay_rate <= bound + 1e-9
 
 
 def test_the_forms_do_what_their_names_say():
-    rules = build_heuristics(build_problem(RING, beta=0.1, delta=0.1))
+    rules = build_heuristics(problem := build_problem(RING, beta=0.1, delta=0.1))
 
     def edges(rule, form, budget):
         outcome = next(o for o in rules[rule].outcomes(budget) if o.form == form)
-        return outcome.allocation.edge_table().set_index("weight").sort_index()
+        return problem.edge_table(outcome.plan).set_index("weight").sort_index()
 
     assert list(edges("uniform", "same investment", 0.9)["investment"]) == pytest.approx([0.3] * 3)
     same_cut = edges("uniform", "same cut", 3.5 * (2**0.5 - 1))["controlled_weight"]
@@ -74,7 +73,7 @@ def test_the_forms_do_what_their_names_say():
 
 def test_one_pass_stops_where_weighted_traffic_meets_the_marginal_cost():
     problem = build_problem(RING, beta=0.1, delta=0.1, min_traffic=1e-3)
-    left = build_heuristics(problem)["one pass"].spend(6).allocation.edge_table()
+    left = problem.edge_table(build_heuristics(problem)["one pass"].spend(6).plan)
     traffic = {"a": 1 + 16, "b": 1 + 4, "c": 4 + 16}
     ends = np.sqrt(left["source"].map(traffic) * left["target"].map(traffic))
     # The printed cost rises by 1/√w for each unit of log w that is cut.
@@ -85,15 +84,15 @@ def test_one_pass_stops_where_weighted_traffic_meets_the_marginal_cost():
 @pytest.fixture(scope="module")
 def compared():
     problem = random_problem(3, 0.8, beta=0.03)
-    return problem, *compare_heuristics(problem, [0, problem.saturation_cost / 5])
+    return problem, *compare_heuristics(problem, [0, problem.controls.saturation_cost / 5])
 
 
 def test_the_containment_budget_just_contains(compared):
     problem, _, containment = compared
     needed = containment.set_index("strategy")["budget"]
     for name, heuristic in build_heuristics(problem).items():
-        allocation = heuristic.spend(needed[name]).allocation
-        assert dense_decay_rate(allocation) == pytest.approx(0, abs=1e-8)
+        plan = heuristic.spend(needed[name]).plan
+        assert dense_decay_rate(problem, plan) == pytest.approx(0, abs=1e-8)
         assert needed[name] >= needed["optimum"] > 0
 
 

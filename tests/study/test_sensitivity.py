@@ -5,9 +5,9 @@ import pytest
 
 from netcordon.io.files import read_csv
 from netcordon.network.graph import Network
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
 from netcordon.report.plots.sensitivity import plot_sensitivity
+from netcordon.solvers.solve import solve_problem
 from netcordon.study.sensitivity import carry_over, sensitivity_table
 
 
@@ -75,7 +75,8 @@ def test_a_plan_keeps_its_investments_and_loses_what_an_edge_cannot_take():
     def pair(weights):
         return build_problem(Network.from_edges("ab", [0, 1], [1, 0], weights), beta=1, delta=1)
 
-    carried = carry_over(Allocation.saturated(pair([1, 1])), pair([4, 0.25])).edge_table()
+    saturated, other = solve_problem(pair([1, 1]), budget="100%"), pair([4, 0.25])
+    carried = other.edge_table(carry_over(saturated, other))
     full = 2 * (5**0.5 - 1)
     investment = carried.set_index("weight")["investment"].to_dict()
     assert investment == pytest.approx({4: full / 2, 0.25: full})

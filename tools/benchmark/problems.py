@@ -12,7 +12,6 @@ from numpy.random import Generator
 from benchmark.networks import Edges, both_ways, grid_edges, heavy_tailed_edges
 from netcordon.arrays import Floats, Ints
 from netcordon.network.graph import Network
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
@@ -113,7 +112,7 @@ def varied_case(seed: int, largest: int = 5000) -> Case:
 
     options["objective"] = str(rng.choice(["decay-rate", "r0", "cases"], p=[0.4, 0.3, 0.3]))
     if options["objective"] == "cases":
-        growth = -build_problem(network, **options | {"objective": None}).idle.decay_rate()
+        growth = -build_problem(network, **options | {"objective": None}).uncontrolled.decay_rate
         if rng.random() < 0.4:
             nodes["importance"] = rng.lognormal(0, 1, count) * (rng.random(count) < 0.7)
         options["initial"] = {
@@ -122,9 +121,9 @@ def varied_case(seed: int, largest: int = 5000) -> Case:
         options["horizon"] = rng.uniform(0.5, 12) / max(growth, 0.1)
     problem = build_problem(network, **options)
     caps = {}
-    if problem.resources and rng.random() < 0.3:
-        capped = str(rng.choice(problem.resources))
-        caps[capped] = problem.full_costs[capped] * 10 ** rng.uniform(-4, 0)
+    if problem.controls.resources and rng.random() < 0.3:
+        capped = str(rng.choice(problem.controls.resources))
+        caps[capped] = problem.controls.full_costs[capped] * 10 ** rng.uniform(-4, 0)
     return Case(shape, problem, _goal(problem, caps, rng))
 
 
@@ -157,10 +156,11 @@ def _goal(problem: Problem, caps: dict[str, float], rng: Generator) -> dict[str,
     """A budget, or a target that lies between no control and some plan within the caps."""
     goal: dict[str, Any] = {"cap": caps} if caps else {}
     if rng.random() < 0.7 or problem.objective.name == "cases":
-        return goal | {"budget": problem.saturation_cost * 10 ** rng.uniform(-4, 0)}
-    ends = problem.idle, Allocation.saturated(problem).projected(Budget(caps=caps))
+        return goal | {"budget": problem.controls.saturation_cost * 10 ** rng.uniform(-4, 0)}
+    controls = problem.controls
+    ends = controls.idle, controls.projected(controls.saturated, Budget(caps=caps))
     by_r0 = problem.objective.name == "r0"
-    idle, best = (plan.r0() if by_r0 else plan.decay_rate() for plan in ends)
+    idle, best = map(problem.value, ends)
     target = idle + (best - idle) * rng.uniform(0.01, 0.99)
     return goal | {"target_r0" if by_r0 else "decay_rate": target}
 

@@ -93,7 +93,7 @@ def _plan(network: str, out: str, **options: Any) -> Facts:
 
 def _random(seed: int, order: list[str] | None = None) -> Facts:
     from benchmark.problems import varied_case
-    from netcordon.solvers.chain import solve_problem
+    from netcordon.solvers.solve import solve_problem
 
     case = varied_case(seed)
     solution, timing = _timed(partial(solve_problem, case.problem, **case.goal, order=order))

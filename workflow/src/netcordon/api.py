@@ -13,16 +13,16 @@ import pandas as pd
 from pydantic.fields import FieldInfo
 
 from netcordon import spec
-from netcordon.epidemics.model import Contact
-from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.contact.model import Contact
+from netcordon.epidemics.epidemic import Outbreak
+from netcordon.epidemics.linear import Rates
 from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
 from netcordon.interrupts import interruptible
 from netcordon.io.files import PathLike
-from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs, self_loop_doubts
-from netcordon.problem.outbreak import outbreak_under
-from netcordon.solvers.chain import solve_problem
+from netcordon.problem.inputs import Inputs, read_inputs
 from netcordon.solvers.solution import Solution
+from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, SolveSpec
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
     goal.check_goal(settings.objective)
     inputs = _read(network, options)
     problem = inputs.problem(settings)
-    _warn(problem_doubts(problem))
+    _warn(problem.doubts())
     return replace(solve_problem(problem, **goal.keywords()), scale=inputs.report.scale)
 
 
@@ -136,23 +136,21 @@ def simulate(
     if isinstance(network, Solution):
         if given:
             raise InputError(f"{', '.join(given)} cannot be applied to a Solution.")
-        outbreak = outbreak_under(network.allocation)
-        objective = network.allocation.problem.objective
-        settings["t_max"] = runs.t_max or getattr(objective, "horizon", None)
+        outbreak = network.problem.outbreak(network.plan)
+        settings["t_max"] = runs.t_max or network.problem.objective.summary().get("horizon")
     elif len(rates) == 2 and given.keys() <= ReadOptions.model_fields.keys():
         # No Problem is built, as that would refuse a δ of zero.
         graph = _read(network, options).network
-        outbreak = Outbreak(Contact(), graph, graph.weight, **rates)
+        outbreak = Outbreak(Contact.on(graph), Rates(graph.weight, **rates))
     else:
         epidemic = ProblemSpec.among(given | rates)
-        outbreak, rates = outbreak_under(_read(network, options).problem(epidemic).idle), {}
+        outbreak, rates = _read(network, options).problem(epidemic).outbreak(), {}
     graph = outbreak.network
-    changes: dict[str, Any] = {k: graph.by_node(v, k, allow_zero=True) for k, v in rates.items()}
+    changes = {name: graph.by_node(rate, name, allow_zero=True) for name, rate in rates.items()}
+    outbreak = replace(outbreak, rates=replace(outbreak.rates, **changes))
     if runs.initial is not None:
-        changes["initial"] = graph.counts(runs.initial, outbreak.names)
-    outbreak = replace(outbreak, **changes)
-    if outbreak.people is None:
-        _warn(self_loop_doubts(graph.with_weights(outbreak.weight), outbreak.beta, outbreak.delta))
+        outbreak = replace(outbreak, initial=graph.counts(runs.initial, outbreak.names))
+    _warn(outbreak.epidemic.doubts(outbreak.rates))
     return outbreak.simulate(**settings)
 
 

@@ -34,14 +34,30 @@ from netcordon.wording import listed
 
 ResourceName = Literal["traffic", "vaccines", "antidotes"]
 SolverName = Literal["perron", "descent", "mosek", "ecos", "clarabel"]
-ObjectiveName = Literal["decay-rate", "r0", "cases"]
 FormatName = Literal["edges", "matrix", "graphml", "gexf", "gml", "pajek", "mtx"]
 
 RESOURCES: tuple[str, ...] = get_args(ResourceName)
 SOLVERS: tuple[str, ...] = get_args(SolverName)
 FORMATS: tuple[str, ...] = get_args(FormatName)
 BUILT_IN_GROUPS = ("edge", "pair", "source", "target")
-GOALS = ("budget", "decay_rate", "target_r0")
+
+
+class Registered(NamedTuple):
+    """An objective's class, the options that it alone needs, and the option for its target."""
+
+    location: str
+    needs: tuple[str, ...] = ()
+    target: str | None = None
+
+
+_IN = "netcordon.problem.objectives."
+OBJECTIVES = {
+    "decay-rate": Registered(f"{_IN}decay_rate:DecayRate", target="decay_rate"),
+    "r0": Registered(f"{_IN}reproduction:Reproduction", target="target_r0"),
+    "cases": Registered(f"{_IN}cases:Cases", needs=("initial", "horizon")),
+}
+_TARGETS = {each.target: name for name, each in OBJECTIVES.items() if each.target}
+GOALS = ("budget", *_TARGETS)
 # The options of `ProblemSpec` that a simulation takes too.
 EPIDEMIC_OPTIONS = (
     *("model", "beta", "delta", "r0", "infectious_period", "away", "latent_period"),
@@ -136,6 +152,13 @@ def _initial(value: Any) -> Any:
     return dict(pairs) if isinstance(value, Mapping) or by_label else list(_several(value))
 
 
+def _objective(name: str) -> str:
+    if name not in OBJECTIVES:
+        *others, last = map(repr, OBJECTIVES)
+        raise _wrong("objective", name, f"{', '.join(others)} or {last}")
+    return name
+
+
 def _delimiter(name: str) -> str:
     delimiter = _DELIMITERS.get(name, name)
     if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
@@ -211,6 +234,8 @@ def parts(annotation: Any) -> list[Any]:
 
 
 def choices(field: FieldInfo) -> list[str]:
+    if field is ProblemSpec.model_fields["objective"]:
+        return list(OBJECTIVES)
     return [part for part in parts(field.annotation) if isinstance(part, str)]
 
 
@@ -345,7 +370,7 @@ class ProblemSpec(Spec):
     )
     p: Positive = _option(2.0, "P", "a cut to w costs like w^(-1/P)")
     cost_unit: Positive = _option(1.0, "U", "factor on traffic costs")
-    objective: ObjectiveName | None = _option(
+    objective: Annotated[str, AfterValidator(_objective)] | None = _option(
         None, "", "what a budget optimises (default: decay-rate)"
     )
     initial: Initial = _option(None, "NODE[=COUNT]", "for cases: who is infectious now", "words")
@@ -359,12 +384,12 @@ class ProblemSpec(Spec):
         for name in ("away", "latent_period"):
             if name in given and self.model != "people":
                 raise InputError(f"{flag(name)} needs --model people.")
-        outbreak = ("initial", "horizon")
-        if self.objective == "cases":
-            if missing := [flag(name) for name in outbreak if name not in given]:
-                raise InputError(f"--objective cases needs {listed(missing)}.")
-        elif unused := [flag(name) for name in outbreak if name in given]:
-            raise InputError(f"{listed(unused)} can only be used with --objective cases.")
+        needs = OBJECTIVES[self.objective].needs if self.objective else ()
+        if missing := [flag(name) for name in needs if name not in given]:
+            raise InputError(f"--objective {self.objective} needs {listed(missing)}.")
+        for other, entry in OBJECTIVES.items():
+            if unused := [flag(n) for n in entry.needs if n in given and n not in needs]:
+                raise InputError(f"{listed(unused)} can only be used with --objective {other}.")
         return self
 
 
@@ -392,16 +417,21 @@ class SolveSpec(Spec):
         """The keywords of `solve_problem`."""
         return {"order" if name == "solver" else name: value for name, value in self}
 
+    @property
+    def target(self) -> tuple[str, float] | None:
+        """The objective and the value to reach, if the goal is not a budget."""
+        asked = ((name, getattr(self, option)) for option, name in _TARGETS.items())
+        return next((each for each in asked if each[1] is not None), None)
+
     def check_goal(self, objective: str | None) -> None:
         """Raise unless there is exactly one goal, and it suits the objective."""
-        targets = {"decay_rate": "decay-rate", "target_r0": "r0"}
         goals = [name for name in self.changed() if name in GOALS]
         if len(goals) != 1:
             raise InputError(
                 "Give either a budget or a decay rate or an R₀ to reach: exactly one of "
                 "--budget, --decay-rate and --target-r0."
             )
-        if objective is not None and targets.get(goals[0], objective) != objective:
+        if objective is not None and _TARGETS.get(goals[0], objective) != objective:
             raise InputError(
                 f"{flag(goals[0])} cannot be used with --objective {objective}, which says what "
                 "a budget optimises. Give --budget, or leave out --objective."

@@ -1,8 +1,20 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+Summary: TypeAlias = Mapping[str, Any]  # as in summary.json
+Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it, if anything
+
+
+class Tile(NamedTuple):
+    """A figure at the top of a page, with what it is, and whether it is "good" or "bad"."""
+
+    figure: str
+    meaning: str
+    tone: Literal["good", "bad", ""] = ""
 
 
 def shown(value: float, digits: int = 4) -> str:
@@ -25,6 +37,10 @@ def shown_bound(value: float, digits: int = 6, *, upper: bool) -> str:
     place = exact.adjusted() - digits + 1
     step = Decimal(1).scaleb(min(place, 0) if abs(value) < 1e15 else place)
     return shown(float(exact.quantize(step, ROUND_CEILING if upper else ROUND_FLOOR)), digits)
+
+
+def at_most(cases: float) -> str:
+    return shown_bound(cases, 4, upper=True)
 
 
 def percent(share: float) -> str:

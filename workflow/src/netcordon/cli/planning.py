@@ -11,8 +11,8 @@ from netcordon.errors import NetcordonError, SolveError
 from netcordon.io import results
 from netcordon.io.report import counted
 from netcordon.report import text
-from netcordon.solvers.chain import solve_problem, total_budget
 from netcordon.solvers.solution import sweep_table
+from netcordon.solvers.solve import solve_problem, total_budget
 from netcordon.spec import (
     ProblemSpec,
     SolveSpec,
@@ -48,11 +48,11 @@ def solve(arguments: Namespace) -> None:
 
             figures = solution_figures(solution)
             outputs.save(figures, folder)
-            if spec.model == "people" and "cordon" not in figures:
+            if not (problem.epidemic.is_the_papers or "cordon" in figures):
                 say("There is no map, as the node table gives no latitude and longitude.")
             if arguments.page:
                 write_solution_page(solution, figures, session.origin(), folder / "allocation.html")
-    say(*text.solution_lines(solution))
+    say(*text.plan_lines(solution.summary(), solution.actions))
     outputs.announce()
 
 
@@ -62,7 +62,7 @@ def sweep(arguments: Namespace) -> None:
     grid = SweepSpec.among(session.options)
     outputs = Outputs(arguments, results.SWEEP_FILES)
     problem = session.problem(session.read(), spec)
-    costs = problem.full_costs
+    costs = problem.controls.full_costs
     most = sum(costs.values()) - sum(max(costs[name] - cap, 0) for name, cap in goal.cap.items())
     # The first units of a budget buy the most, so the steps start small.
     steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * most
@@ -80,7 +80,7 @@ def sweep(arguments: Namespace) -> None:
     if not rows:
         raise failures[0][1]
 
-    table = sweep_table(rows)
+    table, asked = sweep_table(rows), text.problem_summary(problem)
     with outputs.writing() as folder:
         results.write_folder(folder, None, sweep=table)
         if arguments.plot or arguments.page:
@@ -90,8 +90,8 @@ def sweep(arguments: Namespace) -> None:
             figure = plot_sweep(table)
             outputs.save({"sweep": figure}, folder)
             if arguments.page:
-                write_sweep_page(table, problem, figure, session.origin(), folder / "sweep.html")
-    say(*text.sweep_lines(table, problem))
+                write_sweep_page(table, asked, figure, session.origin(), folder / "sweep.html")
+    say(*text.sweep_lines(table, asked))
     outputs.announce()
     if failures:
         missing = ", ".join(f"{budget:g}" for budget, _ in failures)

@@ -13,7 +13,7 @@ from netcordon.errors import InputError
 from netcordon.io.folders import names_in
 from netcordon.io.report import scale_hint
 from netcordon.io.results import PICTURES, PLAN_FILES, SIMULATION_FILES, SUMMARY, new_result
-from netcordon.problem.inputs import Inputs, problem_doubts, read_inputs
+from netcordon.problem.inputs import Inputs, read_inputs
 from netcordon.problem.problem import Problem
 from netcordon.spec import ProblemSpec
 
@@ -53,10 +53,10 @@ class Session:
     def problem(self, inputs: Inputs, spec: ProblemSpec) -> Problem:
         with working("Building the problem"):
             problem = inputs.problem(spec)
-            doubts = problem_doubts(problem)
-            if spec.model == "contact" and spec.r0 is None:
-                rate, scale = problem.uncontrolled_decay_rate, inputs.report.scale
-                doubts += filter(None, [scale_hint(rate, problem.delta, scale)])
+            doubts = problem.doubts()
+            if problem.epidemic.is_the_papers and spec.r0 is None:
+                rate, scale = problem.uncontrolled.decay_rate, inputs.report.scale
+                doubts += filter(None, [scale_hint(rate, problem.idle.delta, scale)])
         self.warn(*doubts)
         return problem
 

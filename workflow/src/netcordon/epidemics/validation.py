@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from netcordon.arrays import Floats
-from netcordon.epidemics.outbreak import Outbreak
+from netcordon.epidemics.epidemic import Outbreak
 from netcordon.epidemics.simulation import Simulation, finite
 from netcordon.errors import InputError, NetcordonError
 from netcordon.io.files import PathLike
@@ -123,11 +123,11 @@ class Validation:
 
     def _looseness(self, most_cases: float | None) -> str | None:
         """A sentence that says so if places running out of susceptible people loosen the bound."""
-        cases, people = self.simulation.cases, self.outbreak.people
-        if cases is None or people is None or most_cases is None:
+        cases = self.simulation.cases
+        if cases is None or not cases.by_node.any() or most_cases is None:
             return None
         bound = self.bounds["linear_cases"][-1]
-        infected = (cases.by_node + self.outbreak.counts) / people.population
+        infected = (cases.by_node + self.outbreak.counts) / self.outbreak.epidemic.population
         if most_cases >= _LOOSE * bound or infected.max() < _DEPLETED:
             return None
         return (
@@ -171,7 +171,7 @@ def validate(
         uncontrolled = None
     if uncontrolled is not None and uncontrolled.times[1] != simulation.times[1]:
         raise InputError("Cases averted need two simulations with the same --t-max and --points.")
-    bounds = outbreak.bounds(simulation.times)
+    bounds = outbreak.epidemic.bounds(outbreak, simulation.times)
     return Validation(simulation, outbreak, bounds, decay_rate, uncontrolled)
 
 

@@ -65,10 +65,10 @@ def new_result(directory: PathLike) -> Iterator[Draft]:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PlanFolder:
     """A plan's folder as it stands, with any edits that a user has made to its tables."""
 
-    folder: Path
+    path: Path
     summary: dict[str, Any]
     network: Network  # with no control
     controlled: Network  # without the edges that are cut to nothing
@@ -81,7 +81,7 @@ class Plan:
 
     def by_node(self, column: str) -> Floats:
         """A column of nodes.csv, as numbers of zero or more."""
-        numbers = _numbers(self.nodes, column, self.folder / "nodes.csv")
+        numbers = _numbers(self.nodes, column, self.path / "nodes.csv")
         return self.network.by_node(numbers.to_numpy(), column, allow_zero=True)
 
 
@@ -89,13 +89,13 @@ def read_summary(directory: PathLike) -> dict[str, Any]:
     return read_json(Path(directory, SUMMARY))
 
 
-def read_plan(directory: PathLike) -> Plan:
+def read_plan(directory: PathLike) -> PlanFolder:
     """Read a folder that `solve` wrote, in this version or an earlier one."""
     with opened(folder := Path(directory)):
         return _read_plan(folder)
 
 
-def _read_plan(folder: Path) -> Plan:
+def _read_plan(folder: Path) -> PlanFolder:
     if not all((folder / name).is_file() for name in (SUMMARY, "edges.csv", "nodes.csv")):
         raise InputError(
             f"{folder} is not a folder that solve wrote: it needs summary.json, edges.csv and "
@@ -113,7 +113,7 @@ def _read_plan(folder: Path) -> Plan:
         Network.from_table(edges.assign(weight=weight), nodes["node"])
         for weight in (before.where(before > 0, after), after)  # a row added by hand may lack one
     )
-    return Plan(folder, summary, network, controlled, nodes)
+    return PlanFolder(folder, summary, network, controlled, nodes)
 
 
 def _refuse_mix(

@@ -13,7 +13,6 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.networks import load_network
 from netcordon.pipeline.scenario import ModelSection, Settings
 from netcordon.pipeline.user_files import read_model_tables, warn_of_doubts
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
 from netcordon.problem.columns import EDGE_COLUMN
 from netcordon.problem.problem import Problem
@@ -36,10 +35,10 @@ def write_problem(results: PathLike, settings: Settings) -> Problem:
     summary = {
         "model": options,
         "calibrated": model.saturation_cost is not None,
-        "resources": list(problem.resources),
-        "saturation_cost": problem.saturation_cost,
-        "uncontrolled_decay_rate": problem.uncontrolled_decay_rate,
-        "saturated_decay_rate": Allocation.saturated(problem).decay_rate(),
+        "resources": list(problem.controls.resources),
+        "saturation_cost": problem.controls.saturation_cost,
+        "uncontrolled_decay_rate": problem.uncontrolled.decay_rate,
+        "saturated_decay_rate": problem.system.under(problem.controls.saturated).decay_rate,
     }
     empty = {name: pd.DataFrame(columns=columns) for name, columns in _NO_ROWS.items()}
     write_folder(Path(results, "problem"), summary, **empty | tables)

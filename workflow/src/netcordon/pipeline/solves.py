@@ -4,20 +4,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from netcordon.errors import InputError, SolveError, UnreachableError
 from netcordon.io.files import PathLike, read_csv, read_json, write_csv
 from netcordon.io.results import write_folder
 from netcordon.pipeline.scenario import Settings, Solving
-from netcordon.problem.objectives import OBJECTIVES
+from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
-from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution, sweep_table
+from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec
 
-_ROUNDING = 1e-9  # relative error of a computed value, generously
+_ROUNDING = 1e-3  # the error of a computed score, generously, as a share of the tolerance
 
 
 def solve(
@@ -28,7 +27,7 @@ def solve(
     `scale` is the factor on the file's weights, which actions.csv takes off again.
     """
     solving = Solving.among(settings)
-    for resource in set(solving.alone) - set(problem.resources):
+    for resource in set(solving.alone) - set(problem.controls.resources):
         raise InputError(f"alone names {resource}, but the model gives that resource no range.")
     solution = _solve(problem, solving, budget=budget)
     alone = {
@@ -55,8 +54,8 @@ def least_budget(
     try:
         solution, reachable = _solve(problem, solving, **goal), True
     except UnreachableError as error:
-        objective = OBJECTIVES[error.objective].build(
-            problem.network, ProblemSpec(), problem.places
+        objective = objective_class(error.objective).build(
+            problem.epidemic, ProblemSpec(), problem.places
         )
         solution = _solve(replace(problem, objective=objective), solving, budget="100%")
         reachable = False
@@ -108,11 +107,8 @@ def simpler_plans(headline: str, least_budgets: str, simpler: list[str], path: P
 
 def cross_check(solution: Solution, other: Solution) -> Settings:
     """Fail unless each answer's value lies within the bound that came with the other."""
-    name = solution.objective.replace("-", "_")
-    # A decay rate is better when higher, and is a difference of rates such as δ.
-    sign, size = (1, np.median(solution.allocation.delta)) if name == "decay_rate" else (-1, 0)
-    excess = max(sign * (solution.value - other.bound), sign * (other.value - solution.bound))
-    if excess > _ROUNDING * (size + abs(solution.value)):
+    name, one, two = solution.problem.objective.field(), solution.certificate, other.certificate
+    if max(two.bound.score - one.score, one.bound.score - two.score) > _ROUNDING * one.tolerance:
         raise SolveError(
             f"The solvers disagree at budget {other.budget:g}: {solution.solver} gives {name} = "
             f"{solution.value:.9g} and {other.solver} gives {other.value:.9g}."
@@ -128,7 +124,7 @@ def _solve(problem: Problem, solving: Solving, **goal: Any) -> Solution:
 def _write(
     solution: Solution, solving: Solving, extras: Settings, directory: PathLike, scale: float
 ) -> None:
-    problem, checked = solution.allocation.problem, None
+    problem, checked = solution.problem, None
     if solving.cross_check:
         second = solving.model_copy(update={"solvers": [solving.cross_check]})
         checked = cross_check(solution, _solve(problem, second, budget=solution.budget))

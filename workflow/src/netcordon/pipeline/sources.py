@@ -7,6 +7,8 @@ from pathlib import Path
 
 from netcordon.pipeline import PACKAGE
 
+_REGISTRY = PACKAGE / "problem/objectives/__init__.py"
+
 
 def modules_used_by(script: Path, unused: Iterable[str] = ()) -> list[Path]:
     """Every netcordon module that `script` imports, directly or not, at the top or in a function.
@@ -28,7 +30,9 @@ def _imported_modules(path: Path) -> frozenset[Path]:
     names = (name.split(".") for name in _imported_names(ast.parse(path.read_bytes())))
     stems = (PACKAGE.joinpath(*parts[1:]) for parts in names if parts[0] == PACKAGE.name)
     files = (file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py"))
-    return frozenset(filter(Path.is_file, files))
+    # A registry's modules are imported by name, so its package stands for them all.
+    registered = path.parent.glob("*.py") if path == _REGISTRY else ()
+    return frozenset({*filter(Path.is_file, files), *registered})
 
 
 def _imported_names(node: ast.AST) -> Iterator[str]:

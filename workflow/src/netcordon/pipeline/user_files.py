@@ -17,7 +17,7 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.networks import network_summary, write_network
 from netcordon.pipeline.scenario import ModelSection, NetworkSection, Settings
 from netcordon.pipeline.selection import asks_for_selection, select
-from netcordon.problem.inputs import Listener, problem_doubts, read_inputs, read_tables
+from netcordon.problem.inputs import Listener, read_inputs, read_tables
 from netcordon.problem.problem import Problem
 from netcordon.spec import ReadOptions, as_keywords
 
@@ -69,9 +69,9 @@ def read_model_tables(
 def warn_of_doubts(results: PathLike, problem: Problem) -> None:
     """Say so if the weights look like raw counts, or the self-loops like people who stay."""
     scale = network_summary(results)["scale"]
-    if hint := scale_hint(problem.uncontrolled_decay_rate, problem.delta, scale):
+    if hint := scale_hint(problem.uncontrolled.decay_rate, problem.idle.delta, scale):
         logger.warning("%s In the config, that is network.scale.", as_keywords(hint))
-    for doubt in problem_doubts(problem):
+    for doubt in problem.doubts():
         logger.warning("%s", as_keywords(doubt))
 
 

@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Ints
-from netcordon.epidemics.model import People
-from netcordon.problem.allocation import Allocation
+from netcordon.problem.controls import Plan
 from netcordon.problem.groups import ANY
 from netcordon.problem.problem import Problem
 
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
 _NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat"}
-_NODE_UNITS = {"vaccines": "beta", "antidotes": "delta"}
 _LAST_COLUMNS = ["unit", "weight", "controlled_weight"]
 # A solver's rounding: a relative change below the first, within this share of the spending in all.
 _LEAST_EFFORT, _UNLISTED = 1e-6, 1e-6
@@ -21,7 +19,7 @@ _ALIKE = 0.005  # cuts this close, as shares of the traffic, read the same
 
 
 def action_table(
-    allocation: Allocation, gains: Mapping[str, Floats], scale: float = 1.0
+    problem: Problem, plan: Plan, gains: Mapping[str, Floats], scale: float = 1.0
 ) -> pd.DataFrame:
     """The levers that are used, the one with the most effect on the objective first.
 
@@ -29,19 +27,19 @@ def action_table(
     weight or rate, times the change in it. It is given as a share of them all. `scale` is the
     factor that was put on the file's weights.
     """
-    problem, tables = allocation.problem, []
-    names = place_names(problem)
-    for resource, lever in problem.levers.items():
-        effort = allocation.efforts[resource]
-        cost = lever.cost(effort)
-        used = _used(effort, cost, _UNLISTED * allocation.spent / len(problem.levers))
+    names, tables = place_names(problem), []
+    costs = {name: lever.cost(plan[name]) for name, lever in problem.controls.levers.items()}
+    negligible = _UNLISTED * sum(map(np.sum, costs.values())) / len(costs)
+    for resource, control in problem.controls.items():
+        lever, effort, cost = control.lever, plan[resource], costs[resource]
+        used = _used(effort, cost, negligible)
         growth = effort[used] if lever.raises else -effort[used]
-        if resource == "traffic":
-            columns = _traffic_columns(allocation, used, names, scale)
+        if control.acts_on == "weight":
+            columns = _traffic_columns(problem, plan, used, names, scale)
         else:
             columns = {"action": _NODE_ACTIONS[resource], "where": names.take(used)}
             columns |= {"before": lever.base[used], "after": lever.value(effort)[used]}
-            columns |= {"node": _labels(problem).take(used), "unit": _NODE_UNITS[resource]}
+            columns |= {"node": _labels(problem).take(used), "unit": control.acts_on}
         table = pd.DataFrame(columns).assign(
             resource=resource,
             change=np.expm1(growth),
@@ -82,13 +80,6 @@ def place_names(problem: Problem) -> pd.Index:
     return names.where(names.notna(), labels)
 
 
-def people_withdrawn(allocation: Allocation, epidemic: People) -> dict[str, Floats]:
-    """By edge: the travellers who are stopped, and the residents who are kept out of contact."""
-    network = allocation.problem.network
-    cut, home = network.weight - allocation.weight, network.source == network.target
-    return {"commuters_stopped": cut * ~home / epidemic.away, "residents_kept_home": cut * home}
-
-
 def _used(effort: Floats, cost: Floats, negligible: float) -> Ints:
     """The levers that moved, less the barely moved ones whose costs add up to `negligible`."""
     used = effort > 0
@@ -104,45 +95,28 @@ def _labels(problem: Problem) -> pd.Index:
     return labels if labels.dtype == "str" else labels.astype(object)
 
 
-def _traffic_columns(allocation: Allocation, used: Ints, names: pd.Index, scale: float) -> dict:
-    problem, epidemic = allocation.problem, allocation.problem.epidemic
-    network, grouping = problem.network, problem.grouping
+def _traffic_columns(
+    problem: Problem, plan: Plan, used: Ints, names: pd.Index, scale: float
+) -> dict:
+    network, grouping, epidemic = problem.network, problem.grouping, problem.epidemic
 
     def total(by_edge: Floats) -> Floats:
-        return problem.by_lever(by_edge)[used]
+        return problem.controls["traffic"].by_lever(by_edge)[used]
 
-    loops = network.source == network.target
-    edges, at_home = total(np.ones(network.edge_count)), total(loops.astype(float))
     labels, ends = _labels(problem), network if grouping is None else grouping
     if grouping is not None and grouping.by not in ("pair", "source", "target"):
         labels, names = grouping.labels.astype(object), grouping.labels.map(str).astype("str")
     source, target = ends.source[used], ends.target[used]
     first, second = names.take(source), names.take(target)
-    people = isinstance(epidemic, People)
-    if grouping is not None and grouping.by == "source":
-        where = ("all residents of " if people else "all from ") + first
-    elif grouping is not None and grouping.by == "target":
-        where = ("all present in " if people else "all into ") + second
+    if grouping is not None and grouping.by in epidemic.everyone_at:
+        where = epidemic.everyone_at[grouping.by] + (first if grouping.by == "source" else second)
     else:
         where = first + (" → " if grouping is None else " ↔ ") + second
         where = where.where(source != target, "within " + first)
 
-    columns: dict = {"action": "cut", "where": where, "edges": edges}
+    columns: dict = {"where": where, "edges": total(np.ones(network.edge_count))}
     for name, nodes in (("source", source), ("target", target)):
         columns[name] = None if (nodes == ANY).any() else labels.take(nodes)
-    unit: Floats | float = scale
-    columns["unit"] = (
-        "weight" if scale == 1 else f"input weight (edges.csv has {scale:.6g} times it)"
-    )
-    if isinstance(epidemic, People):
-        # Travellers are counted whole only where no residents at home are added to them.
-        unit = np.where(at_home == 0, epidemic.away, 1.0)
-        kinds = [at_home == 0, at_home == edges]
-        kind = np.select(kinds, [0, 1], 2)
-        columns["action"] = pd.Index(["limit travel", "stay home", "limit contact"]).take(kind)
-        travellers = f"travellers (edges.csv has the {epidemic.away:.6g} of them who are away)"
-        columns["unit"] = pd.Index([travellers, "people", "people"]).take(kind)
-        columns |= {name: total(v) for name, v in people_withdrawn(allocation, epidemic).items()}
-    before, after = total(network.weight), total(allocation.weight)
-    columns |= {"weight": before, "controlled_weight": after}
-    return columns | {"before": before / unit, "after": after / unit}
+    weight = problem.rates(plan).weight
+    columns |= epidemic.cut_columns(weight, total, scale)
+    return columns | {"weight": total(network.weight), "controlled_weight": total(weight)}

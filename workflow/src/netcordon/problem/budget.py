@@ -41,6 +41,8 @@ class Gain:
     exponential: bool = False
 
     def total(self, effort: Floats) -> float:
+        if not effort.any():
+            return 0.0
         return float((self.rate * (np.expm1(effort) if self.exponential else effort)).sum())
 
     def marginal(self, effort: Floats) -> Floats:
@@ -101,18 +103,16 @@ class Knapsack:
             price = _clearing_price(lambda price: self.purchase(price).cost - total, highest)
         return self.purchase(price).profit + price * total, price
 
-    def least_cost(self, gain: float, price: float | None = None) -> float:
-        """A cost below which no plan gains this much. Without a price, the best is found."""
+    def least_cost(self, gain: float, price: float | None = None) -> tuple[float, float]:
+        """A cost below which no plan gains this much, and the price: the best if none is given."""
 
         def surplus(price: float) -> float:
             profit, cost = self.purchase(price)
             return profit + price * cost - gain
 
-        if gain <= 0:
-            return 0.0
         if price is None:  # the bound is flat at its best price, so three digits of that will do
             price = _clearing_price(surplus, self._first_return(), precision=1e-3)
-        return max((gain - self.purchase(price).profit) / price, 0.0) if price > 0 else 0.0
+        return max((gain - self.purchase(price).profit) / price, 0.0) if price > 0 else 0.0, price
 
     def purchase(self, price: float) -> Purchase:
         profit = cost = 0.0

@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Mask
-from netcordon.epidemics.model import Contact, Epidemic, People
+from netcordon.epidemics.linear import LinearSystem
+from netcordon.epidemics.models import MODELS
 from netcordon.errors import InputError
 from netcordon.io.columns import PLACE_RANGES
+from netcordon.network.columns import Columns
 from netcordon.network.graph import Network
-from netcordon.problem.columns import Columns, check_defaults, edge_columns, node_columns
+from netcordon.problem.columns import check_defaults, edge_columns, node_columns
+from netcordon.problem.controls import Control, Controls
 from netcordon.problem.groups import GROUPINGS, group_edges
 from netcordon.problem.levers import Lever
-from netcordon.problem.objectives import OBJECTIVES
+from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
 from netcordon.spec import ProblemSpec
 
@@ -49,11 +52,12 @@ def build_problem(
     check_defaults(spec.defaults)
     by_node = node_columns(network, nodes, spec.defaults, spec.extra_nodes)
     places = _places(by_node)
-    epidemic, network = _epidemic(network, spec, by_node)
-    if spec.self_loops == "drop":
-        network, edges = _without_self_loops(network, edges)
+    epidemic = MODELS[spec.model].build(network, spec, by_node)
+    network = epidemic.network
+    if spec.self_loops == "drop" and edges is not None and {"source", "target"} <= set(edges):
+        edges = edges[edges["source"] != edges["target"]]
     by_edge = edge_columns(network, edges, spec.defaults)
-    objective = OBJECTIVES[spec.objective or "decay-rate"].build(network, spec, places)
+    objective = objective_class(spec.objective or "decay-rate").build(epidemic, spec, places)
 
     # Overflow is looked for afterwards, to name the node or edge.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -61,21 +65,23 @@ def build_problem(
         delta = _rate(network, by_node, "delta", spec.delta if period is None else 1 / period)
         own_beta = spec.r0 is None or "beta" in by_node.names
         beta = _rate(network, by_node, "beta", spec.beta if own_beta else 1.0)
+        # An edge between components is not judged unless a plan can come to pay for it.
+        judged = spec.decide_by != "edge" or objective.smooth or not epidemic.is_the_papers
         traffic = _traffic(network, by_edge, spec, spec.traffic_cost or epidemic.traffic_cost)
-        problem = Problem(
-            network,
-            traffic,
-            _vaccines(by_node, beta) if own_beta else _no_range(beta),
-            _antidotes(by_node, delta),
-            objective,
-            epidemic=epidemic,
-            places=places,
-        )
+        traffic = _checked(by_edge, "traffic", traffic, np.asarray(judged) | network.on_cycle)
+        vaccines = _vaccines(by_node, beta) if own_beta else None
+        antidotes = _antidotes(by_node, delta)
         if spec.r0 is not None:
-            factor, lever = spec.r0 / _uncontrolled_r0(problem), problem.vaccines
-            scaled = replace(lever, base=factor * lever.base, limit=factor * lever.limit)
-            vaccines = scaled if own_beta else _vaccines(by_node, scaled.base)
-            problem = replace(problem, vaccines=vaccines)
+            factor = spec.r0 / _positive_r0(epidemic.embedding(beta, delta).system)
+            beta = factor * beta
+            if vaccines is not None:
+                vaccines = replace(vaccines, base=beta, limit=factor * vaccines.limit)
+        controls = Controls(
+            traffic=Control(traffic, "weight"),
+            vaccines=Control(vaccines or _vaccines(by_node, beta), "beta"),
+            antidotes=Control(antidotes, "delta"),
+        )
+        problem = Problem(epidemic, controls, objective, places=places)
         _require_range(problem, spec.resources)
         return _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
 
@@ -92,69 +98,38 @@ def _places(columns: Columns) -> pd.DataFrame:
     return places
 
 
-def _epidemic(network: Network, spec: ProblemSpec, columns: Columns) -> tuple[Epidemic, Network]:
-    """The model, and the network whose edges it lets a plan cut."""
-    if spec.model == "contact":
-        return Contact(), network
-    if spec.self_loops == "drop":
-        raise InputError(
-            "--self-loops drop cannot be used with --model people, where a self-loop is the "
-            "residents who are at home. For travel limits alone, give --self-loops fixed."
-        )
-    if "population" not in columns.names:
-        raise InputError("--model people needs populations: give a table of them with --nodes.")
-    population = columns.get("population")
-    columns.reject(np.isnan(population), lambda _: "no population is given for it.")
-    columns.reject(
-        population <= 0, lambda i: f"its population is {population[i]:g}; it must be above zero."
-    )
-    people = People(population, spec.away or People.away, spec.latent_period)
-    return people, people.presence(network)
-
-
-def _without_self_loops(
-    network: Network, table: pd.DataFrame | None
-) -> tuple[Network, pd.DataFrame | None]:
-    kept = network.source != network.target
-    if table is not None and {"source", "target"} <= set(table):
-        table = table[table["source"] != table["target"]]
-    edges = network.source[kept], network.target[kept], network.weight[kept]
-    return Network(network.labels, *edges), table
-
-
-def _uncontrolled_r0(problem: Problem) -> float:
-    if not (r0 := problem.idle.r0()) > 0:
-        raise InputError(
-            "--r0 needs a network with a cycle: on this one no infection ever returns, so R₀ is 0 "
-            "whatever β is. Give --beta instead."
-        )
-    return r0
-
-
 def _require_range(problem: Problem, chosen: tuple[str, ...]) -> None:
     """Refuse a choice of resources that leaves a plan nothing to buy."""
     named = [name for name in _RANGES if name in chosen]
-    if 0 < len(named) < len(_RANGES) and not set(named) & set(problem.resources):
+    if 0 < len(named) < len(_RANGES) and not set(named) & set(problem.controls.resources):
         raise InputError(
             f"--resources is '{','.join(named)}', which leaves nothing to buy. "
             + " ".join(_RANGES[name] for name in named)
         )
 
 
+def _positive_r0(uncontrolled: LinearSystem) -> float:
+    if not uncontrolled.r0 > 0:
+        raise InputError(
+            "--r0 needs a network with a cycle: on this one no infection ever returns, so R₀ is 0 "
+            "whatever β is. Give --beta instead."
+        )
+    return uncontrolled.r0
+
+
 def _with_decisions(problem: Problem, decide_by: str, columns: Columns) -> Problem:
     """The traffic levers grouped as asked, and with no range where they bear on nothing."""
-    states = problem.epidemic.states(problem.network, problem.beta > 0)
-    arcs = problem.network if states is None else states.network
-    useful = arcs.on_cycle if problem.objective.cycles_only else np.ones(arcs.edge_count, bool)
-    if states is not None:
-        edges = states.edge[useful & (states.edge >= 0)]
-        useful = np.bincount(edges, minlength=problem.network.edge_count) > 0
+    traffic, grouping = problem.controls["traffic"], None
     if decide_by != "edge":
         column = None if decide_by in GROUPINGS else _labels(columns, decide_by)
-        lever, group, grouping = group_edges(problem.network, problem.traffic, decide_by, column)
-        problem = replace(problem, traffic=lever, group=group, grouping=grouping)
-        useful = problem.by_lever(useful.astype(float)) > 0
-    return problem if useful.all() else replace(problem, traffic=problem.traffic.fixed(~useful))
+        lever, group, grouping = group_edges(problem.network, traffic.lever, decide_by, column)
+        traffic = Control(lever, "weight", group)
+    arcs = problem.embedding.system.network
+    useful = np.ones(arcs.edge_count, bool) if problem.objective.smooth else arcs.on_cycle
+    useful = traffic.through(problem.embedding.origin["weight"]).by_lever(useful) > 0
+    if not useful.all():
+        traffic = replace(traffic, lever=traffic.lever.fixed(~useful))
+    return problem.with_traffic(traffic, grouping)
 
 
 def _labels(columns: Columns, name: str) -> pd.Series:
@@ -189,10 +164,7 @@ def _traffic(network: Network, columns: Columns, spec: ProblemSpec, family: str)
         )
         own_scale[0, named] = scale[0, named]
         scale, power = own_scale, own_power
-    lever = Lever.between(weight, limit, spec.cost_unit * scale, power)
-    # An edge between components is not judged unless a plan can come to pay for it.
-    judged = spec.decide_by != "edge" or spec.model != "contact" or spec.objective == "cases"
-    return _checked(columns, "traffic", lever, np.asarray(judged) | network.on_cycle)
+    return Lever.between(weight, limit, spec.cost_unit * scale, power)
 
 
 def _rate(network: Network, columns: Columns, name: str, given: Any) -> Floats:
@@ -207,10 +179,6 @@ def _rate(network: Network, columns: Columns, name: str, given: Any) -> Floats:
     wrong = rate < 0 if may_be_zero else rate <= 0
     columns.reject(wrong, lambda i: f"{name} is {rate[i]:g}; it must be {need}.")
     return rate.copy()
-
-
-def _no_range(base: Floats) -> Lever:
-    return Lever.between(base, base, np.zeros((1, len(base))), np.ones((1, 1)))
 
 
 def _vaccines(columns: Columns, beta: Floats) -> Lever:

@@ -1,99 +1,137 @@
-"""Proof that an allocation is optimal, trusting nothing that a solver says.
+"""Proof that a plan meets its goal, trusting nothing that a solver says.
 
-docs/method.md derives the bounds.
+`certify` is the only maker of certificates. docs/method.md derives the bounds.
 """
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from netcordon.arrays import Floats
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.budget import Budget, Knapsack
-from netcordon.problem.objectives.objective import Assessment, Tangent
+from netcordon.problem.budget import Budget
+from netcordon.problem.controls import Plan
+from netcordon.problem.system import System
+from netcordon.problem.tangent import CLOSE_COST, Assessment, Bound, Floor, Tangent
 
-# A gap above this share of the tolerance is worth a better witness.
-_POLISH_ABOVE = 0.1
-# This share of the tolerance covers the rounding in a tangent, which a low price would magnify.
-_ROUNDING = 1e-6
-# A bound on the cost that is further than this share from it is worth a search for a better price.
-_CLOSE_COST = 5e-4
+# These are shares of the tolerance. A gap above the first is worth a better witness. The second
+# covers the rounding in a tangent, which a low price would magnify. By the third a plan may miss
+# its target, as eigenvalues are no more exact.
+_POLISH_ABOVE, _ROUNDING, SAME_SCORE = 0.1, 1e-6, 1e-4
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The best score within `budget`; or, given a `target` score, the least cost that reaches it.
+
+    With a target, the budget has caps alone. `leeway` is by how much the target may be missed.
+    """
+
+    budget: Budget
+    target: float | None = None
+    leeway: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A plan, and hints for proving it. A wrong hint can only make the proof fail.
+
+    `price` is how fast the score falls with the budget's total. `cost_witness` may bound the cost
+    more closely than `witness` does.
+    """
+
+    plan: Plan
+    witness: Witness | None = None
+    price: float | None = None
+    cost_witness: Witness | None = None
+    solver: str = "exact"
 
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """The allocation scores at most `score`, and none within the budget scores below `bound`.
+    """The plan costs `spending`, scores at most `score`, and is bounded by `bound`.
 
-    `price` is how fast that bound falls as the budget grows.
+    For a target, the bound is for the plan's own cost. `witness` proves the score. Any of the
+    `cost_bounds` may give the best floor under the cost.
     """
 
+    goal: Goal
+    plan: Plan
+    spending: dict[str, float]
     score: float
-    bound: float
-    price: float
     tolerance: float
-    tangent: Tangent
-    knapsack: Knapsack
-    log_right: Floats | None = None  # proves the score, for an eigenvalue
+    witness: Witness | None
+    bound: Bound
+    cost_bounds: tuple[Bound, ...]
+
+    @property
+    def spent(self) -> float:
+        return sum(self.spending.values())
 
     @property
     def gap(self) -> float:
-        return 0.0 if self.score == -math.inf else self.score - self.bound
+        return 0.0 if self.score == -math.inf else self.score - self.bound.score
 
     @property
-    def certified(self) -> bool:
+    def is_closed(self) -> bool:
+        """Whether the score and its bound agree."""
         # A bound clearly above an achieved score could only come from a fault.
         return abs(self.gap) <= self.tolerance < math.inf
 
-    def least_cost(self, score: float, spent: float, *, search: bool = True) -> float:
-        """A cost below which no allocation reaches `score`, as near to `spent` as can be proved."""
-        gain = self.tangent.gain_for(score) - _ROUNDING * self.tolerance
-        if not (spent > 0 and gain > 0):
-            return 0.0
-        quick = self.knapsack.least_cost(gain, self.price) if self.price < math.inf else 0.0
-        if search and quick < (1 - _CLOSE_COST) * spent:
-            quick = max(quick, self.knapsack.least_cost(gain))
-        return min(quick, spent)
+    @property
+    def certified(self) -> bool:
+        if (target := self.goal.target) is None or not self.is_closed:
+            return self.is_closed
+        reached = self.score <= target + SAME_SCORE * self.tolerance + self.goal.leeway
+        return reached and (self.spent == 0 or target - self.bound.score <= self.tolerance)
 
-    def proves_cost(self, spent: float) -> bool:
-        """Whether nothing clearly cheaper than `spent` scores as well."""
-        return self.least_cost(self.score, spent) >= (1 - _CLOSE_COST) * spent
+    @cached_property
+    def floor(self) -> Floor:
+        """No cheaper plan reaches the target or, with none, this plan's own score."""
+        target = self.goal.target
+        return self.least_cost(self.score if target is None else max(target, self.score))
 
+    @property
+    def proves_cost(self) -> bool:
+        return self.floor.cost >= (1 - CLOSE_COST) * self.spent
 
-def certify(
-    allocation: Allocation,
-    budget: Budget,
-    witness: Witness | None = None,
-    price: float | None = None,
-) -> Certificate:
-    """Bracket the best score within `budget`, given an allocation on states that keeps to it.
-
-    `price` is a solver's multiplier of the budget's total, which saves a search.
-    """
-    objective = allocation.problem.objective
-    first = objective.assess(allocation, witness)
-    best = bracket(first, budget, price)
-    if best.gap <= _POLISH_ABOVE * best.tolerance < math.inf:
-        return best
-    others = [first]
-    if witness is not None and (better := objective.better_witness(allocation, witness)):
-        others.append(objective.assess(allocation, better))
-    score = min(each.score if each.score < math.inf else math.inf for each in others)
-    tolerance = min(each.tolerance if each.tolerance > 0 else math.inf for each in others)
-    brackets = [bracket(Assessment(score, each.tangent, tolerance), budget) for each in others]
-    best = min(brackets, key=lambda each: each.gap if each.gap < math.inf else math.inf)
-    lowest = next((each.tangent.witness for each in others if each.score == score), None)
-    return replace(best, log_right=None if lowest is None else lowest.log_right)
+    def least_cost(self, score: float, *, search: bool = True) -> Floor:
+        """A cost below which no plan reaches `score`, up to this plan's own."""
+        best, enough = Floor(0.0, 0.0, self.cost_bounds[0]), (1 - CLOSE_COST) * self.spent
+        for bound in self.cost_bounds:
+            if best.cost < enough:
+                floor = bound.least_cost(score + _ROUNDING * self.tolerance, enough * search)
+                best = floor if floor.cost > best.cost else best
+        return best._replace(cost=min(best.cost, self.spent))
 
 
-def bracket(assessment: Assessment, budget: Budget, price: float | None = None) -> Certificate:
-    """The certificate that one assessment gives."""
-    score, tangent, tolerance = assessment.score, assessment.tangent, assessment.tolerance
-    knapsack = Knapsack(tangent.gains, budget.caps)
-    levers = {name: gain.lever for name, gain in tangent.gains.items() if gain.lever.has_range}
-    most = sum(min(v.full_cost.sum(), budget.cap(name)) for name, v in levers.items())
-    gain, price = knapsack.most_gain(budget.total if budget.total < most else math.inf, price)
-    bound = tangent.bound(gain)
-    if score < bound <= score + tolerance / 1000:
-        bound = score
-    right = None if tangent.witness is None else tangent.witness.log_right
-    return Certificate(score, bound, price, tolerance, tangent, knapsack, right)
+def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
+    """Bring a plan within its limits, and bracket the best score that they allow."""
+    plan = system.controls.projected(proposal.plan, goal.budget)
+    spending, budget = system.controls.spending(plan), goal.budget
+    if goal.target is not None:
+        budget = replace(budget, total=sum(spending.values()))
+
+    def bounded(assessment: Assessment, tangent: Tangent, price: float | None = None) -> Bound:
+        return Bound.of(tangent, budget, price, assessment.witness)
+
+    found = [system.assess(plan, proposal.witness)]
+    scored, bounds = found[0][0], [bounded(*found[0], proposal.price)]
+    tolerance, gap = scored.tolerance, scored.score - bounds[0].score
+    if not (scored.score == -math.inf or gap <= _POLISH_ABOVE * tolerance):
+        if proposal.witness is not None:
+            better = system.objective.better_witness(system.under(plan), proposal.witness)
+            found += [] if better is None else [system.assess(plan, better)]
+        scored = min((each for each, _ in found), key=lambda each: _or_inf(each.score))
+        tolerance = min(_or_inf(each.tolerance or math.inf) for each, _ in found)
+        bounds = [bounded(*each) for each in found]
+    bound = min(bounds, key=lambda each: _or_inf(-each.score))
+    if scored.score < bound.score <= scored.score + tolerance / 1000:
+        bound = replace(bound, score=scored.score)
+    if proposal.cost_witness is not None:
+        bounds.insert(0, bounded(*system.assess(plan, proposal.cost_witness)))
+    score = _or_inf(scored.score)
+    return Certificate(goal, plan, spending, score, tolerance, scored.witness, bound, (*bounds,))
+
+
+def _or_inf(number: float) -> float:
+    return math.inf if math.isnan(number) else number

@@ -73,13 +73,23 @@ class Lever:
             pole=None if self.pole is None else self.pole[chosen],
         )
 
-    def padded(self, start: int, idle: Floats) -> Self:
-        """These levers from position `start` on, among others that are fixed at `idle`."""
-        own = np.arange(len(idle)) - start
-        others = (own < 0) | (own >= len(self.base))
-        lever = self.select(np.where(others, 0, own))
-        pole = None if lever.pole is None else np.where(others, np.inf, lever.pole)
-        return replace(lever, base=np.where(others, idle, lever.base), pole=pole).fixed(others)
+    def spread(self, positions: Ints, idle: Floats) -> Self:
+        """The levers at `positions`, where one past the last stands for a lever fixed at `idle`."""
+        others = positions == len(self.span)
+
+        def taken(values: Floats, otherwise: float) -> Floats:
+            room = np.full((*values.shape[:-1], 1), otherwise)
+            return np.concatenate([values, room], axis=-1).take(positions, axis=-1)
+
+        return replace(
+            self,
+            base=np.where(others, idle, taken(self.base, 1.0)),
+            limit=np.where(others, idle, taken(self.limit, 1.0)),
+            span=taken(self.span, 0.0),
+            scale=taken(self.scale, 0.0),
+            power=self.power if self.power.shape[1] == 1 else taken(self.power, 1.0),
+            pole=None if self.pole is None else taken(self.pole, np.inf),
+        )
 
     def relative(self) -> Self:
         """The same traffic levers, as factors that start from 1."""

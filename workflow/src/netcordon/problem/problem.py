@@ -1,195 +1,140 @@
-"""The allocation problem, apart from its budget."""
+"""The user's question, apart from its goal: an epidemic, what may be done, and to what end."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from netcordon.arrays import Floats, Ints, Mask
-from netcordon.epidemics.model import NO_EDGE, Contact, Epidemic
+from netcordon.arrays import Floats
+from netcordon.epidemics.epidemic import Epidemic, Outbreak
+from netcordon.epidemics.linear import Embedding, LinearSystem, Rates
 from netcordon.network.graph import Network
+from netcordon.problem.controls import Control, Controls, Plan
 from netcordon.problem.groups import Grouping
 from netcordon.problem.levers import Lever
+from netcordon.problem.objectives.objective import Objective
+from netcordon.problem.system import System
 from netcordon.spec import RESOURCES, refuse_unknown
-
-if TYPE_CHECKING:
-    from netcordon.problem.allocation import Allocation
-    from netcordon.problem.objectives.objective import Objective
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A network, the levers of its three resources, and what they are to achieve.
+    """The controls act on the network's edges and nodes. `places` is the node table, by node."""
 
-    With no `group`, each edge has a traffic lever of its own, whose value is its weight. Otherwise
-    the weight of edge e is multiplied by the value of lever `group[e]`.
-
-    Solvers and objectives work on `in_states()`, whose nodes are the states of the epidemic's
-    linear system. There `timed` marks the states that take time, and `infected` those at which new
-    infections arrive. None means all.
-    """
-
-    network: Network
-    traffic: Lever
-    vaccines: Lever
-    antidotes: Lever
-    objective: "Objective"
-    group: Ints | None = None
+    epidemic: Epidemic
+    controls: Controls
+    objective: Objective
     grouping: Grouping | None = None
-    epidemic: Epidemic = field(default_factory=Contact)
     places: pd.DataFrame = field(default_factory=pd.DataFrame)
-    timed: Mask | None = None
-    infected: Mask | None = None
 
     @property
-    def levers(self) -> dict[str, Lever]:
-        return {name: getattr(self, name) for name in RESOURCES}
+    def network(self) -> Network:
+        return self.epidemic.network
 
     @property
-    def beta(self) -> Floats:
-        return self.vaccines.base
+    def traffic(self) -> Lever:
+        return self.controls["traffic"].lever
 
     @property
-    def delta(self) -> Floats:
-        return self.antidotes.base
-
-    @property
-    def resources(self) -> tuple[str, ...]:
-        """The names of the resources that have a range somewhere."""
-        return tuple(name for name, lever in self.levers.items() if lever.has_range)
+    def idle(self) -> Rates:
+        """The weights and rates with no control."""
+        levers = self.controls.levers
+        return Rates(self.network.weight, levers["vaccines"].base, levers["antidotes"].base)
 
     @cached_property
-    def full_costs(self) -> dict[str, float]:
-        """What it costs to take each resource to its limit."""
-        levers = self.levers.items()
-        return {name: float(v.full_cost.sum()) if v.has_range else 0.0 for name, v in levers}
-
-    @property
-    def saturation_cost(self) -> float:
-        return sum(self.full_costs.values())
+    def embedding(self) -> Embedding:
+        return self.epidemic.embedding(self.idle.beta, self.idle.delta)
 
     @cached_property
-    def idle(self) -> "Allocation":
-        """The allocation that spends nothing, which remembers its decay rate and its R₀."""
-        from netcordon.problem.allocation import Allocation
-
-        return Allocation.idle(self)
+    def system(self) -> System:
+        """The same controls on the epidemic's linear system. It takes the same plans."""
+        embedding = self.embedding
+        controls = {k: v.through(embedding.origin[v.acts_on]) for k, v in self.controls.items()}
+        return System(embedding.system, Controls(controls), self.objective)
 
     @property
-    def uncontrolled_decay_rate(self) -> float:
-        return self.idle.decay_rate()
+    def uncontrolled(self) -> LinearSystem:
+        return self.embedding.system
 
-    @cached_property
-    def is_convex(self) -> bool:
-        """Whether the antidote costs are convex in δ, so that ε may have either sign."""
-        return not self.antidotes.not_convex.any()
+    def rates(self, plan: Plan) -> Rates:
+        return self.controls.apply(plan, self.idle)
 
-    def by_edge(self, by_lever: NDArray[Any]) -> NDArray[Any]:
-        """For each edge, the entry of its traffic lever."""
-        return by_lever if self.group is None else by_lever.take(self.group)
+    def value(self, plan: Plan) -> float:
+        """The objective's value under a plan, which may have been made for another epidemic."""
+        return self.objective.measure(self.system.under(plan))
 
-    def by_lever(self, by_edge: Floats) -> Floats:
-        """For each traffic lever, the sum over its edges."""
-        if self.group is None:
-            return by_edge
-        return np.bincount(self.group, by_edge, len(self.traffic.span)).astype(float, copy=False)
+    def outbreak(self, plan: Plan | None = None, initial: Floats | None = None) -> Outbreak:
+        """The outbreak under a plan, from these counts by node or else from the objective's."""
+        start = self.objective.first_cases
+        return Outbreak(
+            self.epidemic,
+            self.idle if plan is None else self.rates(plan),
+            start if initial is None else initial,
+            count_cases=start is not None,
+            names=list(self.places["name"]) if "name" in self.places else None,
+        )
 
     def only(self, resources: Iterable[str]) -> Self:
         """The same problem with every other resource fixed."""
         kept = [resources] if isinstance(resources, str) else list(resources)
         refuse_unknown(kept, RESOURCES, "resource")
-        return self.with_levers(
-            {name: self.levers[name].fixed() for name in self.resources if name not in kept}
+        controls = self.controls.only(kept)
+        return self if controls is self.controls else replace(self, controls=controls)
+
+    def with_traffic(self, traffic: Control, grouping: Grouping | None) -> Self:
+        """The same problem with other decisions on traffic."""
+        controls = Controls(self.controls | {"traffic": traffic})
+        problem = replace(self, controls=controls, grouping=grouping)
+        vars(problem)["embedding"] = self.embedding  # which does not depend on them
+        return problem
+
+    def doubts(self) -> list[str]:
+        """What suggests that this is not the problem that its user means."""
+        return self.epidemic.doubts(self.idle, self.places.columns, self.objective.first_cases)
+
+    def summary(self, plan: Plan) -> dict[str, Any]:
+        """The fields of summary.json that say what was asked, and what the plan withdraws."""
+        return {
+            "objective": self.objective.name,
+            "saturation_cost": self.controls.saturation_cost,
+            "model": self.epidemic.name,
+            "decide_by": "edge" if self.grouping is None else self.grouping.by,
+            "has_cycle": bool(self.network.on_cycle.any()),
+            **self.epidemic.summary(self.rates(plan).weight),
+            **self.objective.summary(),
+        }
+
+    def edge_table(self, plan: Plan) -> pd.DataFrame:
+        traffic = self.controls["traffic"]
+        lever = traffic.lever if self.grouping is None else self.grouping.edge_lever
+        return self.network.edge_table().assign(
+            controlled_weight=self.rates(plan).weight,
+            investment=lever.cost(traffic.by_entry(plan["traffic"])),
+            saturation_investment=lever.cost(traffic.by_entry(traffic.lever.span)),
         )
 
-    def with_levers(self, levers: Mapping[str, Lever]) -> Self:
-        return replace(self, **levers) if levers else self  # type: ignore[arg-type]
-
-    def committed(self, bought: Mapping[str, Mask]) -> Self:
-        """The problem that is left once the levers marked in `bought` stand at their limits."""
-        levers = {}
-        for name, mask in bought.items():
-            lever = self.levers[name]
-            levers[name] = replace(lever, base=np.where(mask, lever.limit, lever.base)).fixed(mask)
-        left = self.with_levers(levers)
-        if self.group is None:
-            return replace(left, network=self.network.with_weights(left.traffic.base))
-        network = self.network.with_weights(self.network.weight * self.by_edge(left.traffic.base))
-        return replace(left, network=network, traffic=left.traffic.relative())
-
-    def in_states(self) -> "Problem":
-        """The same levers on the states of the epidemic's linear system."""
-        return self if self.embedding is None else self.embedding.problem
-
-    @cached_property
-    def embedding(self) -> "Embedding | None":
-        """Where the levers stand among the states; None if the nodes are the states."""
-        states = self.epidemic.states(self.network, self.beta > 0)
-        if states is None:
-            return None
-        count, total = self.network.node_count, states.network.node_count
-        levers = len(self.traffic.span)
-        group = states.edge if self.group is None else self.group[states.edge]
-        nodes = np.arange(count)
-        infected = np.isin(np.arange(total), states.first_infected + nodes)
-        immune = self.beta == 0  # no arc reaches them, and a β of 1 keeps logarithms finite
-        vaccines = replace(self.vaccines, base=np.where(immune, 1.0, self.beta)).fixed(immune)
-        problem = Problem(
-            states.network,
-            self.traffic.relative().padded(0, np.ones(levers + 1)),
-            vaccines.padded(states.first_infected, np.ones(total)),
-            self.antidotes.padded(0, states.outflow),
-            self.objective,
-            np.where(states.edge == NO_EDGE, levers, group).astype(np.int32),
-            timed=states.timed,
-            infected=None if infected.all() else infected,
+    def node_table(self, plan: Plan) -> pd.DataFrame:
+        rates, levers = self.rates(plan), self.controls.levers
+        nodes = pd.DataFrame(
+            {"node": self.network.labels, "beta": rates.beta, "delta": rates.delta}
         )
-        positions = {"traffic": np.arange(levers), "antidotes": nodes}
-        return Embedding(problem, positions | {"vaccines": states.first_infected + nodes})
+        nodes["vaccine_investment"] = levers["vaccines"].cost(plan["vaccines"])
+        nodes["antidote_investment"] = levers["antidotes"].cost(plan["antidotes"])
+        own = self.epidemic.node_columns(self.idle) | self.objective.node_columns(self.idle)
+        return nodes.join(self.places).assign(**own)
 
-    def part(self, nodes: Mask) -> "Part":
-        """The problem on the whole components that `nodes` marks, without edges between them.
-
-        A group keeps its whole cost, even if some of its edges lie outside.
-        """
-        network, edges = self.network.components_only(nodes)
-        traffic, group = edges, None
-        if self.group is not None:
-            traffic = np.bincount(self.group[edges], minlength=len(self.traffic.span)) > 0
-            group = (np.cumsum(traffic) - 1)[self.group[edges]].astype(np.int32)
-        kept = {"traffic": traffic, "vaccines": nodes, "antidotes": nodes}
-        if network is self.network and traffic.all():
-            return Part(self, nodes, kept)
-        levers = {name: lever.select(kept[name]) for name, lever in self.levers.items()}
-        if group is None and self.traffic.base is self.network.weight:  # one copy will do
-            network = network.with_weights(levers["traffic"].base)
-        problem = Problem(
-            network,
-            objective=self.objective,
-            group=group,
-            timed=None if self.timed is None else self.timed[nodes],
-            infected=None if self.infected is None else self.infected[nodes],
-            **levers,  # type: ignore[arg-type]
-        )
-        return Part(problem, nodes, kept)
-
-
-@dataclass(frozen=True, eq=False)
-class Embedding:
-    """A problem on states, and where each resource's levers stand in it."""
-
-    problem: Problem
-    positions: dict[str, Ints]
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A smaller problem, and the masks of its nodes and of each resource's levers in the whole."""
-
-    problem: Problem
-    nodes: Mask
-    levers: dict[str, Mask]
+    def plan_with(self, rates: Rates) -> Plan:
+        """The plan that has these rates. A shared lever gets the least of its entries' efforts."""
+        plan = {}
+        for name, control in self.controls.items():
+            before, after = (getattr(each, control.acts_on) for each in (self.idle, rates))
+            with np.errstate(invalid="ignore"):  # an immune node's β is 0
+                plan[name] = np.log(after / before if control.lever.raises else before / after)
+            if control.incidence is not None:
+                least = np.full(control.count + 1, np.inf)
+                np.minimum.at(least, control.incidence, plan[name])
+                plan[name] = least[:-1]
+        return self.controls.projected(plan)

@@ -1,7 +1,7 @@
 """The proof.json that travels with a plan, for `checker.py`. docs/checking.md gives its format."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,48 +10,41 @@ from pydantic import TypeAdapter
 from netcordon.arrays import Floats
 from netcordon.io.files import FORMAT_VERSION
 from netcordon.numerics.circulation import circulation
-from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.budget import Budget, Gain
-from netcordon.problem.certificate import Certificate, bracket
+from netcordon.problem.budget import Gain
+from netcordon.problem.certificate import Certificate
 from netcordon.problem.levers import Lever
 from netcordon.problem.problem import Problem
+from netcordon.problem.tangent import Bound
 
 # A flow of this size in all is made of whole numbers that doubles add exactly.
 _WHOLE_FLOW = 2.0**51
-_FIRST_EFFORT = 1e-11
+_FIRST_EFFORT = 1e-13
 
 
-def proof_text(
-    allocation: Allocation,
-    witnesses: Sequence[Witness],
-    budget: Budget,
-    least_cost: float,
-    target: float | None,
-) -> str:
-    """The proof of a plan in the paper's model. The first witness has its u, and its bound."""
-    problem, states = allocation.problem, allocation.in_states()
+def proof_text(problem: Problem, certificate: Certificate) -> str | None:
+    """The proof of a plan for an eigenvalue in the paper's model; None for any other plan."""
+    if certificate.witness is None or not problem.epidemic.is_the_papers:
+        return None
+    goal, bound, floor = certificate.goal, certificate.bound, certificate.floor
     proof: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "objective": problem.objective.name,
-        "target": target,
-        "beta": _column(problem.beta),
-        "delta": _column(problem.delta),
+        "target": None if goal.target is None else problem.objective.value(goal.target),
+        "beta": _column(problem.idle.beta),
+        "delta": _column(problem.idle.delta),
     }
-    for name, lever in problem.levers.items():
-        group = problem.group if name == "traffic" else None
-        proof[name] = _question(lever) | {
-            "group": None if group is None else group.tolist(),
-            "cap": budget.caps.get(name),
+    for name, control in problem.controls.items():
+        proof[name] = _question(control.lever) | {
+            "group": None if control.incidence is None else control.incidence.tolist(),
+            "cap": goal.budget.caps.get(name),
         }
-    assessed = [problem.objective.assess(states, witness) for witness in witnesses]
-    proof |= {"log_u": witnesses[0].log_right.tolist(), "bound": None, "cost_bound": None}
-    if assessed[0].score > -math.inf:
-        proof["bound"] = _bound(problem, bracket(assessed[0], budget), budget)
-    if least_cost > 0:
-        less = Budget(least_cost, budget.caps)
-        best = max((bracket(each, less) for each in assessed), key=lambda each: each.bound)
-        proof["cost_bound"] = _bound(problem, best, less)
+    proof |= {"log_u": certificate.witness.log_right.tolist(), "bound": None, "cost_bound": None}
+    total = goal.budget.total if goal.target is None else certificate.spent
+    if certificate.score > -math.inf:
+        proof["bound"] = _bound(problem, certificate, bound, nothing_to_spend=total == 0)
+    if floor.cost > 0 and not (floor.bound.tangent is bound.tangent and floor.price == bound.price):
+        cost_bound = replace(floor.bound, price=floor.price)
+        proof["cost_bound"] = _bound(problem, certificate, cost_bound, nothing_to_spend=False)
     return TypeAdapter(Any).dump_json(proof).decode() + "\n"
 
 
@@ -70,32 +63,32 @@ def _question(lever: Lever) -> dict[str, Any]:
     }
 
 
-def _bound(problem: Problem, certificate: Certificate, budget: Budget) -> dict[str, Any]:
+def _bound(
+    problem: Problem, certificate: Certificate, bound: Bound, *, nothing_to_spend: bool
+) -> dict[str, Any]:
     """π, a φ that balances exactly, and for each resource its price and its best efforts."""
-    tangent, arcs = certificate.tangent, problem.in_states().network
-    assert tangent.witness is not None
-    mass, flow = tangent.witness.mass, tangent.witness.flow
+    assert bound.witness is not None
+    tangent, mass, flow = bound.tangent, bound.witness.mass, bound.witness.flow
     unit = _WHOLE_FLOW / (flow.sum() or 1.0)
     whole = np.zeros(problem.network.edge_count, np.int64)
-    live = problem.network.at_target(problem.beta > 0)
-    whole[live] = circulation(arcs, np.rint(flow * unit), mass)
-    gains, price = tangent.gains, certificate.price
-    if budget.total == 0:
-        price = max(_prohibitive_price(gain) for gain in gains.values())
+    live = problem.network.at_target(problem.idle.beta > 0)
+    whole[live] = circulation(problem.system.network, np.rint(flow * unit), mass)
+    # A resource with a cap of 0 was solved as one with no range.
+    gains = {k: replace(v, lever=problem.controls[k].lever) for k, v in tangent.gains.items()}
+    price = max(map(_prohibitive_price, gains.values())) if nothing_to_spend else bound.price
     stored = {
         "mass": (mass * unit).tolist(),
         "flow": whole.tolist(),
         "level": None if tangent.stretch == (1, 1) and not tangent.level else tangent.level,
         "price": price * unit,
     }
-    for name, lever in problem.levers.items():
-        gain, own = gains[name], certificate.knapsack.price_of(name, price)
-        if budget.cap(name) == 0:
-            gain = Gain(problem.in_states().levers[name], gain.rate, gain.exponential)
+    for name, gain in gains.items():
+        own, efforts = bound.knapsack.price_of(name, price), _first_efforts(gain.lever)
+        if certificate.goal.budget.cap(name) == 0:
             own = max(price, _prohibitive_price(gain))
-        none = 0 in (budget.total, budget.cap(name))
-        efforts = _first_efforts(gain.lever) if none else gain.best_effort(own)
-        stored[name] = {"price": own * unit, "efforts": _column(efforts[: len(lever.span)])}
+        elif not nothing_to_spend:
+            efforts = np.maximum(efforts, gain.best_effort(own))
+        stored[name] = {"price": own * unit, "efforts": _column(efforts)}
     return stored
 
 
@@ -111,7 +104,10 @@ def _prohibitive_price(gain: Gain) -> float:
 
 def _first_efforts(lever: Lever) -> Floats:
     """None, or a trace where the cost starts flat, as no finite price would do for that."""
-    return np.where(lever.slope(0.0) > _FIRST_EFFORT * lever.curvature(0.0), 0.0, _FIRST_EFFORT)
+    if len(lever.scale) == 1:
+        return np.zeros(len(lever.span))
+    flat = (lever.slope(0.0) <= _FIRST_EFFORT * lever.curvature(0.0)) & (lever.span > 0)
+    return np.where(flat, _FIRST_EFFORT, 0.0)
 
 
 def _column(values: Floats) -> float | list[float]:

@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 from matplotlib.figure import Figure
 
+from netcordon.epidemics.models import MODELS
 from netcordon.io.results import PLAN_FILES, SWEEP_FILES
-from netcordon.problem.problem import Problem
 from netcordon.report import text
 from netcordon.report.page import (
     Block,
@@ -30,14 +30,9 @@ from netcordon.report.plots.cordon import can_map, plot_cordon
 from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
-from netcordon.wording import shown
+from netcordon.wording import Summary
 
 _TOP = 15
-_LEADS = {
-    "contact": "The best protection against an SIS epidemic in which each node is one individual.",
-    "people": "The best limits on an outbreak among people who live in places and travel between "
-    "them.",
-}
 _CAPTIONS = {
     "cordon": ("The cordon.", "Where the plan acts, and how much it withdraws there."),
     "allocation": (
@@ -76,18 +71,18 @@ def solution_figures(solution: Solution) -> dict[str, Figure]:
 def write_solution_page(
     solution: Solution, figures: Mapping[str, Figure], origin: Origin, path: Path
 ) -> None:
-    model = solution.allocation.problem.epidemic.name
+    summary, epidemic = solution.summary(), solution.problem.epidemic
     result: list[Block] = [
-        Point(text.headline(solution), ""),
-        Facts(_headline_figures(solution)),
-        *(Point(f"{name}:", said) for name, said in text.solution_facts(solution)),
+        Point(text.headline(summary), ""),
+        Facts([Cell(*tile) for tile in text.plan_tiles(summary)]),
+        *(Point(f"{name}:", said) for name, said in text.plan_facts(summary)),
     ]
     actions: list[Block] = []
     if count := len(solution.actions):
         actions += [_picture(*named) for named in figures.items()]
         caption = f"Top actions, of {count:,}. {text.action_units(solution.actions)}".strip()
         actions.append(_table(caption, text.action_rows(solution.actions, _TOP)))
-    matrices = model == "contact" and solution.edges["investment"].any()
+    matrices = epidemic.is_the_papers and solution.edges["investment"].any()
     sections = [
         Section("Result", result),
         Section("Where to act", actions),
@@ -97,33 +92,21 @@ def write_solution_page(
         ),
         _closing(path, PLAN_FILES, origin),
     ]
-    write_page(Page(f"The best plan for {origin.name}", _LEADS[model], sections), path)
+    write_page(Page(f"The best plan for {origin.name}", epidemic.lead, sections), path)
 
 
 def write_sweep_page(
-    sweep: pd.DataFrame, problem: Problem, figure: Figure, origin: Origin, path: Path
+    sweep: pd.DataFrame, summary: Summary, figure: Figure, origin: Origin, path: Path
 ) -> None:
     blocks: list[Block] = [
-        Point(text.sweep_headline(sweep, problem), "Every plan is certified optimal."),
-        *(Point(f"{name}:", said) for name, said in text.sweep_facts(sweep, problem)),
+        Point(text.sweep_headline(sweep, summary), "Every plan is certified optimal."),
+        *(Point(f"{name}:", said) for name, said in text.sweep_facts(sweep, summary)),
         _picture("sweep", figure),
-        _table("Every budget", text.sweep_rows(sweep)),
+        _table("Every budget", text.sweep_rows(sweep, summary)),
     ]
     sections = [Section("Result", blocks), _closing(path, SWEEP_FILES, origin)]
-    lead = _LEADS[problem.epidemic.name]
+    lead = MODELS[summary["model"]].lead
     write_page(Page(f"What a budget buys for {origin.name}", lead, sections), path)
-
-
-def _headline_figures(solution: Solution) -> list[Cell]:
-    spent = Cell(shown(solution.spent), f"spent, of a budget of {shown(solution.budget)}")
-    r0 = Cell(shown(solution.r0), f"R₀, from {shown(solution.uncontrolled_r0)}")
-    if solution.cases is None:
-        rate = round(solution.decay_rate, 7)
-        return [Cell(shown(rate), "decay rate ε", "bad" if rate < 0 else "good"), r0, spent]
-    cells = [Cell(text.at_most(solution.cases), "cases on average, at most"), r0, spent]
-    if (averted := text.cases_averted(solution)) is not None:
-        cells.insert(1, Cell(shown(averted), "averted, in the linear model"))
-    return cells
 
 
 def _table(caption: str, rows: text.Rows) -> Table:

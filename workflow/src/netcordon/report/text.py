@@ -1,120 +1,88 @@
-"""Results in words, for the terminal and the page."""
+"""Results in words, for the terminal and every page. A plan is told from its summary alone."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from netcordon.epidemics.model import Epidemic, People
+from netcordon.epidemics.epidemic import Outbreak
+from netcordon.epidemics.models import MODELS
 from netcordon.io.report import counted, fact
 from netcordon.network.graph import Network
-from netcordon.problem.actions import leading, place_names
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.objectives.cases import Cases
+from netcordon.problem.actions import leading
+from netcordon.problem.controls import Plan
+from netcordon.problem.objectives import Objective, objective_class
+from netcordon.problem.objectives.spectral import no_cycle, outlook
 from netcordon.problem.problem import Problem
-from netcordon.solvers.solution import Solution, swept_value
-from netcordon.wording import change, listed, percent, shown, shown_bound
+from netcordon.spec import RESOURCES
+from netcordon.wording import (
+    Facts,
+    Summary,
+    Tile,
+    at_most,
+    change,
+    listed,
+    percent,
+    shown,
+    shown_bound,
+)
 
-Facts: TypeAlias = list[tuple[str, str]]  # a name, and what is said of it
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
-VALUE_NAMES = {"decay_rate": "decay rate ε", "r0": "R₀", "cases": "cases"}
 PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
-_DEPLETED = 0.1  # with this share of the people infected, the linear model runs ahead of the mean
 
 
-def headline(solution: Solution) -> str:
+def objective_of(summary: Summary) -> type[Objective]:
+    return objective_class(summary["objective"])
+
+
+def headline(summary: Summary) -> str:
     """What the plan achieves, in one or two sentences."""
-    problem = solution.allocation.problem
-    if solution.cases is not None and solution.uncontrolled_cases is not None:
-        cases = "weighted cases" if _weighted(problem) else "cases"
-        before, after = solution.uncontrolled_cases, solution.cases
-        return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
-            f"With this plan, the {cases} by time {shown(solution.summary()['horizon'])} average "
-            f"at most {at_most(after)}, against at most {at_most(before)} with no control."
-        )
-    if not problem.network.on_cycle.any():
-        return no_cycle(solution.decay_rate)
-    if solution.spent > 0 and solution.target == (1 if solution.objective == "r0" else 0):
-        return "Just contained: decay rate ε = 0, and R₀ = 1."
-    if solution.objective == "r0":
-        return f"{containment(1 - solution.r0)}: R₀ = {shown(solution.r0, 6)}."
-    return outlook(solution.decay_rate)
+    return objective_of(summary).headline(summary)
 
 
-def at_most(cases: float) -> str:
-    return shown_bound(cases, 4, upper=True)
+def plan_tiles(summary: Summary) -> list[Tile]:
+    """The figures at the top of a plan's page."""
+    return [
+        *objective_of(summary).tiles(summary),
+        Tile(shown(summary["r0"]), f"R₀, from {shown(summary['uncontrolled_r0'])}"),
+        Tile(shown(summary["spent"]), f"spent, of a budget of {shown(summary['budget'])}"),
+    ]
 
 
-def containment(margin: float) -> str:
-    """`margin` is ε or 1 − R₀. The exact process may die out although it is negative."""
-    return "Contained" if margin > 0 else "Containment is not guaranteed"
-
-
-def outlook(decay_rate: float) -> str:
-    """What a decay rate means for the outbreak."""
-    rate = f"decay rate ε = {shown(decay_rate, 6)}"
-    if decay_rate == 0:
-        return f"On the threshold of containment: {rate}."
-    time = shown(math.log(2) / abs(decay_rate), 3)
-    if decay_rate > 0:
-        return f"Contained: {rate}. In the long run, infections halve within {time} time units."
-    return f"{containment(decay_rate)}: {rate}. A small outbreak may double in {time} time units."
-
-
-def no_cycle(decay_rate: float) -> str:
-    return (
-        f"The network has no cycle, so infection cannot circulate and ε = {shown(decay_rate, 6)} "
-        "is set by recovery alone. If each link runs both ways, give --undirected."
-    )
-
-
-def solution_facts(solution: Solution) -> Facts:
+def plan_facts(summary: Summary) -> Facts:
     """The plan's figures, its proof and its assumptions."""
-    problem, summary = solution.allocation.problem, solution.summary()
-    delays = "; containment is not guaranteed" * (solution.cases is not None and solution.r0 >= 1)
+    objective, model = objective_of(summary), MODELS[summary["model"]]
+    # An objective that is not about containment may be met by a plan that only delays.
+    delays = "; containment is not guaranteed" * (objective.smooth and summary["r0"] >= 1)
+    bound = objective.beaten(summary[f"{objective.field()}_bound"])
     facts = [
-        ("Averted", _averted(solution)),
-        ("Caution", _depletion(problem, solution.uncontrolled_cases, solution.cases)),
-        ("R₀", _before_and_after(solution.uncontrolled_r0, solution.r0) + delays),
-        ("Decay rate", _before_and_after(solution.uncontrolled_decay_rate, solution.decay_rate)),
-        ("People", withdrawn(summary)),
-        ("Spent", _spent(solution)),
-        ("Unspent", _unspent(solution)),
-        ("Least cost", _least_cost(solution)),
-        ("More budget", _margin(solution)),
-        ("Certified", _certified(solution)),
-        *(("Passed over", f"{solver}: {reason}") for solver, reason in solution.attempts),
-        ("Assumes", assumptions(problem.epidemic)),
+        *objective.facts(summary),
+        ("R₀", _before_and_after(summary, "r0") + delays),
+        ("Decay rate", _before_and_after(summary, "decay_rate")),
+        *model.plan_facts(summary),
+        ("Spent", _spent(summary)),
+        ("Unspent", _unspent(summary)),
+        ("Least cost", _least_cost(summary)),
+        ("More budget", _margin(summary)),
+        ("Certified", f"no plan at this budget {bound} ({summary['solver']})"),
+        *(("Passed over", f"{each['solver']}: {each['reason']}") for each in summary["attempts"]),
+        ("Assumes", model.assumptions(summary)),
     ]
     return [(name, text) for name, text in facts if text]
 
 
-def solution_lines(solution: Solution, top: int = 8) -> list[str]:
-    lines = ["", headline(solution), *_lines(solution_facts(solution))]
-    if count := len(solution.actions):
+def plan_lines(summary: Summary, actions: pd.DataFrame, top: int = 8) -> list[str]:
+    lines = ["", headline(summary), *_lines(plan_facts(summary))]
+    if count := len(actions):
         title = f"Top actions by effect ({count:,} in actions.csv)"
-        lines += ["", title, *aligned(action_rows(solution.actions, top), left=2)]
-        if units := action_units(solution.actions):
+        lines += ["", title, *aligned(action_rows(actions, top), left=2)]
+        if units := action_units(actions):
             lines.append(f"  {units}")
     return lines
-
-
-def action_rows(actions: pd.DataFrame, top: int) -> Rows:
-    """The leading actions. Vaccines change β, antidotes δ, and the others a weight or people."""
-    verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
-    return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
-        [
-            *(row["where"], verbs.get(row["action"], row["action"])),
-            *(shown(row["before"]), shown(row["after"]), change(row["change"])),
-            *(shown(row["cost"]), percent(row["effect"])),
-        ]
-        for row in leading(actions, top).to_dict("records")
-    ]
 
 
 def action_units(actions: pd.DataFrame) -> str:
@@ -132,120 +100,59 @@ def action_units(actions: pd.DataFrame) -> str:
     )
 
 
-def assumptions(epidemic: Epidemic) -> str:
-    """What the people model takes for granted; nothing for the paper's."""
-    if not isinstance(epidemic, People):
-        return ""
-    return (
-        f"travellers are away {percent(epidemic.away)} of the time, on trips that are short "
-        "beside the infectious period; people mix evenly within a place; whoever is withdrawn "
-        "makes no other contacts"
-    )
+def action_rows(actions: pd.DataFrame, top: int) -> Rows:
+    """The leading actions. Vaccines change β, antidotes δ, and the others a weight or people."""
+    verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
+    return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
+        [
+            *(row["where"], verbs.get(row["action"], row["action"])),
+            *(shown(row["before"]), shown(row["after"]), change(row["change"])),
+            *(shown(row["cost"]), percent(row["effect"])),
+        ]
+        for row in leading(actions, top).to_dict("records")
+    ]
 
 
-def _weighted(problem: Problem) -> bool:
-    return "importance" in problem.places and (problem.places["importance"].fillna(1) != 1).any()
+def _before_and_after(summary: Summary, name: str) -> str:
+    before, after = summary[f"uncontrolled_{name}"], round(summary[name], 7)
+    return f"{shown(before, 6)} with no control, {shown(after, 6)} with the plan"
 
 
-def _before_and_after(before: float, after: float) -> str:
-    return f"{shown(before, 6)} with no control, {shown(round(after, 7), 6)} with the plan"
-
-
-def cases_averted(solution: Solution) -> float | None:
-    """In the linear model; None if that has more cases than there are people or nodes."""
-    problem, before, after = (
-        solution.allocation.problem,
-        solution.uncontrolled_cases,
-        solution.cases,
-    )
-    people = problem.epidemic
-    everyone = people.population.sum() if isinstance(people, People) else problem.network.node_count
-    return max(before - after, 0) if before and after is not None and before <= everyone else None
-
-
-def _averted(solution: Solution) -> str:
-    if (averted := cases_averted(solution)) is None or not solution.uncontrolled_cases:
-        return ""
-    few = (
-        "of a place's people"
-        if isinstance(solution.allocation.problem.epidemic, People)
-        else "nodes"
-    )
-    return (
-        f"{shown(averted)} ({percent(averted / solution.uncontrolled_cases)}) in the linear model, "
-        f"which is close while few {few} are infected"
-    )
-
-
-def _depletion(problem: Problem, most: float | None, least: float | None) -> str:
-    """A caution if the bounds on cases, of which these are the extremes, outgrow the people."""
-    if most is None or least is None:
-        return ""
-    count, whom = problem.network.node_count, "nodes"
-    if isinstance(problem.epidemic, People) and isinstance(problem.objective, Cases):
-        if least > (everyone := problem.epidemic.population @ problem.objective.importance):
-            return (
-                f"the bound passes the {everyone:,.0f} cases that there can be, so it says nothing "
-                "of this outbreak, and the plan may be far from the best. Give a shorter --horizon."
-            )
-        count = problem.epidemic.population[problem.objective.initial > 0].sum()
-        whom = "people who live where it starts"
-    if most <= _DEPLETED * count:
-        return ""
-    return (
-        f"a bound on cases passes a tenth of the {count:,.0f} {whom}, so the linear model may "
-        "overstate the cases and what is averted. netcordon simulate measures both."
-    )
-
-
-def withdrawn(summary: Mapping[str, Any]) -> str:
-    if summary["model"] != "people":
-        return ""
-    return (
-        f"{summary['commuters_stopped']:,.0f} commuters stopped, and "
-        f"{summary['residents_kept_home']:,.0f} residents kept home at any moment"
-    )
-
-
-def _spent(solution: Solution) -> str:
-    spent = shown(solution.spent, 6)
-    if solution.target is None:
-        text = f"{spent} of a budget of {shown(solution.budget, 6)}"
-    else:
-        symbol = "R₀" if solution.objective == "r0" else "ε"
-        spent = shown_bound(solution.spent, upper=True)
-        text = f"{spent}, which suffices for {symbol} = {shown(solution.target, 6)}"
-    capped = _at_cap(solution)
+def _spent(summary: Summary) -> str:
+    spent, capped = summary["spent"], _at_cap(summary)
+    text = f"{shown(spent, 6)} of a budget of {shown(summary['budget'], 6)}"
+    if (target := summary.get("target")) is not None:
+        reached = objective_of(summary).stated(target)
+        text = f"{shown_bound(spent, upper=True)}, which suffices for {reached}"
     shares = [
-        f"{percent(amount / solution.spent)} on {resource}" + " (at its cap)" * (resource in capped)
-        for resource, amount in solution.allocation.spent_by_resource.items()
-        if amount > _NEGLIGIBLE * solution.spent
+        f"{percent(amount / spent)} on {resource}" + " (at its cap)" * (resource in capped)
+        for resource in RESOURCES
+        if (amount := summary[f"spent_{resource}"]) > _NEGLIGIBLE * spent
     ]
     return text + (f": {listed(shares)}" if shares else "")
 
 
-def _at_cap(solution: Solution) -> list[str]:
-    spent = solution.allocation.spent_by_resource
-    return [name for name, cap in solution.caps.items() if spent[name] >= cap * (1 - _TIGHT)]
+def _at_cap(summary: Summary) -> list[str]:
+    caps = summary.get("caps", {})
+    return [name for name, cap in caps.items() if summary[f"spent_{name}"] >= cap * (1 - _TIGHT)]
 
 
-def _unspent(solution: Solution) -> str:
-    if solution.unspent <= _TIGHT * solution.budget:
+def _unspent(summary: Summary) -> str:
+    if summary["unspent"] <= _TIGHT * summary["budget"]:
         return ""
-    problem, text = solution.allocation.problem, shown(solution.unspent, 6)
-    if capped := _at_cap(solution):
+    text = shown(summary["unspent"], 6)
+    if capped := _at_cap(summary):
         text += f", with {listed(capped)} at the cap"
-    if len(held := solution.held_back_by):
-        names = place_names(problem).take(problem.network.find(held))
+    if names := summary.get("held_back_by_name", summary["held_back_by"]):
         text += f"; the result is held back by {listed(names)}"
     return text
 
 
-def _least_cost(solution: Solution) -> str:
-    """For a budget, the bound is worth a line only where it is loose."""
-    spent, bound = solution.spent, solution.budget_bound
+def _least_cost(summary: Summary) -> str:
+    """What is proved of the cost. For a budget, it is worth a line only where it is loose."""
+    spent, bound = summary["spent"], summary["budget_bound"]
     loose = bound < spent * (1 - _TIGHT)
-    if spent == 0 or (solution.target is None and not loose):
+    if spent == 0 or (summary.get("target") is None and not loose):
         return ""
     text = f"no budget below {shown_bound(bound, upper=False)} guarantees as much"
     if loose:
@@ -253,23 +160,14 @@ def _least_cost(solution: Solution) -> str:
     return text
 
 
-def _margin(solution: Solution) -> str:
-    if not solution.allocation.problem.resources:
+def _margin(summary: Summary) -> str:
+    if not summary["saturation_cost"]:
         return "buys nothing: no edge that matters may be cut, and no node has a range"
-    if solution.marginal_value == 0:
+    if (margin := summary["marginal_value"]) == 0:
         return "buys nothing: the resources that matter are at their limits or caps"
-    moves = {"decay-rate": "ε rises", "r0": "R₀ falls", "cases": "cases fall"}[solution.objective]
-    return f"at the margin, {moves} by {shown(abs(solution.marginal_value), 3)} a unit"
-
-
-def _certified(solution: Solution) -> str:
-    claim = {
-        "decay-rate": "beats ε = {}",
-        "r0": "has an R₀ below {}",
-        "cases": "leaves fewer than {} cases in the linear model",
-    }[solution.objective]
-    bound = shown_bound(solution.bound, upper=solution.objective == "decay-rate")
-    return f"no plan at this budget {claim.format(bound)} ({solution.solver})"
+    objective = objective_of(summary)
+    pace = "without limit" if margin is None else f"by {shown(abs(margin), 3)} a unit"
+    return f"at the margin, {objective.improves.format(objective.label)} {pace}"
 
 
 def network_lines(network: Network) -> list[str]:
@@ -286,68 +184,57 @@ def network_lines(network: Network) -> list[str]:
 
 def range_lines(problem: Problem) -> list[str]:
     """The outbreak with no control, and with every lever at its limit."""
-    cyclic = problem.network.on_cycle.any()
+    controls, objective = problem.controls, problem.objective
 
-    def state(allocation: Allocation) -> list[str]:
-        said = [(outlook if cyclic else no_cycle)(allocation.decay_rate())]
-        said.append(f"R₀ = {shown(allocation.r0(), 6)}")
-        if problem.objective.name == "cases":
-            score = problem.objective.assess(allocation.in_states()).score
-            said[-1] += f", and the cases average at most {at_most(problem.objective.value(score))}"
+    def state(plan: Plan) -> list[str]:
+        rates = problem.system.under(plan)
+        said = [(outlook if problem.network.on_cycle.any() else no_cycle)(rates.decay_rate)]
+        said.append(f"R₀ = {shown(rates.r0, 6)}")
+        if objective.smooth:
+            said[-1] += f", and {objective.stated(objective.measure(rates))}"
         return [f"  {line}" for line in said]
 
-    lines = ["", "With no control", *state(problem.idle)]
-    if problem.resources:
-        levers = counted(sum(int((v.span > 0).sum()) for v in problem.levers.values()), "lever")
-        cost = shown(problem.saturation_cost, 6)
-        lines.append(f"With {listed(problem.resources)} at the limit: {levers}, which cost {cost}")
-        lines += state(Allocation.saturated(problem))
+    lines = ["", "With no control", *state(controls.idle)]
+    if controls.resources:
+        levers = counted(
+            sum(int((span > 0).sum()) for span in controls.saturated.values()), "lever"
+        )
+        cost = shown(controls.saturation_cost, 6)
+        lines.append(f"With {listed(controls.resources)} at the limit: {levers}, which cost {cost}")
+        lines += state(controls.saturated)
     return lines
 
 
-def sweep_headline(sweep: pd.DataFrame, problem: Problem) -> str:
-    first, last, value = sweep.iloc[0], sweep.iloc[-1], swept_value(sweep)
-    if value == "cases":
-        return "The network has no cycle. " * (not problem.network.on_cycle.any()) + (
-            f"The bound on the mean cases goes from {at_most(first['cases'])} at a budget of "
-            f"{shown(first['budget'], 6)} to {at_most(last['cases'])} at "
-            f"{shown(last['budget'], 6)}."
-        )
-    if not problem.network.on_cycle.any():
-        return no_cycle(first["decay_rate"])
-    contained = sweep["budget"][sweep["r0"] < 1 if value == "r0" else sweep["decay_rate"] > 0]
-    if contained.empty:
-        which = (
-            "No budget" if last["budget"] >= problem.saturation_cost else "None of these budgets"
-        )
-        return f"{which} guarantees containment."
-    if contained.min() == 0:
-        return "The outbreak is contained with no investment."
-    return (
-        f"Of these budgets, {shown(contained.min(), 6)} is the first that suffices to contain the "
-        "outbreak. solve --decay-rate 0 finds the least that does."
-    )
+def problem_summary(problem: Problem) -> Summary:
+    """What a sweep's words need to know of its problem."""
+    idle = problem.uncontrolled
+    rates = {"uncontrolled_r0": idle.r0, "uncontrolled_decay_rate": idle.decay_rate}
+    return problem.summary(problem.controls.idle) | rates
 
 
-def sweep_facts(sweep: pd.DataFrame, problem: Problem) -> Facts:
-    cases = (sweep["cases"].max(), sweep["cases"].min()) if "cases" in sweep else (None, None)
+def sweep_headline(sweep: pd.DataFrame, summary: Summary) -> str:
+    return objective_of(summary).sweep_headline(sweep, summary)
+
+
+def sweep_facts(sweep: pd.DataFrame, summary: Summary) -> Facts:
     facts = [
-        ("R₀", f"{shown(problem.idle.r0(), 6)} with no control"),
-        ("Assumes", assumptions(problem.epidemic)),
-        ("Caution", _depletion(problem, *cases)),
+        ("R₀", f"{shown(summary['uncontrolled_r0'], 6)} with no control"),
+        ("Assumes", MODELS[summary["model"]].assumptions(summary)),
+        *objective_of(summary).sweep_facts(sweep, summary),
     ]
     return [(name, text) for name, text in facts if text]
 
 
-def sweep_lines(sweep: pd.DataFrame, problem: Problem) -> list[str]:
-    facts = _lines(sweep_facts(sweep, problem))
-    return ["", sweep_headline(sweep, problem), *facts, "", *aligned(sweep_rows(sweep))]
+def sweep_lines(sweep: pd.DataFrame, summary: Summary) -> list[str]:
+    facts, rows = _lines(sweep_facts(sweep, summary)), aligned(sweep_rows(sweep, summary))
+    return ["", sweep_headline(sweep, summary), *facts, "", *rows]
 
 
-def sweep_rows(sweep: pd.DataFrame) -> Rows:
-    value = swept_value(sweep)
-    return [["budget", "spent", VALUE_NAMES[value], "solver"]] + [
-        [*(shown(row[column], 6) for column in ("budget", "spent", value)), row["solver"]]
+def sweep_rows(sweep: pd.DataFrame, summary: Summary) -> Rows:
+    objective = objective_of(summary)
+    columns = "budget", "spent", objective.field()
+    return [["budget", "spent", objective.label, "solver"]] + [
+        [*(shown(row[column], 6) for column in columns), row["solver"]]
         for row in sweep.to_dict("records")
     ]
 
@@ -370,13 +257,14 @@ def against_bound(summary: Mapping[str, Any]) -> str:
     )
 
 
-def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str]:
-    """`summary` is a validated simulation's."""
+def simulation_lines(summary: Mapping[str, Any], outbreak: Outbreak) -> list[str]:
+    """What a validated simulation of the outbreak showed."""
+    epidemic = outbreak.epidemic
     interval = partial(estimate, summary)
     median, cases = summary["median_extinction_time"], interval("mean_cases")
     extinct = f"{percent(summary['extinct_share'])} of the runs died out by the end"
     start = f"{summary['initial_infected']:,}"
-    if not isinstance(epidemic, People):
+    if epidemic.is_the_papers:
         start += f" of {counted(summary['node_count'], 'node')}"
     open_ = ", so containment is not guaranteed" * (summary["decay_rate"] < 0)
     final = shown(summary["final_mean_infected"])
@@ -399,7 +287,7 @@ def simulation_lines(summary: Mapping[str, Any], epidemic: Epidemic) -> list[str
             + open_,
         ),
         ("Bounds", "not exceeded beyond sampling error" if summary["passed"] else "exceeded"),
-        ("Assumes", assumptions(epidemic)),
+        ("Assumes", epidemic.assumptions(epidemic.summary(outbreak.rates.weight))),
         *(("Note", note) for note in summary.get("notes", ())),
     ]
     heading = f"Simulated {counted(summary['runs'], 'outbreak')} to time {shown(summary['t_max'])}"

@@ -1,1 +1,1 @@
-"""Solvers, the chain that tries them in turn, and the heuristics they are compared with."""
+"""Solvers, which propose plans, and the chain that has the certificate judge them."""

@@ -18,33 +18,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netcordon.epidemics.linear import LinearSystem, States
 from netcordon.network.graph import Network
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.budget import Budget
+from netcordon.problem.certificate import Goal, Proposal
+from netcordon.problem.controls import Control, Controls
 from netcordon.problem.levers import Lever
-from netcordon.problem.objectives import OBJECTIVES
-from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal, NoAnswerError
-from netcordon.solvers.conic import solve_conic
-from netcordon.spec import RESOURCES
+from netcordon.problem.objectives import objective_class
+from netcordon.solvers.part import Part
+from netcordon.solvers.solver import NoAnswerError
 
 _NETWORK = ("source", "target", "weight")
-_STATES = ("group", "timed", "infected")
+_STATES = ("node", "timed", "infectious", "infected")
 _GRACE_SECONDS = 2.0
 _PR_SET_PDEATHSIG = 1
 
 
-def solve_isolated(
-    problem: Problem, goal: Goal, solver: str, scaling: tuple[float, bool, bool], seconds: float
-) -> Answer:
-    arrays = {name: getattr(problem.network, name) for name in _NETWORK}
-    arrays |= {name: getattr(problem, name) for name in _STATES}
-    for resource, lever in problem.levers.items():
-        arrays |= {f"{resource}.{each.name}": getattr(lever, each.name) for each in fields(Lever)}
-    task = {"objective": problem.objective.name, "solver": solver, "scaling": scaling}
-    task |= {"total": goal.budget.total, "caps": goal.budget.caps, "target": goal.target}  # type: ignore[dict-item]
-    task |= {"seconds": seconds, "parent": os.getpid()}  # type: ignore[dict-item]
+def solve_isolated(part: Part, goal: Goal, solver: str, scaling: int, seconds: float) -> Proposal:
+    """As `program.solve_program`, but stopped after so many seconds."""
+    arrays = {name: getattr(part.network, name) for name in _NETWORK}
+    arrays |= {name: getattr(part.idle.states, name) for name in _STATES}
+    for resource, control in part.controls.items():
+        arrays |= {f"{resource}.{k.name}": getattr(control.lever, k.name) for k in fields(Lever)}
+        arrays[f"{resource}.incidence"] = control.incidence
+    task: dict[str, Any] = {"objective": part.objective.name, "solver": solver, "scaling": scaling}
+    task |= {"total": goal.budget.total, "caps": goal.budget.caps, "target": goal.target}
+    task["acts_on"] = {name: control.acts_on for name, control in part.controls.items()}
+    task |= {"seconds": seconds, "parent": os.getpid()}
     command = [sys.executable, "-P", "-m", __name__, json.dumps(task)]
     try:
         done = subprocess.run(command, input=_packed(arrays), timeout=seconds, capture_output=True)
@@ -54,8 +55,8 @@ def solve_isolated(
         last_words = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
         raise NoAnswerError(last_words[0] if last_words else f"ended with code {done.returncode}")
     found = dict(np.load(io.BytesIO(done.stdout)))
-    efforts = {name: found.pop(name) for name in RESOURCES}
-    return Answer(Allocation(problem, **efforts), Witness(**found))
+    plan = {name: found.pop(name) for name in part.controls}
+    return Proposal(plan, Witness(**found))
 
 
 def _packed(arrays: dict[str, Any]) -> bytes:
@@ -73,23 +74,26 @@ def _main(task: dict[str, Any]) -> None:
     results = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a solver prints must not mix with them
 
-    given = dict(np.load(io.BytesIO(sys.stdin.buffer.read())))
-    levers: dict[str, Any] = {
-        name: Lever(**{each.name: given.get(f"{name}.{each.name}") for each in fields(Lever)})  # type: ignore[arg-type]
-        for name in RESOURCES
-    }
-    network = Network(
-        pd.RangeIndex(len(levers["vaccines"].base)), *map(given.__getitem__, _NETWORK)
-    )
-    states: dict[str, Any] = {name: given.get(name) for name in _STATES}
-    problem = Problem(network, objective=OBJECTIVES[task["objective"]](), **levers, **states)
+    from netcordon.solvers.program import solve_program
+
+    given: dict[str, Any] = dict(np.load(io.BytesIO(sys.stdin.buffer.read())))
+    controls = Controls()
+    for name, acts_on in task["acts_on"].items():
+        lever: dict[str, Any] = {k.name: given.get(f"{name}.{k.name}") for k in fields(Lever)}
+        controls[name] = Control(Lever(**lever), acts_on, given.get(f"{name}.incidence"))
+    network = Network(pd.RangeIndex(len(given["node"])), *(given[name] for name in _NETWORK))
+    rates = network.weight, given["vaccines.base"], given["antidotes.base"]
+    idle = LinearSystem(*rates, States(network, *(given[name] for name in _STATES)))
+    objective: Any = objective_class(task["objective"])()
     goal = Goal(Budget(task["total"], task["caps"]), task["target"])
     try:
-        answer = solve_conic(problem, goal, task["solver"], task["scaling"])
+        found = solve_program(
+            Part(idle, controls, objective), goal, task["solver"], task["scaling"]
+        )
     except NoAnswerError as error:
         sys.exit(str(error))
     with results:
-        results.write(_packed(answer.allocation.efforts | vars(answer.witness)))
+        results.write(_packed(found.plan | vars(found.witness)))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ score, or invest in proportion to score. Both forms are tried, and the better on
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -18,11 +18,11 @@ from netcordon.errors import UnreachableError
 from netcordon.network.centrality import edge_centrality, eigenvector_centrality, pagerank
 from netcordon.network.graph import Network
 from netcordon.numerics.spectrum import perron_pair
-from netcordon.problem.allocation import Allocation
+from netcordon.problem.controls import Plan
 from netcordon.problem.levers import Lever
 from netcordon.problem.problem import Problem
-from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
+from netcordon.solvers.solve import solve_problem
 
 RANDOM_ORDERS = 5  # odd, so that the median is one of them
 GREEDY_STEPS = 20  # the greedy rule cuts an edge to its limit in this many steps
@@ -35,10 +35,11 @@ Spending: TypeAlias = Callable[[float], Floats]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Result:
     form: str
     decay_rate: float
-    allocation: Allocation
+    plan: Plan
+    spent: float
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,18 @@ class Heuristic:
     forms: Mapping[str, Spending]
     rank: int = 0
 
-    def spend(self, budget: float) -> Outcome:
+    def spend(self, budget: float) -> Result:
         return self.outcomes(budget)[self.rank]
 
-    def outcomes(self, budget: float) -> list[Outcome]:
+    def outcomes(self, budget: float) -> list[Result]:
         """What each form makes of the budget, the best first."""
-        traffic, idle = self.problem.traffic, Allocation.idle(self.problem)
+        traffic, controls = self.problem.traffic, self.problem.controls
         outcomes = []
         for form, spend in self.forms.items():
             effort = traffic.span if budget >= traffic.full_cost.sum() else spend(budget)
-            allocation = replace(idle, traffic=effort)
-            outcomes.append(Outcome(form, allocation.decay_rate(), allocation))
+            plan = controls.idle | {"traffic": effort}
+            decay_rate = self.problem.system.under(plan).decay_rate
+            outcomes.append(Result(form, decay_rate, plan, controls.cost(plan)))
         return sorted(outcomes, key=lambda outcome: -outcome.decay_rate)
 
     def containment_budget(self) -> float:
@@ -190,7 +192,7 @@ def _one_pass(network: Network, traffic: Lever) -> Spending:
 
 def _greedy(problem: Problem) -> Spending:
     """Step by step, cut the edges that lower λ₁ most for their cost, and never undo a cut."""
-    network, traffic, idle = problem.network, problem.traffic, Allocation.idle(problem)
+    network, traffic, idle = problem.network, problem.traffic, problem.idle
     step = traffic.span / GREEDY_STEPS
     taken = np.zeros(network.edge_count, np.int32)
     moves, prices = [np.empty(0, np.int32)], [np.empty(0)]
@@ -223,7 +225,7 @@ def compare_heuristics(
     rows = []
     for budget in sorted(budgets):
         optimum = solve_problem(problem, budget=budget)
-        certified = Outcome("certified", optimum.decay_rate, optimum.allocation)
+        certified = Result("certified", optimum.decay_rate, optimum.plan, optimum.spent)
         rows.append(_row("optimum", certified, certified, optimum))
         for name, heuristic in heuristics.items():
             outcomes = heuristic.outcomes(budget)
@@ -234,7 +236,7 @@ def compare_heuristics(
     return pd.DataFrame(rows), _containment_table(problem, budgets_to_contain, seed)
 
 
-def _row(name: str, outcome: Outcome, worst: Outcome, optimum: Solution) -> dict[str, Any]:
+def _row(name: str, outcome: Result, worst: Result, optimum: Solution) -> dict[str, Any]:
     gain = optimum.decay_rate - optimum.uncontrolled_decay_rate
     shortfall = optimum.decay_rate - outcome.decay_rate
     # A gain that the certificate cannot tell from none has no shares.
@@ -243,7 +245,7 @@ def _row(name: str, outcome: Outcome, worst: Outcome, optimum: Solution) -> dict
         "strategy": name,
         "form": outcome.form,
         "budget": optimum.budget,
-        "spent": outcome.allocation.spent,
+        "spent": outcome.spent,
         "decay_rate": outcome.decay_rate,
         "decay_rate_bound": optimum.bound,
         "shortfall": shortfall,

@@ -12,11 +12,11 @@ import pandas as pd
 from netcordon.errors import SolveError
 from netcordon.network.graph import Network
 from netcordon.pipeline.scenario import Settings
-from netcordon.problem.allocation import Allocation
 from netcordon.problem.build import build_problem
-from netcordon.problem.levers import Lever
+from netcordon.problem.controls import Plan
+from netcordon.problem.controls.levers import Lever
 from netcordon.problem.problem import Problem
-from netcordon.solvers.chain import solve_problem
+from netcordon.solvers.solve import solve_problem
 
 
 def counterexample(rates: Settings) -> Problem:
@@ -29,23 +29,23 @@ def counterexample(rates: Settings) -> Problem:
 
 def compare_with_printed(problem: Problem, budget: float) -> dict[str, float]:
     """What the printed program reports and really spends, beside the certified optimum."""
-    allocation, reported = solve_printed(problem, budget)
+    plan, reported = solve_printed(problem, budget)
     optimum = solve_problem(problem, budget=budget)
     return {
         "budget": budget,
         "printed_decay_rate": reported,
-        "printed_spent": allocation.spent,
+        "printed_spent": problem.controls.cost(plan),
         "decay_rate": optimum.decay_rate,
         "decay_rate_bound": optimum.bound,
         "spent": optimum.spent,
     }
 
 
-def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
-    """The printed program's allocation, and the ε that it reports. For small networks only."""
+def solve_printed(problem: Problem, budget: float) -> tuple[Plan, float]:
+    """The printed program's plan, and the ε that it reports. For small networks only."""
     import cvxpy as cp
 
-    network, (h, f, g) = problem.network, problem.levers.values()
+    network, (h, f, g) = problem.network, problem.controls.levers.values()
     lam, w = cp.Variable(pos=True), cp.Variable(network.edge_count, pos=True)
     u, beta, delta_hat, t = (cp.Variable(network.node_count, pos=True) for _ in range(4))
     shift = g.limit.max() + 1  # Δ + 1
@@ -70,7 +70,9 @@ def solve_printed(problem: Problem, budget: float) -> tuple[Allocation, float]:
         raise SolveError(f"The printed program was not solved: its status is {program.status}.")
     found: list[Any] = [w.value, beta.value, shift - np.asarray(delta_hat.value)]
     efforts = (np.abs(np.log(x / c.base)) for x, c in zip(found, (h, f, g), strict=True))
-    return Allocation(problem, *efforts).projected(), float(shift - program.value)
+    return problem.controls.projected(dict(zip(problem.controls, efforts, strict=True))), float(
+        shift - program.value
+    )
 
 
 def _monomials(lever: Lever, value: Any) -> list[Any]:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.pipeline.problems import make_problem
 from netcordon.pipeline.scenario import Settings
-from netcordon.problem.allocation import Allocation
+from netcordon.problem.controls import Plan
 from netcordon.problem.problem import Problem
-from netcordon.solvers.chain import solve_problem
 from netcordon.solvers.solution import Solution
+from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec
 from netcordon.study.airtraffic import air_network
 from netcordon.study.results import ScenarioResults
@@ -101,8 +100,7 @@ def _noise(nominal: Solution, model: Settings, noise: Settings) -> Iterator[dict
 
     `model` has the cost unit as a number, so that it is not calibrated anew.
     """
-    planned = nominal.allocation
-    network = planned.problem.network
+    network = nominal.problem.network
     for sigma in noise["sigma"]:
         for draw in range(noise["draws"]):
             normal = np.random.default_rng([noise["seed"], draw]).normal(size=network.edge_count)
@@ -112,23 +110,25 @@ def _noise(nominal: Solution, model: Settings, noise: Settings) -> Iterator[dict
                 "value": sigma,
                 "draw": draw,
                 **_row(solve_problem(problem, budget=nominal.budget)),
-                "nominal_plan_decay_rate": carry_over(planned, problem).decay_rate(),
+                "nominal_plan_decay_rate": problem.system.under(
+                    carry_over(nominal, problem)
+                ).decay_rate,
             }
 
 
-def carry_over(planned: Allocation, problem: Problem) -> Allocation:
+def carry_over(planned: Solution, problem: Problem) -> Plan:
     """The same investment on each edge, under other weights. What an edge cannot take is lost."""
-    investment = planned.problem.traffic.cost(planned.traffic)
+    investment = planned.problem.traffic.cost(planned.plan["traffic"])
     effort = problem.traffic.effort_for(np.minimum(investment, problem.traffic.full_cost))
-    return replace(planned, problem=problem, traffic=effort)
+    return planned.plan | {"traffic": effort}
 
 
 def _row(solution: Solution) -> dict[str, Any]:
-    problem = solution.allocation.problem
+    problem = solution.problem
     return {
         "airports": problem.network.node_count,
         "routes": problem.network.edge_count,
-        "saturation_cost": problem.saturation_cost,
+        "saturation_cost": problem.controls.saturation_cost,
         "budget": solution.budget,
         "uncontrolled_decay_rate": solution.uncontrolled_decay_rate,
         "decay_rate": solution.decay_rate,

@@ -37,7 +37,7 @@ def simulate_sweep(folders: Iterable[Path], options: Settings) -> pd.DataFrame:
         longer = {**options, "t_max": _LONGER * t_max}
         longer.pop("uncontrolled_runs", None)
         found = simulate_sis(plan.controlled, beta, delta, **longer).summary()
-        rows["/".join(plan.folder.parts[-2:])] = {
+        rows["/".join(plan.path.parts[-2:])] = {
             "budget": summary["budget" if target is None else "spent"],
             "target_decay_rate": target,
             "decay_rate": summary["decay_rate"],

@@ -1,9 +1,10 @@
-"""The objectives, by the name that users give."""
+"""The objectives, one to a module. `spec.OBJECTIVES` lists them."""
 
-from netcordon.problem.objectives.cases import Cases
+from pkgutil import resolve_name
+
 from netcordon.problem.objectives.objective import Objective
-from netcordon.problem.objectives.spectral import DecayRate, Reproduction
+from netcordon.spec import OBJECTIVES
 
-OBJECTIVES: dict[str, type[Objective]] = {
-    each.name: each for each in (DecayRate, Reproduction, Cases)
-}
+
+def objective_class(name: str) -> type[Objective]:
+    return resolve_name(OBJECTIVES[name].location)

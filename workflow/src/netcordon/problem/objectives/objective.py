@@ -1,90 +1,138 @@
-"""What every objective gives: a proved score for one allocation, and a bound for all others."""
+"""What every objective provides: a proved score with its slopes, and its fields and words."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 
 from netcordon.arrays import Floats
-from netcordon.network.graph import Network
+from netcordon.epidemics.epidemic import Epidemic
+from netcordon.epidemics.linear import LinearSystem, Rates
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.budget import Gain
+from netcordon.problem.controls import Controls, Plan
+from netcordon.problem.tangent import Assessment, Tangent
 from netcordon.spec import ProblemSpec
-
-
-@dataclass(frozen=True, eq=False)
-class Tangent:
-    """Every allocation has  intercept − (its gains) − level ≤ K·(its score − level).
-
-    K lies in the range `stretch`. With the default of 1, this is a plain tangent.
-    """
-
-    intercept: float
-    gains: dict[str, Gain]
-    level: float = 0.0
-    stretch: tuple[float, float] = (1.0, 1.0)
-    witness: Witness | None = None  # as repaired, for a stored proof
-
-    @classmethod
-    def at(cls, allocation: Allocation, score: float, rates: Mapping[str, Floats]) -> Self:
-        """The tangent of a score that is convex in the efforts, and falls at these `rates`."""
-        gains = {name: Gain(allocation.problem.levers[name], rate) for name, rate in rates.items()}
-        return cls(score + sum(v.total(allocation.efforts[k]) for k, v in gains.items()), gains)
-
-    def bound(self, gain: float) -> float:
-        """The lowest score of an allocation that gains at most this much."""
-        excess = self.intercept - gain - self.level
-        return self.level + excess / self.stretch[int(excess > 0)]
-
-    def gain_for(self, score: float) -> float:
-        """The least gain of an allocation with this score or a lower one."""
-        excess = score - self.level
-        return self.intercept - self.level - excess * self.stretch[int(excess > 0)]
-
-
-@dataclass(frozen=True, eq=False)
-class Assessment:
-    """The allocation's true score is at most `score`. A gap within `tolerance` certifies it."""
-
-    score: float
-    tangent: Tangent
-    tolerance: float
+from netcordon.wording import Facts, Summary, Tile, shown, shown_bound
 
 
 class Objective(ABC):
     """What a budget is spent on. Its score is to be made small, and is convex in the levers.
 
-    To add one, subclass this, write `assess`, and list it in `OBJECTIVES` and `ObjectiveName`. The
-    `descent` solver, the certificate, the caps and the groups then work with it.
+    A new one needs `name`, `label` and `assess`. The words are class methods that read a plan's
+    summary, so that they also serve a plan that is read back from its folder.
     """
 
-    name: ClassVar[str]
-    # Whether the score has a gradient that `assess` finds without a witness, as `descent` needs.
+    name: ClassVar[str]  # as in --objective
+    label: ClassVar[str]  # in a sentence or over a column
+    improves: ClassVar[str] = "{} falls"
+    higher_is_better: ClassVar[bool] = False
+    threshold: ClassVar[float | None] = None  # the value at which an outbreak is just contained
+    # Whether `assess` finds the slopes without a witness. If not, the score is that of the worst
+    # component, so that edges between components bear on nothing, and many plans may tie.
     smooth: ClassVar[bool] = True
-    # Whether only the edges inside a component bear on the score. The others then have no range.
-    cycles_only: ClassVar[bool] = False
+    # Where an antidote's cost is not convex in δ, the best plan is proved only up to this score.
+    convex_up_to: ClassVar[float] = math.inf
 
     @classmethod
-    def build(cls, network: Network, spec: ProblemSpec, places: pd.DataFrame) -> Self:
+    def build(cls, epidemic: Epidemic, spec: ProblemSpec, places: pd.DataFrame) -> Self:
         """The objective for a user's problem. `places` has the node table's columns, by node."""
         return cls()
 
     @abstractmethod
-    def assess(self, allocation: Allocation, witness: Witness | None = None) -> Assessment:
-        """The score and a tangent, for an allocation on states."""
+    def assess(self, rates: LinearSystem, witness: Witness | None = None) -> Assessment:
+        """The score of these rates, and its slopes."""
 
-    def better_witness(self, allocation: Allocation, witness: Witness | None) -> Witness | None:
+    def tangent(
+        self, found: Assessment, rates: LinearSystem, controls: Controls, plan: Plan, idle: Rates
+    ) -> Tangent:
+        """The assessment of a plan's `rates`, as gains by lever."""
+        return Tangent.of(found, controls, plan, idle)
+
+    def better_witness(self, rates: LinearSystem, witness: Witness) -> Witness | None:
         """Another witness to try where this one leaves a gap, if there is such a thing."""
         return None
+
+    def upper_score(self, rates: LinearSystem, against: float | None = None) -> float:
+        """A bound on the score from above; only as exact as it takes to compare it `against`."""
+        return self.assess(rates).score
+
+    def measure(self, rates: LinearSystem) -> float:
+        """The value of these rates."""
+        return self.value(self.upper_score(rates))
+
+    def least_scale(self, rates: LinearSystem, score: float) -> float:
+        """What a difference in scores is small against. A logarithm needs no scale."""
+        return 1.0
 
     def value(self, score: float) -> float:
         """The number that users read. The score is its logarithm, unless this is overridden."""
         return math.exp(score)
 
+    def score_of(self, value: float) -> float:
+        return math.log(value)
+
     def marginal_value(self, score: float, price: float) -> float:
         """How fast the value improves with the budget, when the score falls at `price`."""
         return self.value(score) * price
+
+    @property
+    def first_cases(self) -> Floats | None:
+        """The infectious by node, if the objective follows one outbreak."""
+        return None
+
+    def summary(self) -> dict[str, Any]:
+        """The fields of summary.json that say what was asked of this objective."""
+        return {}
+
+    def node_columns(self, idle: Rates) -> dict[str, Floats]:
+        """The objective's own columns of nodes.csv, given the rates with no control."""
+        return {}
+
+    @classmethod
+    def field(cls) -> str:
+        """The name of the value in summary.json and sweep.csv."""
+        return cls.name.replace("-", "_")
+
+    @classmethod
+    def axis_label(cls) -> str:
+        return cls.label[0].upper() + cls.label[1:]
+
+    @classmethod
+    def headline(cls, summary: Summary) -> str:
+        """What a plan achieves, in one or two sentences."""
+        after, before = summary[cls.field()], summary[f"uncontrolled_{cls.field()}"]
+        return f"With this plan, {cls.label} is {shown(after)}, against {shown(before)} with none."
+
+    @classmethod
+    def tiles(cls, summary: Summary) -> list[Tile]:
+        """The figures at the top of a plan's page, before R₀ and the cost."""
+        return [Tile(shown(summary[cls.field()]), cls.label)]
+
+    @classmethod
+    def facts(cls, summary: Summary) -> Facts:
+        """What is said of a plan before its R₀ and its cost."""
+        return []
+
+    @classmethod
+    def stated(cls, value: float) -> str:
+        """A value in a sentence."""
+        return f"{cls.label} = {shown(value, 6)}"
+
+    @classmethod
+    def beaten(cls, bound: float) -> str:
+        """What no plan does, given the bound."""
+        return f"has {cls.label} below {shown_bound(bound, upper=False)}"
+
+    @classmethod
+    def sweep_headline(cls, sweep: pd.DataFrame, summary: Summary) -> str:
+        """What the budgets of a sweep achieve. `summary` is that of its problem."""
+        first, last = (
+            f"{shown(row[cls.field()])} at a budget of {shown(row['budget'], 6)}"
+            for row in (sweep.iloc[0], sweep.iloc[-1])
+        )
+        return f"Over these budgets, {cls.label} goes from {first} to {last}."
+
+    @classmethod
+    def sweep_facts(cls, sweep: pd.DataFrame, summary: Summary) -> Facts:
+        return []

@@ -1,37 +1,36 @@
-"""The objectives that are eigenvalues: the decay rate and R₀. docs/method.md proves the bounds."""
+"""What the decay rate and R₀ share: each is the eigenvalue of the worst component."""
 
 import math
 from abc import abstractmethod
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
-from netcordon.arrays import Floats, Mask
-from netcordon.numerics.circulation import circulation
-from netcordon.numerics.spectrum import PerronPair, perron_pair, row_bounds, rows_exceed
+from netcordon.arrays import Floats
+from netcordon.epidemics.linear import LinearSystem
+from netcordon.numerics.spectrum import PerronPair, row_bounds, rows_exceed
 from netcordon.numerics.witness import Witness, scaled_rates
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.budget import Gain
-from netcordon.problem.objectives.objective import Assessment, Objective, Tangent
-from netcordon.problem.problem import Problem
+from netcordon.problem.objectives.objective import Objective
+from netcordon.wording import Summary, Tile, shown
 
 RELATIVE_TOLERANCE = 1e-6
-_TINY = np.finfo(float).tiny
+TINY = np.finfo(float).tiny
 
 
 class Spectral(Objective):
     """An objective whose score is that of the worst strongly connected component.
 
-    A witness's right vector proves the score, and its flow, made into a circulation, the tangent.
+    A witness's right vector proves the score, and its flow, made into a circulation, the slopes.
     """
 
     smooth: ClassVar[bool] = False
-    cycles_only: ClassVar[bool] = True
+    # Whether the eigenvalue multiplies each new infection, as R₀ does, or is added to each δ.
+    multiplies: ClassVar[bool]
 
     @abstractmethod
-    def rates(self, allocation: Allocation) -> tuple[Floats, Floats, Mask | None]:
-        """The β, the δ and the timed states of the eigenproblem."""
+    def matrix(self, rates: LinearSystem) -> LinearSystem:
+        """The system whose λ₁ gives the score."""
 
     @abstractmethod
     def score(self, eigenvalue: Floats) -> Floats:
@@ -42,184 +41,105 @@ class Spectral(Objective):
         """The eigenvalue that has this score."""
 
     @abstractmethod
-    def least_scales(self, problem: Problem, score: float) -> Floats:
+    def least_scales(self, rates: LinearSystem, score: float) -> Floats:
         """For each component, a lower bound on the scale of its tolerance at this score."""
 
+    @classmethod
     @abstractmethod
-    def as_decay_rate(self, problem: Problem, target: float) -> tuple[Problem, float]:
-        """A problem and a λ₁, which an allocation reaches just when it reaches `target` here."""
+    def outlook(cls, summary: Summary) -> str:
+        """What the value means for the outbreak."""
+
+    def least_scale(self, rates: LinearSystem, score: float) -> float:
+        return float(self.least_scales(rates, score).min())
 
     def pair(
-        self, allocation: Allocation, start: Witness | None = None, against: float | None = None
+        self, rates: LinearSystem, start: Witness | None = None, against: float | None = None
     ) -> PerronPair:
         """The Perron data; only as exact as it takes to compare the scores with `against`."""
-        network, (beta, delta, timed) = allocation.problem.network, self.rates(allocation)
         level = None if against is None else self.eigenvalue(against)
-        return perron_pair(
-            network, allocation.weight, beta, delta, start, timed=timed, against=level
+        return self.matrix(rates).perron_pair(start, level)
+
+    def upper_score(self, rates: LinearSystem, against: float | None = None) -> float:
+        return float(self.score(self.pair(rates, against=against).component_eigenvalues).max())
+
+    def scores(self, rates: LinearSystem, log_right: Floats) -> Floats:
+        """An upper bound on each component's score, from any right vector."""
+        m = self.matrix(rates)
+        rows = row_bounds(m.network, m.weight, m.beta, m.delta, log_right, m.states.timed)
+        return self.score(rows)
+
+    def is_plainly_above(self, rates: LinearSystem, score: float) -> bool:
+        """Whether the rows' plain sums prove a worse score than this."""
+        m, level = self.matrix(rates), self.eigenvalue(score)
+        return rows_exceed(m.network, m.weight, m.beta, m.delta, level, m.states.timed)
+
+    def even_witness(self, rates: LinearSystem, pair: PerronPair) -> Witness:
+        """The Perron data of every component at once, each with the same mass."""
+        network, mass = rates.network, pair.component_mass
+        scaled = scaled_rates(network, rates.weight, self.matrix(rates).beta, pair.log_right)
+        return Witness(pair.log_right, mass, network.at_target(mass) * scaled)
+
+    def better_witness(self, rates: LinearSystem, witness: Witness) -> Witness:
+        # The true eigenvectors are usually the better witness, but not where two communities tie.
+        return self.pair(rates, witness)
+
+    @classmethod
+    def headline(cls, summary: Summary) -> str:
+        if not summary.get("has_cycle", True):
+            return no_cycle(summary["decay_rate"])
+        if summary["spent"] > 0 and summary.get("target") == cls.threshold:
+            return "Just contained: decay rate ε = 0, and R₀ = 1."
+        return cls.outlook(summary)
+
+    @classmethod
+    def sweep_headline(cls, sweep: pd.DataFrame, summary: Summary) -> str:
+        if not summary["has_cycle"]:
+            return no_cycle(summary["uncontrolled_decay_rate"])
+        margin = (sweep[cls.field()] - cls.threshold) * (1 if cls.higher_is_better else -1)
+        contained = sweep["budget"][margin > 0]
+        if contained.empty:
+            every = sweep["budget"].max() >= summary["saturation_cost"]
+            return f"{'No budget' if every else 'None of these budgets'} guarantees containment."
+        if contained.min() == 0:
+            return "The outbreak is contained with no investment."
+        return (
+            f"Of these budgets, {shown(contained.min(), 6)} is the first that suffices to contain "
+            "the outbreak. solve --decay-rate 0 finds the least that does."
         )
 
-    def scores(self, allocation: Allocation, log_right: Floats) -> Floats:
-        """An upper bound on each component's score, from any right vector."""
-        network, (beta, delta, timed) = allocation.problem.network, self.rates(allocation)
-        return self.score(row_bounds(network, allocation.weight, beta, delta, log_right, timed))
 
-    def is_plainly_above(self, allocation: Allocation, score: float) -> bool:
-        """Whether the rows' plain sums prove a worse score than this."""
-        network, (beta, delta, timed) = allocation.problem.network, self.rates(allocation)
-        return rows_exceed(network, allocation.weight, beta, delta, self.eigenvalue(score), timed)
-
-    def even_witness(self, allocation: Allocation) -> Witness:
-        """The Perron data of every component at once, each with the same mass."""
-        network, pair = allocation.problem.network, self.pair(allocation)
-        rates = scaled_rates(network, allocation.weight, self.rates(allocation)[0], pair.log_right)
-        mass = pair.component_mass
-        return Witness(pair.log_right, mass, network.at_target(mass) * rates)
-
-    def better_witness(self, allocation: Allocation, witness: Witness | None) -> Witness:
-        # The true eigenvectors are usually the better witness, but not where two communities tie.
-        return self.pair(allocation, witness)
+def entropy(rates: LinearSystem, flow: Floats, inflow: Floats, mass: Floats) -> float:
+    """Σ_e φ_e log(π_i β_i w_e / φ_e)."""
+    terms = np.maximum(flow, TINY)
+    np.log(terms, out=terms)
+    terms -= np.log(rates.weight)
+    terms *= flow
+    return float((inflow * (np.log(mass) + np.log(rates.beta))).sum() - terms.sum())
 
 
-class DecayRate(Spectral):
-    """The paper's objective, ε = −λ₁(BW − D). The score is λ₁."""
-
-    name: ClassVar[str] = "decay-rate"
-
-    def value(self, score: float) -> float:
-        return 0.0 - score
-
-    def marginal_value(self, score: float, price: float) -> float:
-        return price
-
-    def rates(self, allocation: Allocation) -> tuple[Floats, Floats, Mask | None]:
-        return allocation.beta, allocation.delta, allocation.problem.timed
-
-    def score(self, eigenvalue: Floats) -> Floats:
-        return eigenvalue
-
-    def eigenvalue(self, score: float) -> float:
-        return score
-
-    def least_scales(self, problem: Problem, score: float) -> Floats:
-        network, timed = problem.network, _marked(problem, problem.timed)
-        slowest = np.full(network.component_count, np.inf)
-        np.minimum.at(slowest, network.component[timed], problem.delta[timed])
-        return np.where(np.isfinite(slowest), _row_scales(slowest, score), abs(score))
-
-    def as_decay_rate(self, problem: Problem, target: float) -> tuple[Problem, float]:
-        return problem, target
-
-    def assess(self, allocation: Allocation, witness: Witness | None = None) -> Assessment:
-        problem, delta = allocation.problem, allocation.delta
-        network, timed = problem.network, _marked(problem, problem.timed)
-        witness = witness or self.pair(allocation)
-        scores = self.scores(allocation, witness.log_right)
-        score = float(scores.max())
-
-        mass = np.fmax(witness.mass, 0.0)
-        flow = circulation(network, witness.flow, mass)
-        inflow = network.sum_in(flow)
-        # A repaired flow may pass through nodes that had no mass. The floor is below their due.
-        mass = np.fmax(mass, np.fmax(inflow / (2 * (delta + abs(score))), _TINY))
-        total = mass[timed].sum()
-        mass, flow, inflow = mass / total, flow / total, inflow / total
-        entropy = _entropy(problem, flow, inflow, mass) + inflow.sum()
-        gains = _infection_gains(problem, flow, inflow)
-        recovery = mass * problem.delta
-        antidotes = {"antidotes": Gain(problem.antidotes, recovery, exponential=True)}
-        tangent = Tangent(float(entropy - recovery.sum()), gains | antidotes)
-        if not problem.is_convex and score <= RELATIVE_TOLERANCE * delta.min():
-            tangent = _tangent_in_log_delta(allocation, score, tangent, mass, inflow)
-
-        tangent = replace(tangent, witness=Witness(witness.log_right, mass, flow))
-        # Measured both where the bound has its mass and in the component that sets the score.
-        slowest = timed & (network.component == scores.argmax())
-        scale = min(rate_scale(delta[part], score, mass[part]) for part in (timed, slowest))
-        return Assessment(score, tangent, RELATIVE_TOLERANCE * scale)
+def containment(margin: float) -> str:
+    """`margin` is ε or 1 − R₀. The exact process may die out although it is negative."""
+    return "Contained" if margin > 0 else "Containment is not guaranteed"
 
 
-class Reproduction(Spectral):
-    """R₀, the spectral radius of (new infections) × D⁻¹. The score is log R₀."""
-
-    name: ClassVar[str] = "r0"
-
-    def rates(self, allocation: Allocation) -> tuple[Floats, Floats, Mask | None]:
-        return allocation.next_generation()
-
-    def score(self, eigenvalue: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.log(np.maximum(eigenvalue, 0.0))
-
-    def eigenvalue(self, score: float) -> float:
-        return math.exp(score)
-
-    def least_scales(self, problem: Problem, score: float) -> Floats:
-        return np.ones(problem.network.component_count)
-
-    def as_decay_rate(self, problem: Problem, target: float) -> tuple[Problem, float]:
-        factor = np.where(_marked(problem, problem.infected), math.exp(-target), 1.0)
-        lever = problem.vaccines
-        vaccines = replace(lever, base=lever.base * factor, limit=lever.limit * factor)
-        return replace(problem, vaccines=vaccines, objective=DecayRate()), 0.0
-
-    def assess(self, allocation: Allocation, witness: Witness | None = None) -> Assessment:
-        problem, network = allocation.problem, allocation.problem.network
-        witness = witness or self.pair(allocation)
-        score = float(self.scores(allocation, witness.log_right).max())
-
-        flow = circulation(network, witness.flow, np.fmax(witness.mass, 0.0))
-        inflow = network.sum_in(flow)
-        if not (total := inflow[_marked(problem, problem.infected)].sum()) > 0:
-            return Assessment(score, Tangent(-math.inf, {}), RELATIVE_TOLERANCE)
-        flow, inflow = flow / total, inflow / total
-        mass = np.fmax(inflow / problem.delta, _TINY)
-        entropy = _entropy(problem, flow, inflow, mass)
-        antidotes = {"antidotes": Gain(problem.antidotes, inflow)}
-        tangent = Tangent(entropy, _infection_gains(problem, flow, inflow) | antidotes)
-        tangent = replace(tangent, witness=Witness(witness.log_right, mass, flow))
-        return Assessment(score, tangent, RELATIVE_TOLERANCE)
+def outlook(decay_rate: float) -> str:
+    """What a decay rate means for the outbreak."""
+    rate = f"decay rate ε = {shown(decay_rate, 6)}"
+    if decay_rate == 0:
+        return f"On the threshold of containment: {rate}."
+    time = shown(math.log(2) / abs(decay_rate), 3)
+    if decay_rate > 0:
+        return f"Contained: {rate}. In the long run, infections halve within {time} time units."
+    return f"{containment(decay_rate)}: {rate}. A small outbreak may double in {time} time units."
 
 
-def rate_scale(delta: Floats, eigenvalue: float, mass: Floats) -> float:
-    """The size of a row's rates, 2δ + λ₁, as a geometric mean by mass over the timed states.
-
-    A node with no mass has no say in it, however fast or slow it is.
-    """
-    if delta.min() == delta.max():
-        return float(_row_scales(delta[:1], eigenvalue)[0])
-    return float(np.exp((mass / mass.sum() * np.log(_row_scales(delta, eigenvalue))).sum()))
+def no_cycle(decay_rate: float) -> str:
+    return (
+        f"The network has no cycle, so infection cannot circulate and ε = {shown(decay_rate, 6)} "
+        "is set by recovery alone. If each link runs both ways, give --undirected."
+    )
 
 
-def _row_scales(delta: Floats, eigenvalue: float) -> Floats:
-    return np.maximum(2 * delta + eigenvalue, abs(eigenvalue))
-
-
-def _entropy(problem: Problem, flow: Floats, inflow: Floats, mass: Floats) -> float:
-    """Σ_e φ_e log(π_i β̄_i w̄_e / φ_e)."""
-    log_ratio = np.log(problem.network.weight) - np.log(np.maximum(flow, _TINY))
-    return float((flow * log_ratio).sum() + (inflow * (np.log(mass) + np.log(problem.beta))).sum())
-
-
-def _infection_gains(problem: Problem, flow: Floats, inflow: Floats) -> dict[str, Gain]:
-    traffic = Gain(problem.traffic, problem.by_lever(flow))
-    return {"traffic": traffic, "vaccines": Gain(problem.vaccines, inflow)}
-
-
-def _tangent_in_log_delta(
-    allocation: Allocation, score: float, tangent: Tangent, mass: Floats, inflow: Floats
-) -> Tangent:
-    """For antidote costs that are not convex in δ: a tangent that is tight where ε ≥ 0."""
-    problem, level = allocation.problem, min(score, 0.0)
-    timed, recovery = _marked(problem, problem.timed), mass * allocation.delta
-    antidotes = Gain(problem.antidotes, inflow - level * mass * timed)
-    entropy = tangent.intercept + (mass * problem.delta).sum()
-    excess = recovery.sum() + level - entropy - antidotes.total(allocation.antidotes)
-    lever = problem.antidotes
-    low, high = (float((recovery / end)[timed].sum()) for end in (lever.limit, lever.base))
-    gains = tangent.gains | {"antidotes": antidotes}
-    return Tangent(float(level - excess), gains, level, (low, high))
-
-
-def _marked(problem: Problem, mask: Mask | None) -> Mask:
-    return np.ones(problem.network.node_count, bool) if mask is None else mask
+def decay_tile(summary: Summary) -> Tile:
+    rate = round(summary["decay_rate"], 7)
+    return Tile(shown(rate), "decay rate ε", "bad" if rate < 0 else "good")

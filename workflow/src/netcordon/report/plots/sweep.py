@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
+from netcordon.problem.objectives import Objective, objective_class
 from netcordon.report.plots import style
 from netcordon.report.plots.panels import SHADE, budget_axis, plain_numbers, say, zero_line
 from netcordon.report.plots.style import (
@@ -21,7 +22,7 @@ from netcordon.report.plots.style import (
     styled,
     title,
 )
-from netcordon.solvers.solution import swept_value
+from netcordon.spec import OBJECTIVES
 
 _RESOURCES = ("traffic", "vaccines", "antidotes")
 _MARKERS = dict(zip(("all", *_RESOURCES), style.MARKERS, strict=False))
@@ -32,7 +33,7 @@ _TICK_LETTERS = 40  # that fit side by side under a panel
 @styled
 def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     """The objective's best value at each budget, and its split if several resources take part."""
-    sweep, value = sweep.sort_values("budget"), swept_value(sweep)
+    sweep, objective = sweep.sort_values("budget"), _swept(sweep)
     if len(_used(sweep)) > 1:
         figure, (rates, split) = new_panels((1, 1), 3.2)
         _draw_split(split, sweep, wording)
@@ -41,8 +42,8 @@ def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     else:
         figure = new_figure(_ONE_PANEL, 2.9)
         rates = figure.subplots()
-    rates.plot(sweep["budget"], sweep[value], "o-", color=style.BLUE, clip_on=False)
-    _finish_values(rates, sweep["budget"], value, wording)
+    rates.plot(sweep["budget"], sweep[objective.field()], "o-", color=style.BLUE, clip_on=False)
+    _finish_values(rates, sweep["budget"], objective, wording)
     return figure
 
 
@@ -74,7 +75,7 @@ def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
     """Mark the rate at the largest budget, if more money would not raise it."""
     if last["spent"] >= last["budget"] * (1 - 1e-4) and last["marginal_value"] != 0:
         return
-    if "r0_bound" in last or "cases_bound" in last:
+    if "decay_rate_bound" not in last:
         return
     level = last["decay_rate"]
     text = f"Levels off at ε = {number(level, 4)}"
@@ -89,6 +90,12 @@ def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
         color=colour,
         fontsize=6.5,
     )
+
+
+def _swept(sweep: pd.DataFrame) -> type[Objective]:
+    """A sweep's objective, which is the one that has a bound."""
+    bounded = (name for name in OBJECTIVES if f"{name.replace('-', '_')}_bound" in sweep)
+    return objective_class(next(bounded, "decay-rate"))
 
 
 def _used(sweep: pd.DataFrame) -> list[str]:
@@ -108,26 +115,30 @@ def _draw_curves(axes: Axes, sweeps: Mapping[str, pd.DataFrame], wording: Wordin
             "marker": _MARKERS[name],
             "clip_on": False,
         }
-        axes.plot(sweep["budget"], sweep[swept_value(sweep)], label=label, **look)
+        axes.plot(sweep["budget"], sweep[_swept(sweep).field()], label=label, **look)
     every = pd.concat(sweeps.values())
-    _finish_values(axes, every["budget"], swept_value(every), wording)
+    _finish_values(axes, every["budget"], _swept(every), wording)
 
 
-def _finish_values(axes: Axes, budgets: pd.Series, value: str, wording: Wording) -> None:
+def _finish_values(
+    axes: Axes, budgets: pd.Series, objective: type[Objective], wording: Wording
+) -> None:
     """Label the axes, and shade the values at which infection is sure to die out."""
     budget_axis(axes, budgets, wording.cost_label())
-    if value == "cases":
-        axes.set_ylabel("Expected cases, at most")
+    if objective.threshold is None:
+        axes.set_ylabel(objective.axis_label())
         if axes.dataLim.y1 > 30 * axes.dataLim.y0 > 0:
             axes.set_yscale("log")
         else:
             plain_numbers(axes, "y")
             axes.set_ylim(bottom=0)
         return
-    if value == "r0":
-        axes.set(ylabel="R₀", ylim=(0, 1.1 * max(axes.dataLim.y1, 1)))
+    if not objective.higher_is_better:
+        axes.set(ylabel=objective.axis_label(), ylim=(0, 1.1 * max(axes.dataLim.y1, 1)))
         axes.axhspan(0, 1, **SHADE)
-        axes.annotate("Contained (R₀ < 1)", (4, 4), xycoords="axes points", color="0.35")
+        axes.annotate(
+            f"Contained ({objective.label} < 1)", (4, 4), xycoords="axes points", color="0.35"
+        )
         return
     axes.set_ylabel(wording.rate_label())
     low, high = min(axes.dataLim.y0, 0), max(axes.dataLim.y1, 0)

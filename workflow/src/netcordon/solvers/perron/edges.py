@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 
 from netcordon.arrays import Floats, Ints
 from netcordon.compiled import compiled
-from netcordon.problem.problem import Problem
+from netcordon.solvers.part import Part
 
 _RECORD_BYTES = 32
 _EDGES_AHEAD = 48
@@ -35,11 +35,11 @@ class Flows:
 
 
 class Edges:
-    """The traffic levers of a problem on states."""
+    """The traffic levers of a part."""
 
-    def __init__(self, problem: Problem) -> None:
-        network, lever = problem.network, problem.traffic
-        self._network, self._lever, self.group = network, lever, problem.group
+    def __init__(self, part: Part) -> None:
+        network, lever = part.network, part.traffic
+        self._network, self._lever, self.group = network, lever, part.group
         self._several_terms = len(lever.scale) > 1
         if self._several_terms and self.group is None:
             self._lever = lever = lever.relative()

@@ -13,10 +13,9 @@ from netcordon.arrays import Floats, Mask
 from netcordon.numerics.anderson import Anderson
 from netcordon.numerics.multigrid import RETREAT, Multigrid, Schedule, leak_for
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.objectives.spectral import Reproduction, rate_scale
-from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal
+from netcordon.problem.certificate import Goal, Proposal
+from netcordon.problem.objectives.decay_rate import rate_scale
+from netcordon.solvers.part import Part
 from netcordon.solvers.perron.edges import Edges, Flows
 from netcordon.solvers.perron.lifting import lifted
 from netcordon.solvers.perron.nodes import SHORT, STIFFEST, Balance, Nodes
@@ -68,7 +67,7 @@ _COURSES = (
 
 @dataclass(frozen=True, eq=False)
 class _Pass:
-    """The best allocation for given vectors and prices, and how far these are from its own.
+    """The best plan for given vectors and prices, and how far these are from its own.
 
     Arrays of two rows have one for u, or the flow in, and one for βl, or the flow out.
     """
@@ -89,42 +88,43 @@ class _Pass:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Resumable(Answer):
-    """An answer from which the iteration can go on, for another goal."""
+class Resumable(Proposal):
+    """A proposal from which the iteration can go on, for another goal."""
 
     logs: Floats  # NaN where nothing is known
     markup: Floats
 
-    def widened(self, own: Mask) -> Answer:
+    def widened(self, own: Mask) -> Proposal:
+        """A start for a part with more components, in which `own` marks this one's states."""
         logs = np.full((2, len(own)), np.nan)
         logs[:, own] = self.logs
         return replace(self, logs=logs)
 
 
-def covers(problem: Problem) -> bool:
+def covers(part: Part) -> bool:
     """Whether the vaccines' and the antidotes' costs are single terms."""
-    levers = problem.vaccines, problem.antidotes
+    levers = part.vaccines, part.antidotes
     return all(len(lever.scale) == 1 for lever in levers if lever.has_range)
 
 
 class FixedPoint:
-    """The iteration, for a problem on states with no edges between its components."""
+    """The iteration on one part, for one goal."""
 
-    def __init__(self, problem: Problem, goal: Goal, start: Answer | None = None) -> None:
-        network = problem.network
-        self._problem, self.goal, self._target = problem, goal, goal.target
-        self._for_r0 = isinstance(problem.objective, Reproduction)
-        counted = problem.infected if self._for_r0 else problem.timed
+    def __init__(self, part: Part, goal: Goal, start: Proposal | None = None) -> None:
+        network = part.network
+        self._part, self.goal, self._target = part, goal, goal.target
+        self._for_r0 = part.objective.multiplies
+        counted = part.idle.states.infected if self._for_r0 else part.idle.states.timed
         self._ones, self._zeros = np.ones(network.node_count), np.zeros(network.node_count)
-        self._counted = self._ones if counted is None else counted.astype(float)
+        self._counted = counted.astype(float)
         self._components = network.component_count
-        self._treatable = (problem.antidotes.span > 0).astype(float)
+        self._treatable = (part.antidotes.span > 0).astype(float)
         self._single = np.bincount(network.component) == 1
         self._prices = Prices(goal, self._components)
         with np.errstate(all="ignore"):
-            self._edges = Edges(problem)
-            self._nodes = Nodes(problem)
-            if isinstance(start, _Resumable):
+            self._edges = Edges(part)
+            self._nodes = Nodes(part)
+            if isinstance(start, Resumable):
                 unknown = np.isnan(start.logs)
                 self._logs = start.logs
                 if unknown.any():
@@ -132,7 +132,7 @@ class FixedPoint:
                 self._prices.move_to(start.markup)
             else:
                 self._logs = self._cold_start()
-        self._delta, self._antidote_cost, self._slack = problem.delta, 0.0, 0.0
+        self._delta, self._antidote_cost, self._slack = part.idle.delta, 0.0, 0.0
         self._anderson = Anderson(self._logs.size + len(self._prices.markup), _MEMORY)
         self._coarse: _Coarse | None = None
         self._schedule = Schedule()
@@ -167,37 +167,37 @@ class FixedPoint:
             self._prices.move_to(best.markup)
             self._schedule, self._coarse = Schedule(), None
 
-    def answer(self) -> Answer | None:
+    def proposal(self) -> Proposal | None:
         """The best pass so far."""
         if (best := self._best) is None:
             return None
-        problem, network = self._problem, self._problem.network
+        part, network = self._part, self._part.network
         with np.errstate(all="ignore"):
             traffic, weight = self._edges.efforts(best.logs, best.markup[0])
-        antidotes = np.log(best.balance.delta / problem.delta)
+        antidotes = np.log(best.balance.delta / part.idle.delta)
         price, (right, left) = 1 / float(best.sensitivity.sum()), np.exp(best.logs)
         flow = network.at_source(right * price) * network.at_target(left) * weight
         log_right = best.logs[0] if best.proof is None else best.proof
         witness = Witness(log_right, best.mass * price, flow)
-        allocation = Allocation(problem, traffic, best.vaccines, antidotes)
+        plan = {"traffic": traffic, "vaccines": best.vaccines, "antidotes": antidotes}
         if self._prices.total * price < _NO_WORTH * self.scale:
-            return Answer(allocation, witness, price)
-        return _Resumable(allocation, witness, price, logs=best.logs, markup=best.markup)
+            return Proposal(plan, witness, price)
+        return Resumable(plan, witness, price, logs=best.logs, markup=best.markup)
 
     def _cold_start(self) -> Floats:
-        problem, matrix = self._problem, self._problem.network.matrix()
-        beta, tiny = problem.beta, np.finfo(float).tiny
+        part, matrix = self._part, self._part.network.matrix()
+        beta, tiny = part.idle.beta, np.finfo(float).tiny
         right, left = np.sqrt([beta * (matrix @ self._ones), beta**2 * (matrix.T @ beta)])
         right, left = np.where(right * left > 0, [right, left], 1.0)
         flow = self._by_component(left * (matrix @ right))
         outlay = min(self._prices.total, self._prices.caps.sum())
-        outlay = problem.saturation_cost / 10 if math.isinf(outlay) else outlay
+        outlay = part.controls.saturation_cost / 10 if math.isinf(outlay) else outlay
         flow = np.where(flow > tiny, flow, 1.0)
         share = self._by_component(self._ones) / len(beta)
         return np.log([right, left * self._by_node(outlay * share / flow)])
 
     def _pass(self) -> _Pass:
-        problem, markup = self._problem, self._prices.markup
+        part, markup = self._part, self._prices.markup
         prices, ends = np.exp(markup), np.exp(self._logs[0] + self._logs[1])
         flows = self._edges.flows(self._logs, markup[0])
         through, response = flows.through, np.zeros((len(prices), len(ends)))
@@ -209,7 +209,7 @@ class FixedPoint:
             through = through + own
             response[0] += own * root * (factor == flows.wanted)
 
-        vaccines, effort, beta = problem.vaccines, self._zeros, problem.beta
+        vaccines, effort, beta = part.vaccines, self._zeros, part.idle.beta
         spent = np.array([flows.spent, 0.0, self._antidote_cost])
         if vaccines.has_range:
             effort = vaccines.best_effort(through[0], prices[1])
@@ -224,9 +224,9 @@ class FixedPoint:
         if self._edges.group is None:
             elasticity = np.fmax(1 - flows.response / flows.through, _LEAST_ELASTICITY)
         balance = self._nodes.balance(flows, elasticity, ends, boost, growth, prices)
-        if problem.antidotes.has_range:
+        if part.antidotes.has_range:
             self._delta, response[2] = balance.delta, balance.response
-            spent[2] = problem.antidotes.cost(np.log(balance.delta / problem.delta)).sum()
+            spent[2] = part.antidotes.cost(np.log(balance.delta / part.idle.delta)).sum()
             self._antidote_cost = spent[2]
         mass = boost * ends / beta
         excess = through / mass - (SHORT * balance.delta + growth)
@@ -291,13 +291,9 @@ class FixedPoint:
             return now, math.inf
         error = max(rows, miss)
         close = error <= self.tolerance
-        if (
-            not close
-            and miss <= self.tolerance
-            and self._problem.network.edge_count >= _LIFTING_EDGES
-        ):
+        if not close and miss <= self.tolerance and self._part.network.edge_count >= _LIFTING_EDGES:
             close = (np.abs(now.excess) @ now.mass).sum() <= self.tolerance * total * scale
-        if (close or error < 1e-6) and self._problem.antidotes.has_range and not self._for_r0:
+        if (close or error < 1e-6) and self._part.antidotes.has_range and not self._for_r0:
             regret = self._antidote_regret(now) / total / scale / _REGRET_ALLOWED
             error, close = max(error, regret), close and regret <= self.tolerance
         if close and error > self.tolerance and (proof := self._lifted(now, unit)) is not None:
@@ -305,19 +301,19 @@ class FixedPoint:
         return now, error
 
     def _lifted(self, now: _Pass, unit: Floats) -> Floats | None:
-        problem, (boost, growth) = self._problem, self._at(now.score)
+        part, (boost, growth) = self._part, self._at(now.score)
         weight, outflow = (
             self._edges.efforts(now.logs, now.markup[0])[1],
             now.balance.delta + growth,
         )
-        beta, slack = problem.vaccines.value(now.vaccines) / boost, self.tolerance * unit
+        beta, slack = part.vaccines.value(now.vaccines) / boost, self.tolerance * unit
         rows = outflow + now.excess[0] - (1 - SHORT) * now.balance.delta, outflow + slack, slack / 4
-        right = lifted(problem.network, weight, beta, np.exp(now.logs[0]), *rows)
+        right = lifted(part.network, weight, beta, np.exp(now.logs[0]), *rows)
         return None if right is None else np.log(right)
 
     def _antidote_regret(self, now: _Pass) -> float:
         """The antidotes' part of the certificate's gap, which rows with δ + λ near 0 hide."""
-        lever, delta, price = self._problem.antidotes, now.balance.delta, np.exp(now.markup[2])
+        lever, delta, price = self._part.antidotes, now.balance.delta, np.exp(now.markup[2])
         best = lever.best_effort(now.mass * lever.base, price, growth=1.0)
         extra_cost = lever.cost(best).sum() - now.spent[2]
         return float(now.mass @ (lever.value(best) - delta) - price * extra_cost)
@@ -334,7 +330,7 @@ class FixedPoint:
             return self._retreat(now)
         self._last, self._slack = now, float(slack.sum() / now.sensitivity.sum())
         if self._schedule.is_due(length):
-            self._coarse = _Coarse(self._problem, self._edges, now, step)
+            self._coarse = _Coarse(self._part, self._edges, now, step)
             self._anderson.restart()
         step = _DAMPING * step if self._coarse is None else self._coarse.improved(step)
 
@@ -370,10 +366,10 @@ class FixedPoint:
     def _by_component(self, values: Floats) -> Floats:
         if self._components == 1:
             return values.sum(keepdims=True)
-        return np.bincount(self._problem.network.component, values).astype(float, copy=False)
+        return np.bincount(self._part.network.component, values).astype(float, copy=False)
 
     def _by_node(self, values: Floats) -> Floats:
-        return values if self._components == 1 else values.take(self._problem.network.component)
+        return values if self._components == 1 else values.take(self._part.network.component)
 
 
 def _kept_above(step: Floats, room: Floats) -> Floats:
@@ -384,8 +380,8 @@ def _kept_above(step: Floats, room: Floats) -> Floats:
 class _Coarse:
     """The conditions, linearised at one pass. It turns the nodes' own steps into a Newton step."""
 
-    def __init__(self, problem: Problem, edges: Edges, now: _Pass, step: Floats) -> None:
-        network = problem.network
+    def __init__(self, part: Part, edges: Edges, now: _Pass, step: Floats) -> None:
+        network = part.network
         kept = np.empty((2, network.edge_count))
         edges.flows(now.logs, now.markup[0], kept)
         through = now.flows.through

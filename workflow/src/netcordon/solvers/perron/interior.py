@@ -4,16 +4,14 @@ It never forms a Perron vector, only its logarithm, so tiny entries do no harm.
 """
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.certificate import bracket
-from netcordon.problem.objectives.spectral import Spectral
-from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Run
+from netcordon.problem.certificate import Goal, Proposal
+from netcordon.problem.tangent import Bound
+from netcordon.solvers.part import Part
 from netcordon.solvers.perron.newton import Form, NewtonSystem, Pair, Point, Step
+from netcordon.solvers.solver import NoAnswerError, Run
 
 _TOLERANCE = 5e-9
 _ITERATIONS = 300
@@ -26,23 +24,23 @@ _FLOW_ERROR = 3.0
 _OVERSPENDING = 1.5
 
 
-def solve_interior(problem: Problem, goal: Goal, run: Run) -> Answer:
-    """The best answer met on the way, for a problem with no edges between components."""
-    best: tuple[float, Answer] | None = None
+def solve_interior(part: Part, goal: Goal, run: Run) -> Proposal:
+    """The best plan met on the way."""
+    best: tuple[float, Proposal] | None = None
     idle_steps, length = 0, 1.0
     with np.errstate(all="ignore"):
-        point = _starting_point(Form(problem, goal))
+        point = _starting_point(Form(part, goal))
         for _ in range(_ITERATIONS):
             run.progress(gap := point.duality_gap / point.scale)
             if gap < 1e-6:
-                error = proved_error(answer := point.answer(), goal) / point.scale
+                error = proved_error(part, goal, answer := point.proposal()) / point.scale
                 idle_steps += gap < _TOLERANCE
                 if best is None or error < best[0]:
                     best = error, answer
                 if error <= _TOLERANCE or idle_steps > _PATIENCE:
                     break
             if run.seconds_left <= 0:
-                return point.answer() if best is None else best[1]
+                return point.proposal() if best is None else best[1]
             try:
                 step = _direction(point, length)
             except (RuntimeError, np.linalg.LinAlgError):  # a singular Newton matrix
@@ -57,43 +55,45 @@ def solve_interior(problem: Problem, goal: Goal, run: Run) -> Answer:
 
 def _starting_point(form: Form) -> Point:
     """Mid-range efforts within the limits, their Perron vector, and an even spread of flow."""
-    problem, goal, objective = form.problem, form.goal, cast(Spectral, form.problem.objective)
+    part, goal, objective = form.part, form.goal, form.part.objective
     count = sum(map(len, form.movable.values()))
     share = goal.budget.total / (2 * count)
     if goal.target is not None:  # a few dear levers must not set the scale of the costs
-        costs = [problem.levers[name].full_cost[where] for name, where in form.movable.items()]
+        costs = [
+            part.controls.levers[name].full_cost[where] for name, where in form.movable.items()
+        ]
         share = 10 * float(np.median(np.concatenate(costs)))
     efforts = {}
-    for name, lever in problem.levers.items():
+    for name, lever in part.controls.levers.items():
         capped = goal.budget.cap(name) / (2 * max(len(form.movable[name]), 1))
         efforts[name] = np.minimum(lever.span / 2, lever.effort_for(min(share, capped)))
     if goal.target is not None:  # δ + λ must be positive from the start
-        least, limit = -goal.target * form.timed, problem.antidotes.limit
-        delta = problem.antidotes.value(efforts["antidotes"])
-        raised = np.minimum((np.maximum(problem.delta, least) + limit) / 2, 2 * least)
+        least, limit = -goal.target * form.timed, part.antidotes.limit
+        delta = part.antidotes.value(efforts["antidotes"])
+        raised = np.minimum((np.maximum(part.idle.delta, least) + limit) / 2, 2 * least)
         efforts["antidotes"] = np.where(
-            delta < raised, np.log(raised / problem.delta), efforts["antidotes"]
+            delta < raised, np.log(raised / part.idle.delta), efforts["antidotes"]
         )
-    allocation = Allocation(problem, **efforts)
-    pair = objective.pair(allocation)
+    rates = part.under(efforts)
+    pair = objective.pair(rates)
 
     score = float(objective.score(pair.component_eigenvalues).max())
-    typical = float(np.exp((pair.mass * form.timed) @ np.log(allocation.delta)))
+    typical = float(np.exp((pair.mass * form.timed) @ np.log(rates.delta)))
     score += 0.7 if form.for_r0 else max(score + typical, 0.0) + 0.1 * typical
     score = score if goal.target is None else goal.target
-    outflow = allocation.delta + form.timed * score
+    outflow = rates.delta + form.timed * score
     inflow = np.minimum(outflow / (typical + abs(score)), 1.0) ** form.timed
     inflow /= form.timed @ (inflow / outflow) + form.infected @ inflow
 
     centre = inflow.sum() / (count + len(inflow))
     pairs = {"rows": Pair(np.ones_like(inflow), inflow)}
     for name, where in form.movable.items():
-        used, room = efforts[name][where], problem.levers[name].span[where]
-        if problem.levers[name].raises:
-            used, room = problem.delta[where] * np.expm1([used, room])
+        used, room = efforts[name][where], part.controls.levers[name].span[where]
+        if part.controls.levers[name].raises:
+            used, room = part.idle.delta[where] * np.expm1([used, room])
         pairs[f"{name} floor"] = Pair(used, centre / used)
         pairs[f"{name} ceiling"] = Pair(room - used, centre / (room - used))
-    cost_weight = 0.0 if goal.target is None else inflow.sum() / allocation.spent
+    cost_weight = 0.0 if goal.target is None else inflow.sum() / part.controls.cost(efforts)
     point = Point(form, pair.log_right, score, outflow, pairs, cost_weight)
     unspent = np.maximum(form.limits - point.spent, form.limits / 10)
     point = replace(point, pairs=pairs | {"limits": Pair(unspent, inflow.sum() / form.limits)})
@@ -149,10 +149,11 @@ def _follows_model(point: Point, before: Point, length: float) -> bool:
     )
 
 
-def proved_error(answer: Answer, goal: Goal) -> float:
-    """The certificate's gap, and how far the answer is from its target."""
-    allocation, budget = answer.allocation.projected(goal.budget), goal.budget
-    budget = budget if goal.target is None else replace(budget, total=allocation.spent)
-    assessment = allocation.problem.objective.assess(allocation, answer.witness)
-    miss = 0.0 if goal.target is None else abs(assessment.score - goal.target)
-    return float(np.nan_to_num(bracket(assessment, budget, answer.price).gap + miss, nan=np.inf))
+def proved_error(part: Part, goal: Goal, proposal: Proposal) -> float:
+    """The gap that a proposal's own witness leaves, and how far it is from its target."""
+    plan, budget = part.controls.projected(proposal.plan, goal.budget), goal.budget
+    budget = budget if goal.target is None else replace(budget, total=part.controls.cost(plan))
+    found, tangent = part.assess(plan, proposal.witness)
+    miss = 0.0 if goal.target is None else abs(found.score - goal.target)
+    gap = found.score - Bound.of(tangent, budget, proposal.price).score
+    return float(np.nan_to_num(gap + miss, nan=np.inf))

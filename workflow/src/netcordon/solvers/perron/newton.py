@@ -18,11 +18,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from netcordon.arrays import Floats, Ints
+from netcordon.epidemics.linear import LinearSystem
 from netcordon.numerics.witness import Witness, scaled_rates
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.objectives.spectral import Reproduction, rate_scale
-from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal
+from netcordon.problem.certificate import Goal, Proposal
+from netcordon.problem.controls import Plan
+from netcordon.problem.objectives.decay_rate import rate_scale
+from netcordon.solvers.part import Part
 from netcordon.spec import RESOURCES
 
 # Added to every S_i, relative to δ, so that a state with no edges has a row too.
@@ -47,17 +48,17 @@ Pairs = dict[str, Pair]
 class Form:
     """What stays the same from point to point."""
 
-    def __init__(self, problem: Problem, goal: Goal) -> None:
-        self.problem, self.goal = problem, goal
+    def __init__(self, part: Part, goal: Goal) -> None:
+        self.part, self.goal = part, goal
         self.movable: dict[str, Ints] = {
-            k: np.flatnonzero(v.span) for k, v in problem.levers.items()
+            k: np.flatnonzero(v.span) for k, v in part.controls.levers.items()
         }
         ones, self.for_r0 = (
-            np.ones(problem.network.node_count),
-            isinstance(problem.objective, Reproduction),
+            np.ones(part.network.node_count),
+            part.objective.multiplies,
         )
-        self.timed = ones * (not self.for_r0) * (1 if problem.timed is None else problem.timed)
-        self.infected = ones * self.for_r0 * (1 if problem.infected is None else problem.infected)
+        self.timed = ones * (not self.for_r0) * part.idle.states.timed
+        self.infected = ones * self.for_r0 * part.idle.states.infected
         limits: list[tuple[tuple[str, ...], float]]
         limits = [((name,), cap) for name, cap in goal.budget.caps.items()]
         limits += [(RESOURCES, goal.budget.total)] * (goal.budget.total < np.inf)
@@ -66,7 +67,7 @@ class Form:
         self.counted = {k: np.array([k in names for names, _ in limits], float) for k in RESOURCES}
 
     def spread(self, resource: str, values: Floats) -> Floats:
-        everywhere = np.zeros(len(self.problem.levers[resource].span))
+        everywhere = np.zeros(len(self.part.controls.levers[resource].span))
         everywhere[self.movable[resource]] = values
         return everywhere
 
@@ -94,10 +95,14 @@ class Point:
     cost_weight: float
 
     @cached_property
-    def allocation(self) -> Allocation:
+    def plan(self) -> Plan:
         efforts = {k: self.form.spread(k, self.pairs[f"{k} floor"].slack) for k in RESOURCES}
-        efforts["antidotes"] = np.log1p(efforts["antidotes"] / self.form.problem.delta)
-        return Allocation(self.form.problem, **efforts)
+        efforts["antidotes"] = np.log1p(efforts["antidotes"] / self.form.part.idle.delta)
+        return efforts
+
+    @cached_property
+    def controlled(self) -> LinearSystem:
+        return self.form.part.under(self.plan)
 
     @property
     def inflow(self) -> Floats:
@@ -115,13 +120,13 @@ class Point:
     def scale(self) -> float:
         """What the score's tolerance is relative to."""
         timed = self.form.timed > 0
-        delta, mass = self.allocation.delta[timed], self.mass[timed]
+        delta, mass = self.controlled.delta[timed], self.mass[timed]
         return 1.0 if self.form.for_r0 else rate_scale(delta, self.score, mass)
 
     @cached_property
     def spent(self) -> Floats:
         """What counts against each limit."""
-        by_resource = self.allocation.spent_by_resource
+        by_resource = self.form.part.controls.spending(self.plan)
         return sum((self.form.counted[k] * by_resource[k] for k in RESOURCES), 0 * self.form.limits)
 
     def price(self, resource: str) -> float:
@@ -132,10 +137,10 @@ class Point:
     @cached_property
     def _rates(self) -> tuple[Floats, Floats, Floats]:
         """The terms of S by edge, its leak, and S itself."""
-        problem, allocation = self.form.problem, self.allocation
-        rates = scaled_rates(problem.network, allocation.weight, allocation.beta, self.log_right)
-        leak = _LEAK * problem.delta * allocation.beta / problem.beta
-        return rates, leak, problem.network.sum_in(rates) + leak
+        part, controlled = self.form.part, self.controlled
+        rates = scaled_rates(part.network, controlled.weight, controlled.beta, self.log_right)
+        leak = _LEAK * part.idle.delta * controlled.beta / part.idle.beta
+        return rates, leak, part.network.sum_in(rates) + leak
 
     @cached_property
     def rows(self) -> Floats:
@@ -144,7 +149,7 @@ class Point:
     @cached_property
     def flow(self) -> Floats:
         rates, _, total = self._rates
-        return rates * self.form.problem.network.at_target(self.inflow / total)
+        return rates * self.form.part.network.at_target(self.inflow / total)
 
     @cached_property
     def leak_flow(self) -> Floats:
@@ -153,7 +158,7 @@ class Point:
 
     @cached_property
     def imbalance(self) -> Floats:
-        return self.form.problem.network.sum_out(self.flow) + self.leak_flow - self.inflow
+        return self.form.part.network.sum_out(self.flow) + self.leak_flow - self.inflow
 
     @cached_property
     def duality_gap(self) -> float:
@@ -183,11 +188,11 @@ class Point:
     def with_row_slacks(self, slack: Floats) -> Self:
         return replace(self, pairs=self.pairs | {"rows": Pair(slack, self.inflow)})
 
-    def answer(self) -> Answer:
+    def proposal(self) -> Proposal:
         total = self.total_mass
         witness = Witness(self.log_right, self.mass / total, self.flow / total)
         price = min(map(self.price, RESOURCES)) / total
-        return Answer(self.allocation, witness, price)
+        return Proposal(self.plan, witness, price)
 
 
 class _Changes(NamedTuple):
@@ -205,8 +210,8 @@ class NewtonSystem:
     """
 
     def __init__(self, point: Point) -> None:
-        self._point, self._form, problem = point, point.form, point.form.problem
-        self._problem, self._network = problem, problem.network
+        self._point, self._form, part = point, point.form, point.form.part
+        self._part, self._network = part, part.network
         self._slopes: dict[str, Floats] = {}
         # How far each lever moves for a unit of force on it.
         self._compliance: dict[str, Floats] = {}
@@ -221,7 +226,7 @@ class NewtonSystem:
         # Moving a traffic lever or an antidote also weakens the force on it.
         self._mass_decline = point.mass / point.outflow
         for name, decline in (
-            ("traffic", problem.by_lever(point.flow)),
+            ("traffic", part.controls["traffic"].by_lever(point.flow)),
             ("antidotes", self._mass_decline),
         ):
             self._compliance[name] /= 1 + self._compliance[name] * decline
@@ -261,11 +266,11 @@ class NewtonSystem:
 
     def _cost_derivatives(self, resource: str) -> tuple[Floats, Floats]:
         """The first and the second, in the effort or, for antidotes, in δ."""
-        lever, allocation = self._problem.levers[resource], self._point.allocation
-        slope, curvature = (f(allocation.efforts[resource]) for f in (lever.slope, lever.curvature))
+        lever, controlled = self._part.controls[resource].lever, self._point.controlled
+        slope, curvature = (f(self._point.plan[resource]) for f in (lever.slope, lever.curvature))
         if not lever.raises:
             return slope, curvature
-        return slope / allocation.delta, np.maximum(curvature - slope, 0.0) / allocation.delta**2
+        return slope / controlled.delta, np.maximum(curvature - slope, 0.0) / controlled.delta**2
 
     def _inverse(self, residual: Floats) -> Floats:
         padding = np.zeros(self._factors.shape[0] - len(residual))
@@ -273,7 +278,7 @@ class NewtonSystem:
 
     def _matrix(self) -> sparse.csc_array:
         """Rows: each state's row, then its flow balance. Columns: log u, then log βl."""
-        point, network, group = self._point, self._network, self._problem.group
+        point, network, group = self._point, self._network, self._part.group
         count, tail, head = network.node_count, network.source, network.target
         compliance, size, node = self._compliance, self._flow_size, np.arange(network.node_count)
         by_inflow = compliance["vaccines"] + compliance["antidotes"] / point.outflow**2
@@ -319,11 +324,14 @@ class NewtonSystem:
         self, unknowns: Floats, scalars: Floats, aims: dict[str, Floats] | None
     ) -> _Changes:
         """What follows from the unknowns. Without `aims`, only the part that is linear in them."""
-        point, form, problem, network = self._point, self._form, self._problem, self._network
+        point, form, part, network = self._point, self._form, self._part, self._network
         (right, left), d_outflow = unknowns.reshape(2, -1), form.timed * scalars[-1]
         force = {k: -slope * (form.counted[k] @ scalars[:-1]) for k, slope in self._slopes.items()}
         if aims is not None:
-            gains = {"traffic": problem.by_lever(point.flow), "vaccines": point.inflow}
+            gains = {
+                "traffic": part.controls["traffic"].by_lever(point.flow),
+                "vaccines": point.inflow,
+            }
             for name, gain in (gains | {"antidotes": point.mass}).items():
                 floor, ceiling = (
                     aims[k] / point.pairs[k].slack for k in (f"{name} floor", f"{name} ceiling")
@@ -331,8 +339,10 @@ class NewtonSystem:
                 force[name] += gain - point.price(name) * self._slopes[name]
                 force[name] += form.spread(name, floor - ceiling)
         d_flow = point.flow * (network.at_target(left) + network.at_source(right))
-        traffic = self._compliance["traffic"] * (force["traffic"] + problem.by_lever(d_flow))
-        d_flow -= point.flow * problem.by_edge(traffic)
+        traffic = self._compliance["traffic"] * (
+            force["traffic"] + part.controls["traffic"].by_lever(d_flow)
+        )
+        d_flow -= point.flow * part.controls["traffic"].by_entry(traffic)
         d_inflow = network.sum_in(d_flow) + point.leak_flow * (left + right)
         d_mass = d_inflow / point.outflow - self._mass_decline * d_outflow
         levers = {

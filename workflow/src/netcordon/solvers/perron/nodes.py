@@ -12,7 +12,7 @@ import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.compiled import compiled
-from netcordon.problem.problem import Problem
+from netcordon.solvers.part import Part
 from netcordon.solvers.perron.edges import Flows
 
 _LONGEST_RISE, _LONGEST_FALL = 6.0, -40.0
@@ -38,10 +38,10 @@ class Balance:
 
 
 class Nodes:
-    """The vaccines and antidotes of a problem on states. Each cost must be a single term."""
+    """The vaccines and antidotes of a part. Each cost must be a single term."""
 
-    def __init__(self, problem: Problem) -> None:
-        vaccines, antidotes = problem.vaccines, problem.antidotes
+    def __init__(self, part: Part) -> None:
+        vaccines, antidotes = part.vaccines, part.antidotes
         pole = np.inf if antidotes.pole is None else antidotes.pole
         self._vaccines = _table(vaccines.base, vaccines.limit, vaccines.scale[0], vaccines.power[0])
         self._antidotes = _table(

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from netcordon.arrays import Floats, Mask
-from netcordon.problem.problem import RESOURCES
-from netcordon.solvers.answer import Goal
+from netcordon.problem.certificate import Goal
+from netcordon.spec import RESOURCES
 
 _LONGEST_SHIFT, _SHORTEST_LIMIT = 3.0, 0.02
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from netcordon.epidemics.people.model import People
 from netcordon.io.files import read_csv, read_json
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report.page import (
@@ -25,11 +26,9 @@ from netcordon.report.text import (
     PEOPLE_COUNTED,
     action_rows,
     against_bound,
-    at_most,
     estimate,
-    withdrawn,
 )
-from netcordon.wording import shown, shown_bound
+from netcordon.wording import at_most, shown, shown_bound
 
 _ACTIONS_SHOWN = 12
 _ASSUMPTIONS = (
@@ -60,7 +59,7 @@ def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> P
     columns, *rows = action_rows(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
     caption = f"The actions with the most effect. {PEOPLE_COUNTED}"
     actions = Table(caption, [*map(str.capitalize, columns)], rows)
-    people = Point("In people:", f"{withdrawn(plan)}.")
+    people = Point("In people:", f"{People.plan_facts(plan)[0][1]}.")
     sections = [
         section("The cordon", "cordon", Facts(facts), people, actions, Files("Tables", files)),
         section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),

@@ -1,19 +1,17 @@
-"""The Perron solver: the fixed point, and an interior-point method where that stalls."""
+"""How long the fixed point goes on, and what takes over from it."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 from netcordon.numerics.factorisation import factorisation_work
 from netcordon.numerics.witness import Witness
-from netcordon.problem.allocation import Allocation
-from netcordon.problem.objectives.spectral import Spectral
-from netcordon.problem.problem import Problem
-from netcordon.solvers.answer import Answer, Goal, NoAnswerError, Run
+from netcordon.problem.certificate import Goal, Proposal
+from netcordon.solvers.part import Part
 from netcordon.solvers.perron import interior
 from netcordon.solvers.perron.fixed_point import FixedPoint, covers
+from netcordon.solvers.solver import NoAnswerError, Run
 
 # The fixed point has stalled when this many passes have not halved its error.
 _PATIENCE = 40
@@ -26,35 +24,32 @@ _GOOD_ENOUGH = 1e-7
 _WORTHLESS = 1e-7
 _NEAR_SATURATION, _SHORT_OF_SATURATION = 1e-5, 6e-8
 _CHECK_EVERY = 10
-_CLOSER = 1e-3
+_FINER = 1e-3
 
 
-def ways(problem: Problem, goal: Goal, run: Run) -> Iterator[Callable[[], Answer]]:
-    """Each is asked for if the certificate rejects the one before.
-
-    The problem is on states, and has no edges between components.
-    """
-    stages = _Stages(problem, goal, run)
-    yield stages.first
-    if problem.is_convex and covers(problem) and not run.optional:
+def stages(
+    part: Part, goal: Goal, run: Run, start: Proposal | None
+) -> Iterator[Callable[[], Proposal]]:
+    """Yield the Perron solver's tries. Each is made if the one before is rejected."""
+    work = _Stages(part, goal, run, start)
+    yield work.first
+    if part.is_convex and covers(part) and not run.optional:
         if run.seconds_left > 0:
-            yield stages.closer
-        if run.seconds_left > 0 and stages.may_factorise:
-            yield stages.factorised
+            yield work.refined
+        if run.seconds_left > 0 and work.may_factorise:
+            yield work.factorised
 
 
 class _Stages:
-    """Decides how long the fixed point goes on, and what takes over from it."""
-
-    def __init__(self, problem: Problem, goal: Goal, run: Run) -> None:
-        self._problem, self._goal, self._run = problem, goal, run
-        self._objective = cast(Spectral, problem.objective)
+    def __init__(self, part: Part, goal: Goal, run: Run, start: Proposal | None) -> None:
+        self._part, self._goal, self._run, self._start = part, goal, run, start
+        self._objective = part.objective
         self._may_be_ample, self._has_factorised = goal.target is None, False
 
-    def first(self) -> Answer:
-        if not self._problem.is_convex:
+    def first(self) -> Proposal:
+        if not self._part.is_convex:
             raise NoAnswerError("does not cover an antidote cost that is not convex in δ")
-        if not covers(self._problem):
+        if not covers(self._part):
             if math.isinf(self._work):
                 raise NoAnswerError("does not cover node costs of several terms at this size")
             return self.factorised()
@@ -64,46 +59,46 @@ class _Stages:
             return self.factorised()
         return found or self._best_pass()
 
-    def closer(self) -> Answer:
-        """On a long path, the certificate can magnify an error that is elsewhere harmless."""
+    def refined(self) -> Proposal:
+        """The fixed point at a finer tolerance, as a long path can magnify a small error."""
         iteration = self._iteration
-        iteration.tolerance *= _CLOSER
+        iteration.tolerance *= _FINER
         most = max(iteration.passes + _FEW_PASSES, _MOST_PASSES * self._has_factorised)
         return self._iterate(iteration, most) or self._best_pass()
 
-    def factorised(self) -> Answer:
+    def factorised(self) -> Proposal:
         self._has_factorised = True
-        return interior.solve_interior(self._problem, self._goal, self._run)
+        return interior.solve_interior(self._part, self._goal, self._run)
 
     @property
     def may_factorise(self) -> bool:
-        """A factorisation cannot be interrupted, so it must fit in the time that is left."""
+        """Whether a factorisation, which cannot be interrupted, fits in the time that is left."""
         return not self._has_factorised and self._work < _WORK_PER_SECOND * self._run.seconds_left
 
     @cached_property
     def _iteration(self) -> FixedPoint:
-        return FixedPoint(self._problem, self._goal, self._run.start)
+        return FixedPoint(self._part, self._goal, self._start)
 
-    def _best_pass(self) -> Answer:
-        if (answer := self._iteration.answer()) is None:
+    def _best_pass(self) -> Proposal:
+        if (answer := self._iteration.proposal()) is None:
             raise NoAnswerError("failed: the iteration overflowed")
         return answer
 
     @cached_property
     def _work(self) -> float:
-        return factorisation_work(self._problem.network)
+        return factorisation_work(self._part.network)
 
     @property
     def _passes_worth(self) -> float:
         """The passes that cost about as much as the interior-point method."""
-        return self._work / (_WORK_PER_EDGE * max(self._problem.network.edge_count, 1))
+        return self._work / (_WORK_PER_EDGE * max(self._part.network.edge_count, 1))
 
-    def _iterate(self, iteration: FixedPoint, most: int) -> Answer | None:
+    def _iterate(self, iteration: FixedPoint, most: int) -> Proposal | None:
         """The answer at convergence or at the deadline. None once factorising is the better way."""
         marked_at, error = iteration.passes, iteration.error
         while iteration.passes < most:
             if iteration.step() or self._run.seconds_left <= 0:
-                return iteration.answer()
+                return iteration.proposal()
             self._run.progress(iteration.error)
             if self._is_ample(iteration) and (level := self._level_with_saturation(iteration)):
                 return level
@@ -111,7 +106,7 @@ class _Stages:
                 marked_at, error = iteration.passes, iteration.error
             elif iteration.passes - marked_at >= _PATIENCE:
                 if self._is_good_enough(iteration):
-                    return iteration.answer()
+                    return iteration.proposal()
                 if iteration.passes >= self._passes_worth and self.may_factorise:
                     break
                 iteration.change_course()
@@ -119,13 +114,16 @@ class _Stages:
         return None
 
     def _is_good_enough(self, iteration: FixedPoint) -> bool:
-        """The iteration's own error also counts rows that the certificate does not mind."""
+        """Whether the certificate would accept the best pass, whatever its own error says."""
         if iteration.error <= _GOOD_ENOUGH:
             return True
         # Near saturation, a plan can reach a target closely enough and yet cost far too much.
-        if iteration.goal.target is not None or (answer := iteration.answer()) is None:
+        if iteration.goal.target is not None or (answer := iteration.proposal()) is None:
             return False
-        return interior.proved_error(answer, iteration.goal) <= _GOOD_ENOUGH * iteration.scale
+        return (
+            interior.proved_error(self._part, iteration.goal, answer)
+            <= _GOOD_ENOUGH * iteration.scale
+        )
 
     def _is_ample(self, iteration: FixedPoint) -> bool:
         """Whether the budget seems to buy all that saturation would. It says so only once."""
@@ -134,23 +132,26 @@ class _Stages:
             return False
         if not math.isfinite(near := iteration.score - _NEAR_SATURATION * iteration.scale):
             return False
-        pair = self._objective.pair(Allocation.saturated(self._problem), against=near)
+        pair = self._objective.pair(self._part.under(self._part.controls.saturated), against=near)
         self._may_be_ample = not self._objective.score(pair.component_eigenvalues).max() > near
         return not self._may_be_ample
 
-    def _level_with_saturation(self, stuck: FixedPoint) -> Answer | None:
+    def _level_with_saturation(self, stuck: FixedPoint) -> Proposal | None:
         """The cheapest plan that scores as saturation does, if the budget allows it.
 
         Such a budget has no price for the iteration to settle on, but a target has.
         """
-        problem, budget, objective = self._problem, self._goal.budget, self._objective
-        pair = objective.pair(Allocation.saturated(problem))
+        part, budget, objective = self._part, self._goal.budget, self._objective
+        pair = objective.pair(part.under(part.controls.saturated))
         score = float(objective.score(pair.component_eigenvalues).max())
-        posed, target = objective.as_decay_rate(problem, score + _SHORT_OF_SATURATION * stuck.scale)
+        posed, target = part.as_decay_rate(score + _SHORT_OF_SATURATION * stuck.scale)
         goal = Goal(replace(budget, total=math.inf), target)
-        answer = self._iterate(FixedPoint(posed, goal, self._run.start), _FEW_PASSES)
-        if answer is None or answer.witness is None or answer.allocation.spent > budget.total:
+        answer = self._iterate(FixedPoint(posed, goal, self._start), _FEW_PASSES)
+        if (
+            answer is None
+            or answer.witness is None
+            or part.controls.cost(answer.plan) > budget.total
+        ):
             return None
-        allocation = Allocation(problem, **answer.allocation.efforts)
         witness = Witness(answer.witness.log_right, pair.mass, pair.flow)
-        return replace(answer, allocation=allocation, witness=witness, price=None)
+        return replace(answer, witness=witness, price=None)

@@ -1,0 +1,136 @@
+"""What every model of spread provides, and an outbreak under one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from netcordon.arrays import Floats
+from netcordon.epidemics.linear import Embedding, LinearSystem, Rates
+from netcordon.io.results import PlanFolder
+from netcordon.network.columns import Columns
+from netcordon.network.graph import Network
+from netcordon.spec import ProblemSpec
+from netcordon.wording import Facts, Summary
+
+if TYPE_CHECKING:
+    from netcordon.epidemics.simulation import Simulation
+
+
+@dataclass(frozen=True, eq=False)
+class Epidemic(ABC):
+    """A model of spread on a network: its linear system, its exact process and its words.
+
+    `network` has the edges that a plan may cut, with no control. `population` is by node.
+    """
+
+    name: ClassVar[str]
+    traffic_cost: ClassVar[str]  # the default
+    lead: ClassVar[str]  # the sentence under a page's title
+    is_the_papers: ClassVar[bool] = False  # the model that the checker and the claims are about
+    everyone_at: ClassVar[dict[str, str]]  # a group of edges by "source" or "target", in words
+
+    network: Network
+    population: Floats
+
+    @classmethod
+    @abstractmethod
+    def build(cls, network: Network, spec: ProblemSpec, columns: Columns) -> Self:
+        """The epidemic on a user's network, whose node table is in `columns`."""
+
+    @classmethod
+    @abstractmethod
+    def stored(cls, folder: PlanFolder, spec: ProblemSpec) -> Self:
+        """The epidemic that a stored plan was made for."""
+
+    @abstractmethod
+    def embedding(self, beta: Floats, delta: Floats) -> Embedding:
+        """The linear system with no cut, which has no arc that infects an immune node."""
+
+    def linear(self, rates: Rates) -> LinearSystem:
+        """The linear system under any rates, in which an edge may be closed."""
+        embedding = self.embedding(rates.beta, rates.delta)
+        system, edge = embedding.system, embedding.origin["weight"]
+        left = np.append(rates.weight / self.network.weight, 1.0)
+        weight = system.weight * (left[:-1] if edge is None else left[edge])
+        arcs, kept = system.network, weight > 0
+        arcs = Network(arcs.labels, arcs.source[kept], arcs.target[kept], weight[kept])
+        states = system.states.among(np.ones(arcs.node_count, bool), arcs)
+        return LinearSystem(arcs.weight, system.beta, system.delta, states)
+
+    @abstractmethod
+    def first_cases(self, initial: Floats | None) -> Floats:
+        """The infectious by node at the start, given a user's counts or none."""
+
+    @abstractmethod
+    def simulate(self, outbreak: "Outbreak", **options: Any) -> "Simulation":
+        """The exact process, with the options of `simulate_runs`."""
+
+    @abstractmethod
+    def bounds(self, outbreak: "Outbreak", times: Floats) -> dict[str, Floats]:
+        """Each upper bound on the exact means at these times, by its column in a trajectory."""
+
+    @abstractmethod
+    def cut_columns(
+        self, weight: Floats, total: Callable[[Floats], Floats], scale: float
+    ) -> dict[str, Any]:
+        """`action`, `unit`, `before`, `after` and any further columns of the traffic actions.
+
+        `total` sums a value by edge for each action. `scale` is the factor on the file's weights.
+        """
+
+    def doubts(
+        self, rates: Rates, columns: Collection[str] = (), initial: Floats | None = None
+    ) -> list[str]:
+        """What suggests that the user means another model. `columns` are the node table's."""
+        return []
+
+    def summary(self, weight: Floats) -> dict[str, Any]:
+        """The model's own fields of summary.json, for a plan that leaves these weights."""
+        return {}
+
+    def node_columns(self, idle: Rates) -> dict[str, Floats]:
+        """The model's own columns of nodes.csv, given the rates with no control."""
+        return {}
+
+    @classmethod
+    def plan_facts(cls, summary: Summary) -> Facts:
+        """What a plan does, in this model's terms."""
+        return []
+
+    @classmethod
+    def assumptions(cls, summary: Summary) -> str:
+        """What the model takes for granted beyond the paper's."""
+        return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Outbreak:
+    """Everything that sets the course of an outbreak."""
+
+    epidemic: Epidemic
+    rates: Rates
+    initial: Floats | None = None  # the infectious by node; None is the model's default
+    count_cases: bool = False  # even where the model would not
+    names: Sequence[str] | None = None  # by node, for messages
+
+    @property
+    def network(self) -> Network:
+        return self.epidemic.network
+
+    @property
+    def counts(self) -> Floats:
+        """The infectious at the start, by node."""
+        return self.epidemic.first_cases(self.initial)
+
+    def name(self, node: int) -> str:
+        """The node's name if it has one, or else its label, in quotes."""
+        name = None if self.names is None else self.names[node]
+        return f"'{name if name and isinstance(name, str) else self.network.labels[node]}'"
+
+    def simulate(self, **options: Any) -> "Simulation":
+        """The exact process, with the options of `simulate_runs` but for `initial`."""
+        options.pop("initial", None)
+        return self.epidemic.simulate(self, **options)

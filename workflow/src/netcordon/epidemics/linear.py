@@ -1,0 +1,102 @@
+"""Weights and rates, and the linear system on states that an epidemic makes of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netcordon.arrays import Floats, Ints, Mask
+from netcordon.network.graph import Network
+from netcordon.numerics.spectrum import PerronPair, perron_pair
+from netcordon.numerics.witness import Witness
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """A weight for each edge, and a β and a δ for each node."""
+
+    weight: Floats
+    beta: Floats
+    delta: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The states of an epidemic, such as the infectious of a place, and the arcs between them.
+
+    State s belongs to the node `node[s]`. First cases start in the `infectious` states, and new
+    infections arrive in the `infected` ones. A state that is not `timed` passes on at once what
+    it receives.
+    """
+
+    network: Network
+    node: Ints
+    timed: Mask
+    infectious: Mask
+    infected: Mask
+
+    @classmethod
+    def one_a_node(cls, network: Network) -> Self:
+        every = np.ones(network.node_count, bool)
+        return cls(network, np.arange(network.node_count), every, every, every)
+
+    def among(self, kept: Mask, network: Network) -> Self:
+        """The `kept` states, with the arcs of `network`."""
+        marks: list[NDArray[Any]] = [self.node, self.timed, self.infectious, self.infected]
+        return type(self)(network, *(each[kept] for each in marks))
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem(Rates):
+    """timed_i · dx_i/dt = β_i Σ_e w_e x_j − δ_i x_i,  over the arcs e: j → i between states."""
+
+    states: States
+
+    @property
+    def network(self) -> Network:
+        return self.states.network
+
+    def perron_pair(self, start: Witness | None = None, against: float | None = None) -> PerronPair:
+        """The Perron data of BW − D. The arguments are those of `spectrum.perron_pair`."""
+        rates = self.network, self.weight, self.beta, self.delta
+        return perron_pair(*rates, start, timed=self.states.timed, against=against)
+
+    @cached_property
+    def next_generation(self) -> "LinearSystem":
+        """The system in which only a new infection takes time, so that its λ₁ is R₀."""
+        states, infected = self.states, self.states.infected
+        stages = States(states.network, states.node, infected, states.infectious, infected)
+        return LinearSystem(self.weight, self.beta / self.delta, (~infected).astype(float), stages)
+
+    @cached_property
+    def decay_rate(self) -> float:
+        """ε = −λ₁(BW − D)."""
+        return -self.perron_pair().eigenvalue
+
+    @cached_property
+    def r0(self) -> float:
+        """The spectral radius of (new infections) × D⁻¹."""
+        return self.r0_given(None)
+
+    def r0_given(self, decay_rate: float | None) -> float:
+        """R₀, which follows from the decay rate where there is one stage and one δ."""
+        timed, delta = self.states.timed, self.delta[self.states.timed]
+        if (timed == self.states.infected).all() and delta.min() == delta.max():
+            r0 = 1 - (self.decay_rate if decay_rate is None else decay_rate) / float(delta[0])
+            if r0 > 0.1:  # below, the subtraction costs digits
+                return r0
+        return max(self.next_generation.perron_pair().eigenvalue, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """Where a network's weights and rates stand in a linear system.
+
+    For each of "weight", "beta" and "delta", `origin` has the edge or the node whose value scales
+    each entry of the system's. One past the last means none, and None means the same position.
+    """
+
+    system: LinearSystem
+    origin: dict[str, Ints | None]

@@ -1,0 +1,69 @@
+"""What solvers and the certificate work on: controls on a linear system, and an objective."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from netcordon.arrays import Floats, Mask
+from netcordon.epidemics.linear import LinearSystem
+from netcordon.network.graph import Network
+from netcordon.numerics.witness import Witness
+from netcordon.problem.controls import Controls, Plan
+from netcordon.problem.objectives.objective import Objective
+from netcordon.problem.tangent import Assessment, Tangent
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """`idle` is the linear system with no control."""
+
+    idle: LinearSystem
+    controls: Controls
+    objective: Objective
+
+    @property
+    def network(self) -> Network:
+        return self.idle.network
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether every cost of raising a δ is convex in δ."""
+        return not any(v.not_convex.any() for v in self.controls.levers.values() if v.raises)
+
+    def under(self, plan: Plan) -> LinearSystem:
+        return self.controls.apply(plan, self.idle)
+
+    def assess(self, plan: Plan, witness: Witness | None = None) -> tuple[Assessment, Tangent]:
+        """A plan's score, and the tangent there."""
+        rates = self.under(plan)
+        assessment = self.objective.assess(rates, witness)
+        return assessment, self.objective.tangent(assessment, rates, self.controls, plan, self.idle)
+
+    def committed(self, bought: Mapping[str, Mask]) -> Self:
+        """The system that is left once the levers marked in `bought` stand at their limits."""
+        levers, plan = {}, self.controls.idle
+        for name, mask in bought.items():
+            lever = self.controls[name].lever
+            plan[name] = lever.span * mask
+            levers[name] = replace(lever, base=np.where(mask, lever.limit, lever.base)).fixed(mask)
+        return replace(self, idle=self.under(plan), controls=self.controls.with_levers(levers))
+
+    def within(self, states: Mask, arcs: Mask, network: Network) -> tuple[Self, dict[str, Mask]]:
+        """The system on some states and arcs, which make up `network`, and the levers it keeps.
+
+        A lever keeps its whole cost, even if it also acts elsewhere.
+        """
+        entries = {"weight": arcs, "beta": states, "delta": states}
+        parts = {name: each.within(entries[each.acts_on]) for name, each in self.controls.items()}
+        controls = Controls({name: control for name, (control, _) in parts.items()})
+        rates: dict[str, Floats] = {}
+        for control in controls.values():
+            if control.incidence is None:  # one copy will do
+                rates[control.acts_on] = control.lever.base
+        for name in entries.keys() - rates.keys():
+            rates[name] = getattr(self.idle, name)[entries[name]]
+        among = self.idle.states.among(states, network.with_weights(rates["weight"]))
+        system = replace(self, idle=LinearSystem(**rates, states=among), controls=controls)
+        return system, {name: kept for name, (_, kept) in parts.items()}

@@ -1,0 +1,108 @@
+"""Descending on the few arcs that an outbreak uses, and growing that set until the gap closes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from netcordon.arrays import Floats, Mask
+from netcordon.network.graph import Network
+from netcordon.problem.budget import Budget
+from netcordon.problem.certificate import Proposal
+from netcordon.problem.controls import Plan
+from netcordon.problem.system import System
+from netcordon.problem.tangent import Assessment, Bound, Tangent
+from netcordon.solvers.descent.steps import FIRST_STIFFNESS, Steps
+from netcordon.solvers.solver import Run
+
+LEAST_ARCS = 50_000  # below, the whole system is as quick
+_ROUNDS = 8
+# The first set holds so many levers by their gain, and as many by their gain for their cost.
+_FIRST_LEVERS = 1_500
+# A set that holds this share of the arcs saves too little.
+_MOST_SHARE = 0.4
+# Levers join the set once their first unit of cost gains this share of the price.
+_NEARLY_WORTH = 0.7
+# A round is expected to narrow the gap by this factor.
+_NARROWING = 1e-3
+
+
+def on_working_sets(
+    system: System, budget: Budget, run: Run, start: Plan | None
+) -> Iterator[Proposal]:
+    """Yield plans for the whole system, each found on a part of it, while that saves work.
+
+    The slopes that the other arcs add are held fixed during a round, so the rounds settle on the
+    optimum of the whole.
+    """
+    controls = system.controls
+    plan = controls.idle if start is None else controls.projected(start, budget)
+    stiffness = {name: np.full(len(effort), FIRST_STIFFNESS) for name, effort in plan.items()}
+    arcs, price = np.zeros(system.network.edge_count, bool), None
+    for number in range(_ROUNDS):
+        found, tangent = system.assess(plan)
+        if found.score == -math.inf or run.seconds_left <= 0:
+            yield Proposal(plan, price=price)
+            return
+        gap = found.score - Bound.of(tangent, budget, price).score if number else math.inf
+        run.progress(gap)
+        if gap <= found.tolerance:
+            yield Proposal(plan, price=price)
+        arcs |= _arcs_that_matter(system, plan, found, tangent, price, _FIRST_LEVERS << number)
+        if arcs.mean() > _MOST_SHARE:
+            return
+        part, kept = _on_arcs(system, arcs)
+        own = {name: plan[name][kept[name]] for name in plan}
+        steps = Steps(part, budget, {name: stiffness[name][kept[name]] for name in plan})
+        if number:
+            steps.add_slopes(own, {k: v.rate[kept[k]] for k, v in tangent.gains.items()})
+        enough = 0.0 if number else found.tolerance / _NARROWING / 10
+        inner = steps.descend(own, replace(run, progress=lambda _: None), enough)
+        plan, price = controls.idle, inner.price
+        for name, mask in kept.items():
+            plan[name][mask], stiffness[name][mask] = inner.plan[name], steps.stiffness[name]
+        if _NARROWING * gap <= found.tolerance:
+            yield Proposal(plan, price=price)
+
+
+def _arcs_that_matter(
+    system: System, plan: Plan, found: Assessment, tangent: Tangent, price: float | None, count: int
+) -> Mask:
+    """The arcs of the levers that gain most, are in use, or are nearly worth their cost."""
+    arcs = np.zeros(system.network.edge_count, bool)
+    for name, control in system.controls.items():
+        gain, lever = tangent.gains[name].rate, control.lever
+        with np.errstate(divide="ignore", invalid="ignore"):
+            worth = np.where(lever.span > 0, gain / lever.slope(0.0), 0.0)
+        wanted = worth > _NEARLY_WORTH * price if price else _largest(worth, count)
+        wanted |= plan[name] > 0
+        if control.acts_on == "weight":
+            # An arc that no lever cuts, such as the end of a latent period, is always kept.
+            arcs |= control.by_entry(wanted | _largest(gain, count), True)
+        elif wanted.any():
+            arcs |= _best_arcs_at(system.network, control.by_entry(wanted, False), found.weight)
+    return arcs & (found.weight > 0)
+
+
+def _largest(values: Floats, count: int) -> Mask:
+    least = np.partition(values, -count)[-count] if count < len(values) else 0.0
+    return (values >= least) & (values > 0)
+
+
+def _best_arcs_at(network: Network, states: Mask, slopes: Floats) -> Mask:
+    """The arcs that carry a tenth or more of what enters or leaves one of these states."""
+    entering = slopes >= network.at_target(np.where(states, network.sum_in(slopes) / 10, np.inf))
+    leaving = slopes >= network.at_source(np.where(states, network.sum_out(slopes) / 10, np.inf))
+    return entering | leaving
+
+
+def _on_arcs(system: System, arcs: Mask) -> tuple[System, dict[str, Mask]]:
+    """The system on these arcs and the states that they touch, and the levers that it keeps."""
+    network = system.network
+    source, target = network.source[arcs], network.target[arcs]
+    states = np.zeros(network.node_count, bool)
+    states[source] = states[target] = True
+    position = np.cumsum(states, dtype=np.int32) - 1
+    ends = position.take(source), position.take(target)
+    return system.within(states, arcs, Network(network.labels[states], *ends, network.weight[arcs]))
