@@ -56,6 +56,7 @@ def test_every_format_has_the_width_that_was_asked_for(tmp_path):
     assert plot_cost_function(CURVE).get_figwidth() == style.SINGLE_COLUMN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [85, 180])
 @pytest.mark.parametrize("name", FIGURES)
 def test_words_stay_on_the_page_and_apart_and_nothing_is_transparent(name, width, tmp_path, caplog):
@@ -121,6 +122,7 @@ def square_font(request, tmp_path, monkeypatch):
     return name
 
 
+@pytest.mark.slow
 def test_a_chinese_label_is_drawn_in_a_font_that_has_it(square_font, tmp_path):
     def ink(*font):
         with figure_format(font=font):
