@@ -14,7 +14,7 @@ from netcordon.network.graph import Network
 from netcordon.pipeline.scenario import Settings
 from netcordon.problem.build import build_problem
 from netcordon.problem.controls import Plan
-from netcordon.problem.controls.levers import Lever
+from netcordon.problem.levers import Lever
 from netcordon.problem.problem import Problem
 from netcordon.solvers.solve import solve_problem
 
