@@ -115,8 +115,9 @@ def varied_case(seed: int, largest: int = 5000) -> Case:
         growth = -build_problem(network, **options | {"objective": None}).uncontrolled.decay_rate
         if rng.random() < 0.4:
             nodes["importance"] = rng.lognormal(0, 1, count) * (rng.random(count) < 0.7)
+        room = nodes["population"].to_numpy() if "population" in nodes else np.full(count, np.inf)
         options["initial"] = {
-            int(node): rng.integers(1, 50) for node in rng.integers(count, size=3)
+            int(node): min(rng.integers(1, 50), room[node]) for node in rng.integers(count, size=3)
         }
         options["horizon"] = rng.uniform(0.5, 12) / max(growth, 0.1)
     problem = build_problem(network, **options)
