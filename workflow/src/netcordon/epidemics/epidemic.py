@@ -35,6 +35,11 @@ class Epidemic(ABC):
     network: Network
     population: Floats
 
+    @property
+    def susceptible(self) -> Floats:
+        """By node, those who are not immune at the start. The first cases are among them."""
+        return self.population
+
     @classmethod
     @abstractmethod
     def build(cls, network: Network, spec: ProblemSpec, columns: Columns) -> Self:

@@ -1,8 +1,8 @@
 """Weights and rates, and the linear system on states that an epidemic makes of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +13,34 @@ from netcordon.numerics.spectrum import PerronPair, perron_pair
 from netcordon.numerics.witness import Witness
 
 
+class Period(NamedTuple):
+    """The weights that hold from `start` to `end`."""
+
+    start: float
+    end: float
+    weight: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A weight for each edge, and a β and a δ for each node."""
+    """A weight for each edge, and a β and a δ for each node.
+
+    During the `periods`, which are in order and do not overlap, their weights hold instead.
+    """
 
     weight: Floats
     beta: Floats
     delta: Floats
+    periods: tuple[Period, ...] = field(default=(), kw_only=True)
+
+    def phases(self, horizon: float) -> list[Period]:
+        """The periods and the times between them, which together cover 0 to `horizon`."""
+        phases, now = [], 0.0
+        for period in (*self.periods, Period(horizon, horizon, self.weight)):
+            start, end = min(period.start, horizon), min(period.end, horizon)
+            phases += [Period(now, start, self.weight), Period(start, end, period.weight)]
+            now = end
+        return [phase for phase in phases if phase.start < phase.end]
 
 
 @dataclass(frozen=True, eq=False)

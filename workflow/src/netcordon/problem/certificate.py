@@ -62,6 +62,7 @@ class Certificate:
     witness: Witness | None
     bound: Bound
     cost_bounds: tuple[Bound, ...]
+    provable: bool = True  # as the system is
 
     @property
     def spent(self) -> float:
@@ -84,6 +85,14 @@ class Certificate:
         reached = self.score <= target + SAME_SCORE * self.tolerance + self.goal.leeway
         return reached and (self.spent == 0 or target - self.bound.score <= self.tolerance)
 
+    @property
+    def acceptable(self) -> bool:
+        """Whether the plan may be returned: certified, or with a true gap where none need close."""
+        if self.provable:
+            return self.certified
+        reached = self.goal.target is None or self.score <= self.goal.target
+        return reached and self.score < math.inf and self.gap >= -self.tolerance
+
     @cached_property
     def floor(self) -> Floor:
         """No cheaper plan reaches the target or, with none, this plan's own score."""
@@ -96,7 +105,10 @@ class Certificate:
 
     def least_cost(self, score: float, *, search: bool = True) -> Floor:
         """A cost below which no plan reaches `score`, up to this plan's own."""
-        best, enough = Floor(0.0, 0.0, self.cost_bounds[0]), (1 - CLOSE_COST) * self.spent
+        best, enough = (
+            Floor(0.0, 0.0, (*self.cost_bounds, self.bound)[0]),
+            (1 - CLOSE_COST) * self.spent,
+        )
         for bound in self.cost_bounds:
             if best.cost < enough:
                 floor = bound.least_cost(score + _ROUNDING * self.tolerance, enough * search)

@@ -28,6 +28,11 @@ class System:
         return self.idle.network
 
     @property
+    def is_provable(self) -> bool:
+        """Whether a plan must be proved the best. If not, the best found is given with its gap."""
+        return self.objective.convex
+
+    @property
     def is_convex(self) -> bool:
         """Whether every cost of raising a δ is convex in δ."""
         return not any(v.not_convex.any() for v in self.controls.levers.values() if v.raises)

@@ -68,7 +68,10 @@ def plan_facts(summary: Summary) -> Facts:
         ("Unspent", _unspent(summary)),
         ("Least cost", _least_cost(summary)),
         ("More budget", _margin(summary)),
-        ("Certified", f"no plan at this budget {bound} ({summary['solver']})"),
+        (
+            "Certified" if summary["certified"] else "Not proved best",
+            f"no plan at this budget {bound}{_gap(summary)} ({summary['solver']})",
+        ),
         *(("Passed over", f"{each['solver']}: {each['reason']}") for each in summary["attempts"]),
         ("Assumes", model.assumptions(summary)),
     ]
@@ -158,6 +161,15 @@ def _least_cost(summary: Summary) -> str:
     if loose:
         text += f"; that is not within 0.1% of the {shown(spent, 6)} spent, so less may suffice"
     return text
+
+
+def _gap(summary: Summary) -> str:
+    if summary["certified"] or (gap := summary.get("gap")) is None:
+        return ""
+    size = shown_bound(gap, 3, upper=True)
+    if not objective_of(summary).higher_is_better:
+        size = f"{shown_bound(100 * gap, 3, upper=True)}%"
+    return f", so this one is within {size} of the best"
 
 
 def _margin(summary: Summary) -> str:

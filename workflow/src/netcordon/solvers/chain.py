@@ -46,7 +46,7 @@ class Chain:
         system = self.system
         if goal.target is None and not (goal.budget.total and system.controls.resources):
             certificate = certify(system, goal, Proposal(system.controls.idle))
-            if not certificate.certified:
+            if not certificate.acceptable:
                 raise SolveError(f"The score did not converge; the gap is {certificate.gap:.2g}.")
             return Accepted(certificate)
 
@@ -77,7 +77,7 @@ class Chain:
         try:
             for proposal in solver.proposals(self.system, goal, run):
                 certificate = certify(self.system, goal, proposal)
-                if not certificate.certified:
+                if not certificate.acceptable:
                     gaps += [abs(certificate.gap)] * math.isfinite(certificate.gap)
                     reason = _rejection(certificate, run)
                     continue

@@ -68,6 +68,14 @@ class Solution:
         return self.problem.objective.value(self.certificate.bound.score)
 
     @property
+    def gap(self) -> float | None:
+        """The value over its bound, less 1, or for ε their difference.
+
+        None if the bound is 0 and the value is not.
+        """
+        return self.problem.objective.gap(self.value, self.bound)
+
+    @property
     def target(self) -> float | None:
         """The value that was to be reached, if the goal was not a budget."""
         target = self.certificate.goal.target
@@ -200,6 +208,7 @@ class Solution:
             # Infinite only at budget 0, under a cost that starts flat; JSON has no infinity.
             "marginal_value": self.marginal_value if np.isfinite(self.marginal_value) else None,
             "certified": self.certified,
+            "gap": self.gap,
             "solver": self.solver,
         }
 

@@ -70,6 +70,9 @@ class DecayRate(Spectral):
     def score_of(self, value: float) -> float:
         return 0.0 - value
 
+    def gap(self, value: float, bound: float) -> float:
+        return max(bound - value, 0.0)
+
     def marginal_value(self, score: float, price: float) -> float:
         return price
 

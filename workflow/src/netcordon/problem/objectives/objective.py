@@ -31,6 +31,8 @@ class Objective(ABC):
     # Whether `assess` finds the slopes without a witness. If not, the score is that of the worst
     # component, so that edges between components bear on nothing, and many plans may tie.
     smooth: ClassVar[bool] = True
+    # Whether the slopes bound the score everywhere. If not, `lower_bound` must.
+    convex: ClassVar[bool] = True
     # Where an antidote's cost is not convex in δ, the best plan is proved only up to this score.
     convex_up_to: ClassVar[float] = math.inf
 
@@ -71,6 +73,10 @@ class Objective(ABC):
 
     def score_of(self, value: float) -> float:
         return math.log(value)
+
+    def gap(self, value: float, bound: float) -> float | None:
+        """How far a value is from its bound, as users read it."""
+        return 0.0 if value <= bound else value / bound - 1 if bound > 0 else None
 
     def marginal_value(self, score: float, price: float) -> float:
         """How fast the value improves with the budget, when the score falls at `price`."""
