@@ -17,6 +17,8 @@ from netcordon.io.files import read_csv, read_json, write_csv, write_json
 from netcordon.pipeline.checks import check_plans
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report import page as parts
+from netcordon.report.plan_blocks import plan_blocks
+from netcordon.report.text import plan_facts
 from netcordon.study.claims import VERDICTS, read_claims
 from netcordon.study.findings import (
     check_account,
@@ -196,8 +198,8 @@ def test_the_sentences_follow_the_results(run):
     plan = run.folder / "results/own/budgets/1/summary.json"
     table_file = run.folder / "results/own/heuristics.csv"
     for rate, share, verb, who in (
-        (0.01, 0.99, "1 contains", "cost beats"),
-        (-0.01, 0.3, "does not guarantee", "does not always beat"),
+        (0.01, 0.99, "of 1. Contained: decay rate ε = 0.01.", "cost beats"),
+        (-0.01, 0.3, "Containment is not guaranteed", "does not always beat"),
     ):
         write_json(read_json(plan) | {"decay_rate": rate}, plan)
         table = read_csv(table_file)
@@ -206,6 +208,24 @@ def test_the_sentences_follow_the_results(run):
         results = run.results("own")["own"]
         assert verb in outcome(results).headline
         assert who in heuristics_account([results])[0].headline
+
+
+@pytest.mark.parametrize(
+    ("stored", "said"),
+    [
+        ("stored_plan", ["Contained: decay rate ε = 0.0342023.", "3 of a budget of 3", "(ecos)"]),
+        ("stored_cordon", ["by time 30 average at most 44.28", "9,421 commuters", "2.47529 with"]),
+    ],
+)
+def test_a_plan_stored_by_either_release_is_told(stored, said, tmp_path):
+    blocks = plan_blocks(read_json(ROOT / "tests/api" / stored / "summary.json"))
+    parts.write_page(parts.Page("", "", [parts.Section("", blocks)]), page := tmp_path / "a.html")
+    assert [fact for fact in said if fact not in words(page)] == []
+
+
+def test_the_review_gives_the_terminals_account_of_each_plan(run):
+    text, summary = words(run.write_page("own")), run.results("own")["own"].headline
+    assert all(f"{name}: {said}" in text for name, said in plan_facts(summary))
 
 
 def test_the_page_says_each_finding_once_and_calls_no_budget_needed(run):

@@ -14,11 +14,17 @@ class SolveError(NetcordonError):
 
 
 class UnreachableError(NetcordonError, ValueError):
-    """No budget reaches the decay rate or the R₀ asked for.
+    """No budget reaches the value asked for.
 
-    `target` is what was asked, and `best` the best that can be reached. For a decay rate they are
-    also `decay_rate` and `best_decay_rate`, and for R₀ `r0` and `best_r0`.
+    `target` is what was asked, and `best` the best that can be reached. They also go by the name
+    of their `objective`: `decay_rate` and `best_decay_rate`, or `r0` and `best_r0`. The message
+    calls them by `quantity`.
     """
+
+    decay_rate: float | None = None
+    best_decay_rate: float | None = None
+    r0: float | None = None
+    best_r0: float | None = None
 
     def __init__(
         self,
@@ -26,16 +32,15 @@ class UnreachableError(NetcordonError, ValueError):
         best_decay_rate: float,
         objective: str = "decay-rate",
         caps: tuple[str, ...] = (),
+        quantity: str = "a decay rate",
     ) -> None:
-        super().__init__(decay_rate, best_decay_rate, objective, caps)
-        self.target, self.best, self.objective, self.caps = self.args
-        asked: tuple[float | None, float | None] = self.target, self.best
-        absent = None, None
-        self.decay_rate, self.best_decay_rate = absent if objective == "r0" else asked
-        self.r0, self.best_r0 = asked if objective == "r0" else absent
+        super().__init__(decay_rate, best_decay_rate, objective, caps, quantity)
+        self.target, self.best, self.objective, self.caps, self.quantity = self.args
+        field = objective.replace("-", "_")
+        vars(self).update({field: self.target, f"best_{field}": self.best})
 
     def __str__(self) -> str:
-        article, name = ("an", "R₀") if self.objective == "r0" else ("a", "decay rate")
+        article, _, name = self.quantity.partition(" ")
         capped = f"{' and '.join(self.caps)} at the cap and every other" if self.caps else "every"
         return (
             f"No budget reaches {article} {name} of {self.target:g}. With {capped} resource at its "

@@ -98,7 +98,7 @@ def simpler_plans(headline: str, least_budgets: str, simpler: list[str], path: P
     least = read_csv(least_budgets).dropna(subset="target_decay_rate")["budget"]
     own = read_json(headline) | {"least_budget": next(iter(least), None)}
     table = pd.DataFrame([own, *map(read_json, simpler)])
-    value = str(own["objective"]).replace("-", "_")
+    value = objective_class(str(own["objective"])).field()
     gain = table[value] - table[f"uncontrolled_{value}"]
     table = table.assign(share_of_gain=gain / gain[0] if gain[0] else None)
     columns = ["decide_by", "budget", "levers", "decay_rate", "r0", value, "share_of_gain"]

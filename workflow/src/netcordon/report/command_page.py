@@ -13,18 +13,16 @@ from netcordon.io.results import PLAN_FILES, SWEEP_FILES
 from netcordon.report import text
 from netcordon.report.page import (
     Block,
-    Cell,
-    Facts,
     Listing,
     Page,
     Picture,
     Point,
     Section,
-    Table,
     Text,
     existing_files,
     write_page,
 )
+from netcordon.report.plan_blocks import action_blocks, plan_blocks, rows_table
 from netcordon.report.plots.allocation import plot_allocation
 from netcordon.report.plots.cordon import can_map, plot_cordon
 from netcordon.report.plots.style import save_figure
@@ -71,21 +69,12 @@ def solution_figures(solution: Solution) -> dict[str, Figure]:
 def write_solution_page(
     solution: Solution, figures: Mapping[str, Figure], origin: Origin, path: Path
 ) -> None:
-    summary, epidemic = solution.summary(), solution.problem.epidemic
-    result: list[Block] = [
-        Point(text.headline(summary), ""),
-        Facts([Cell(*tile) for tile in text.plan_tiles(summary)]),
-        *(Point(f"{name}:", said) for name, said in text.plan_facts(summary)),
-    ]
-    actions: list[Block] = []
-    if count := len(solution.actions):
-        actions += [_picture(*named) for named in figures.items()]
-        caption = f"Top actions, of {count:,}. {text.action_units(solution.actions)}".strip()
-        actions.append(_table(caption, text.action_rows(solution.actions, _TOP)))
+    epidemic, actions = solution.problem.epidemic, action_blocks(solution.actions, _TOP)
+    pictures = [_picture(*named) for named in figures.items() if actions]
     matrices = epidemic.is_the_papers and solution.edges["investment"].any()
     sections = [
-        Section("Result", result),
-        Section("Where to act", actions),
+        Section("Result", plan_blocks(solution.summary())),
+        Section("Where to act", [*pictures, *actions]),
         Section(
             "The network",
             [_picture("network", plot_allocation(solution.edges))] if matrices else [],
@@ -102,15 +91,11 @@ def write_sweep_page(
         Point(text.sweep_headline(sweep, summary), "Every plan is certified optimal."),
         *(Point(f"{name}:", said) for name, said in text.sweep_facts(sweep, summary)),
         _picture("sweep", figure),
-        _table("Every budget", text.sweep_rows(sweep, summary)),
+        rows_table("Every budget", text.sweep_rows(sweep, summary)),
     ]
     sections = [Section("Result", blocks), _closing(path, SWEEP_FILES, origin)]
     lead = MODELS[summary["model"]].lead
     write_page(Page(f"What a budget buys for {origin.name}", lead, sections), path)
-
-
-def _table(caption: str, rows: text.Rows) -> Table:
-    return Table(caption, [name[0].upper() + name[1:] for name in rows[0]], rows[1:])
 
 
 def _closing(page: Path, files: Sequence[str], origin: Origin) -> Section:

@@ -30,13 +30,18 @@ from netcordon.wording import (
 
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
-PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
+_PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
 
 
 def objective_of(summary: Summary) -> type[Objective]:
-    return objective_class(summary["objective"])
+    return objective_class(_whole(summary)["objective"])
+
+
+def _whole(summary: Summary) -> Summary:
+    """With the fields that the first release left out, where they can be told. It stored no R₀."""
+    return {"objective": "decay-rate", "model": "contact", "held_back_by": [], **summary}
 
 
 def headline(summary: Summary) -> str:
@@ -46,15 +51,16 @@ def headline(summary: Summary) -> str:
 
 def plan_tiles(summary: Summary) -> list[Tile]:
     """The figures at the top of a plan's page."""
-    return [
-        *objective_of(summary).tiles(summary),
-        Tile(shown(summary["r0"]), f"R₀, from {shown(summary['uncontrolled_r0'])}"),
-        Tile(shown(summary["spent"]), f"spent, of a budget of {shown(summary['budget'])}"),
-    ]
+    tiles = objective_of(summary).tiles(summary)
+    if "r0" in summary:
+        tiles.append(Tile(shown(summary["r0"]), f"R₀, from {shown(summary['uncontrolled_r0'])}"))
+    spent = Tile(shown(summary["spent"]), f"spent, of a budget of {shown(summary['budget'])}")
+    return [*tiles, spent]
 
 
 def plan_facts(summary: Summary) -> Facts:
     """The plan's figures, its proof and its assumptions."""
+    summary = _whole(summary)
     objective, model = objective_of(summary), MODELS[summary["model"]]
     # An objective that is not about containment may be met by a plan that only delays.
     delays = "; containment is not guaranteed" * (objective.smooth and summary["r0"] >= 1)
@@ -91,7 +97,7 @@ def plan_lines(summary: Summary, actions: pd.DataFrame, top: int = 8) -> list[st
 def action_units(actions: pd.DataFrame) -> str:
     """What "from" and "to" count in `action_rows`, where that is not the weight in edges.csv."""
     if actions["action"].isin(["limit travel", "stay home", "limit contact"]).any():
-        return PEOPLE_COUNTED
+        return _PEOPLE_COUNTED
     cuts = actions[actions["action"] == "cut"]
     if cuts.empty or "weight" not in cuts:  # earlier releases did not store it
         return ""
@@ -117,6 +123,8 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
 
 
 def _before_and_after(summary: Summary, name: str) -> str:
+    if name not in summary:
+        return ""
     before, after = summary[f"uncontrolled_{name}"], round(summary[name], 7)
     return f"{shown(before, 6)} with no control, {shown(after, 6)} with the plan"
 
@@ -141,9 +149,9 @@ def _at_cap(summary: Summary) -> list[str]:
 
 
 def _unspent(summary: Summary) -> str:
-    if summary["unspent"] <= _TIGHT * summary["budget"]:
+    if (unspent := summary["budget"] - summary["spent"]) <= _TIGHT * summary["budget"]:
         return ""
-    text = shown(summary["unspent"], 6)
+    text = shown(unspent, 6)
     if capped := _at_cap(summary):
         text += f", with {listed(capped)} at the cap"
     if names := summary.get("held_back_by_name", summary["held_back_by"]):
@@ -153,7 +161,7 @@ def _unspent(summary: Summary) -> str:
 
 def _least_cost(summary: Summary) -> str:
     """What is proved of the cost. For a budget, it is worth a line only where it is loose."""
-    spent, bound = summary["spent"], summary["budget_bound"]
+    spent, bound = summary["spent"], summary.get("budget_bound", summary["spent"])
     loose = bound < spent * (1 - _TIGHT)
     if spent == 0 or (summary.get("target") is None and not loose):
         return ""

@@ -151,7 +151,7 @@ def _least_budget(chain: Chain, goal: Goal) -> Accepted:
         best = chain.first_certified(Goal(goal.budget))
         reached = best.certificate.score
     values = objective.value(target), objective.value(reached)
-    unreachable = UnreachableError(*values, objective.name, tuple(caps.caps))
+    unreachable = UnreachableError(*values, objective.name, tuple(caps.caps), objective.quantity)
     if best and best.certificate.bound.score > target + SAME_SCORE * best.certificate.tolerance:
         raise unreachable
     bent = not system.is_convex and target > objective.convex_up_to

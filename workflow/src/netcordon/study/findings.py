@@ -6,17 +6,18 @@ docs quotes at most one sampled digit, as the others change with the last bits o
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
 from netcordon.pipeline.scenario import Settings
+from netcordon.problem.objectives import Objective
 from netcordon.report.page import Point, Table
+from netcordon.report.text import headline as plan_headline
+from netcordon.report.text import objective_of
 from netcordon.study.results import ScenarioResults
 from netcordon.study.sensitivity import COST_READINGS
 from netcordon.wording import listed, percent, shown
 
-SYMBOLS = {"decay_rate": "ε", "r0": "R₀", "cases": "the bound on cases"}
 _COST_AWARE = ["optimum", "greedy", "one pass"]
 _OPENINGS = {
     "reproduced": "What held.",
@@ -163,15 +164,12 @@ def other_findings(
 def outcome(results: ScenarioResults) -> Point:
     """What the headline budget does to the scenario's objective, and which budget suffices."""
     plan, problem = results.headline, results.problem
-    key = objective_of(plan)
-    name = {"decay_rate": "The decay rate ε", "cases": "The bound on cases"}.get(key, SYMBOLS[key])
-    budget, best = shown(plan["budget"]), problem["saturated_decay_rate"]
+    objective, best = objective_of(plan), problem["saturated_decay_rate"]
     resources = [_resource_name(resource) for resource in problem["resources"]]
+    before = objective.stated(plan[f"uncontrolled_{objective.field()}"])
     sentences = [
-        f"{name} is {shown(plan[f'uncontrolled_{key}'])} with no control.",
-        f"With {budget} to spend on {listed(resources)}, it is {shown(plan[key])}."
-        if resources
-        else "Nothing can be controlled.",
+        f"With no control, {before}.",
+        f"The budget may go to {listed(resources)}." if resources else "Nothing can be controlled.",
     ]
     if best <= 0:
         sentences.append(f"No budget guarantees containment: saturation gives ε = {shown(best)}.")
@@ -181,31 +179,19 @@ def outcome(results: ScenarioResults) -> Point:
         f"A budget of {shown(least)} suffices for R₀ = {shown(r0)}."
         for r0, least in results.least_budgets("r0").items()
     ]
-    sentences += [_alone(resource, sweep, key) for resource, sweep in results.sweeps_alone.items()]
-    if key == "cases":
-        left = plan["cases"] / plan["uncontrolled_cases"] if plan["uncontrolled_cases"] else 1
-        verb = f"cuts the bound on cases by {percent(1 - left)}"
-    else:
-        verb = (
-            "contains the outbreak" if plan["decay_rate"] > 0 else "does not guarantee containment"
-        )
-    return Point(f"In scenario {results.name}, a budget of {budget} {verb}.", " ".join(sentences))
+    sentences += [_alone(name, sweep, objective) for name, sweep in results.sweeps_alone.items()]
+    scenario = f"Scenario {results.name}, at a budget of {shown(plan['budget'])}."
+    return Point(f"{scenario} {plan_headline(plan)}", " ".join(sentences))
 
 
-def objective_of(plan: Mapping[str, Any]) -> str:
-    """The key of a plan's objective in its summary."""
-    return plan.get("objective", "decay-rate").replace("-", "_")
-
-
-def _alone(resource: str, sweep: pd.DataFrame, key: str) -> str:
+def _alone(resource: str, sweep: pd.DataFrame, objective: type[Objective]) -> str:
     last = sweep.iloc[-1]
     saturated = last["spent"] < last["budget"] * (1 - 1e-3) or last["marginal_value"] == 0
     course = "levels off at" if saturated else "ends the grid at"
-    short = (
-        ", so containment is not guaranteed" if key != "cases" and last["decay_rate"] <= 0 else ""
-    )
+    short = objective.threshold is not None and last["decay_rate"] <= 0
     return (
-        f"With {_resource_name(resource)} alone, {SYMBOLS[key]} {course} {shown(last[key])}{short}."
+        f"With {_resource_name(resource)} alone, {objective.label} {course} "
+        f"{shown(last[objective.field()])}{', so containment is not guaranteed' if short else ''}."
     )
 
 
@@ -218,12 +204,13 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
     if (table := results.simpler_plans) is None:
         return []
     full, *coarser = table.to_dict("records")
-    key = objective_of(results.headline)
+    objective = objective_of(results.headline)
+    key, label = objective.field(), objective.label
     points = []
     for plan in coarser:
         text = (
             f"It takes {shown(plan['levers'])} decisions on traffic in place of "
-            f"{shown(full['levers'])}. At the same budget, {SYMBOLS[key]} is {shown(plan[key])} "
+            f"{shown(full['levers'])}. At the same budget, {label} is {shown(plan[key])} "
             f"in place of {shown(full[key])}."
         )
         if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):

@@ -26,17 +26,15 @@ from netcordon.report.page import (
     Text,
     Tone,
 )
-from netcordon.report.text import action_rows, action_units
+from netcordon.report.plan_blocks import action_blocks, plan_blocks
 from netcordon.study.claims import VERDICTS, claimed_value
 from netcordon.study.findings import (
-    SYMBOLS,
     check_account,
     claim_findings,
     goal_name,
     headline_table,
     method_account,
     noise_account,
-    objective_of,
     opening,
     other_findings,
     people_account,
@@ -187,12 +185,9 @@ def _claim_row(claim: Mapping[Any, Any]) -> list[Cell]:
 
 
 def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Block]:
-    network, problem, plan = results.network, results.problem, results.headline
-    key = objective_of(plan)
+    network, problem = results.network, results.problem
     facts = [
         Cell(shown(network["nodes"]), f"nodes, with {shown(network['edges'])} edges"),
-        Cell(shown(plan[f"uncontrolled_{key}"]), f"{SYMBOLS[key]} with no control"),
-        Cell(shown(plan[key]), f"{SYMBOLS[key]} at the headline budget, {shown(plan['budget'])}"),
         Cell(
             shown(problem["saturated_decay_rate"]),
             f"ε at saturation, which costs {shown(problem['saturation_cost'])}",
@@ -205,21 +200,14 @@ def _scenario(results: ScenarioResults, pictures: Sequence[Picture]) -> list[Blo
         *([Text(description)] if description else []),
         Facts(facts),
         *([Listing("How the file was read", "\n".join(understood))] if understood else []),
+        Text("The plan at the headline budget:"),
+        *plan_blocks(results.headline),
         Point("Monte Carlo.", simulation_account(results)),
         *pictures,
-        *_actions(results),
+        *action_blocks(results.actions, _TOP_ACTIONS),
         *_simulated_sweep(results),
         *(_heuristics(results) if results.settings["heuristics"] else []),
     ]
-
-
-def _actions(results: ScenarioResults) -> list[Block]:
-    if (actions := results.actions) is None or actions.empty:
-        return []
-    columns, *rows = action_rows(actions, _TOP_ACTIONS)
-    caption = f"The actions with the most effect at the headline budget, of {len(actions):,}"
-    caption = f"{caption}. {action_units(actions)}".strip()
-    return [Table(caption, [name.capitalize() for name in columns], rows)]
 
 
 def _simulated_sweep(results: ScenarioResults) -> list[Block]:

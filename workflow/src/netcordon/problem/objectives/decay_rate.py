@@ -19,6 +19,7 @@ from netcordon.wording import Summary, Tile, shown, shown_bound
 class DecayRate(Spectral):
     name: ClassVar[str] = "decay-rate"
     label: ClassVar[str] = "decay rate ε"
+    quantity: ClassVar[str] = "a decay rate"
     improves: ClassVar[str] = "ε rises"
     higher_is_better: ClassVar[bool] = True
     convex_up_to: ClassVar[float] = 0.0

@@ -25,6 +25,7 @@ class Objective(ABC):
 
     name: ClassVar[str]  # as in --objective
     label: ClassVar[str]  # in a sentence or over a column
+    quantity: ClassVar[str] = "a value"  # before "of 0.5", with its article
     improves: ClassVar[str] = "{} falls"
     higher_is_better: ClassVar[bool] = False
     threshold: ClassVar[float | None] = None  # the value at which an outbreak is just contained

@@ -18,6 +18,7 @@ from netcordon.wording import Summary, Tile, shown_bound
 class Reproduction(Spectral):
     name: ClassVar[str] = "r0"
     label: ClassVar[str] = "R₀"
+    quantity: ClassVar[str] = "an R₀"
     multiplies: ClassVar[bool] = True
     threshold: ClassVar[float] = 1.0
 

@@ -6,13 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from netcordon.epidemics.people.model import People
 from netcordon.io.files import read_csv, read_json
 from netcordon.pipeline.figures import FIGURES
 from netcordon.report.page import (
     Block,
-    Cell,
-    Facts,
     Files,
     Page,
     Picture,
@@ -21,21 +18,17 @@ from netcordon.report.page import (
     Table,
     Text,
 )
+from netcordon.report.plan_blocks import action_blocks, plan_blocks
 from netcordon.report.plots.plans import PLANS
-from netcordon.report.text import (
-    PEOPLE_COUNTED,
-    action_rows,
-    against_bound,
-    estimate,
-)
-from netcordon.wording import at_most, shown, shown_bound
+from netcordon.report.text import against_bound, estimate
+from netcordon.wording import shown, shown_bound
 
 _ACTIONS_SHOWN = 12
 _ASSUMPTIONS = (
-    "Whoever is withdrawn makes no other contacts, and everyone complies from the first moment to "
-    "the horizon. Trips are short beside the infectious period, and everyone in a place mixes "
-    "evenly. Cases after the horizon do not count, so a plan may only delay them. The cost is "
-    "roughly the number of people withdrawn at any moment, and rises faster as a cut deepens."
+    "Beyond the model's own, which are given with the cordon: everyone complies from the first "
+    "moment to the horizon. Cases after the horizon do not count, so a plan may only delay them. "
+    "The cost is roughly the number of people withdrawn at any moment, and rises faster as a cut "
+    "deepens."
 )
 
 
@@ -49,19 +42,10 @@ def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> P
         drawn = [figures.pop(figure)] if figure in figures else []
         return Section(name, [blocks[0], *drawn, *blocks[1:]])
 
-    facts = [
-        Cell(at_most(plan["uncontrolled_cases"]), "mean cases with no control, at most"),
-        Cell(at_most(plan["cases"]), "mean cases under the best plan, at most"),
-        Cell(shown(simulated["cases_averted"]), "cases averted in simulation"),
-        Cell(shown(plan["spent"]), "spent"),
-    ]
     files = [*sorted(headline.iterdir()), results / "plans.csv", results / "misjudged.csv"]
-    columns, *rows = action_rows(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
-    caption = f"The actions with the most effect. {PEOPLE_COUNTED}"
-    actions = Table(caption, [*map(str.capitalize, columns)], rows)
-    people = Point("In people:", f"{People.plan_facts(plan)[0][1]}.")
+    actions = action_blocks(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
     sections = [
-        section("The cordon", "cordon", Facts(facts), people, actions, Files("Tables", files)),
+        section("The cordon", "cordon", *plan_blocks(plan), *actions, Files("Tables", files)),
         section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),
         section("The exact process", "validation", *_simulation(simulated)),
         Section("If the outbreak is misjudged", _misjudged(read_csv(results / "misjudged.csv"))),
