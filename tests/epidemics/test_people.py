@@ -242,7 +242,7 @@ def test_a_tight_bound_passes_for_any_seed_and_a_small_excess_fails():
         (None, "give --initial"),
         (np.zeros(3), "at least one"),
         (np.array([0, 2.5, 0]), "node 'b' 2.5 infectious"),
-        (np.array([3001.0, 0, 0]), "population, 3,000"),
+        (np.array([3001.0, 0, 0]), "population is 3,000"),
     ],
 )
 def test_an_impossible_start_is_named(initial, message):

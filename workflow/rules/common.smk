@@ -134,7 +134,7 @@ def network_file(wildcards):
 
 def model_tables(wildcards):
     model = scenario_of(wildcards)["model"]
-    return [model[key] for key in ("nodes", "edges") if key in model]
+    return [model[key] for key in ("nodes", "edges", "initial_table") if key in model]
 
 
 def megabytes(files):

@@ -20,7 +20,7 @@ from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
 from netcordon.interrupts import interruptible
 from netcordon.io.files import PathLike
-from netcordon.problem.inputs import Inputs, read_inputs
+from netcordon.problem.inputs import FIRST_CASES_READING, Inputs, given_first_cases, read_inputs
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, SolveSpec
@@ -134,8 +134,9 @@ def simulate(
     rates = {name: given.pop(name) for name in ("beta", "delta") if name in given}
     settings = runs.keywords() | {"progress": progress}
     if isinstance(network, Solution):
-        if given:
-            raise InputError(f"{', '.join(given)} cannot be applied to a Solution.")
+        reading = () if runs.initial_table is None else FIRST_CASES_READING
+        if unused := [name for name in given if name not in reading]:
+            raise InputError(f"{', '.join(unused)} cannot be applied to a Solution.")
         outbreak = network.problem.outbreak(network.plan)
         settings["t_max"] = runs.t_max or network.problem.objective.summary().get("horizon")
     elif len(rates) == 2 and given.keys() <= ReadOptions.model_fields.keys():
@@ -148,9 +149,11 @@ def simulate(
     graph = outbreak.network
     changes = {name: graph.by_node(rate, name, allow_zero=True) for name, rate in rates.items()}
     outbreak = replace(outbreak, rates=replace(outbreak.rates, **changes))
-    if runs.initial is not None:
-        outbreak = replace(outbreak, initial=graph.counts(runs.initial, outbreak.names))
-    _warn(outbreak.epidemic.doubts(outbreak.rates))
+    doubts = outbreak.epidemic.doubts(outbreak.rates)
+    initial = given_first_cases(graph, options, outbreak.names, lambda _, new: doubts.extend(new))
+    if initial is not None:
+        outbreak = replace(outbreak, initial=initial)
+    _warn(doubts)
     return outbreak.simulate(**settings)
 
 

@@ -61,7 +61,7 @@ GOALS = ("budget", *_TARGETS)
 # The options of `ProblemSpec` that a simulation takes too.
 EPIDEMIC_OPTIONS = (
     *("model", "beta", "delta", "r0", "infectious_period", "away", "latent_period"),
-    *("self_loops", "extra_nodes", "defaults"),
+    *("household", "mixing", "immune", "self_loops", "extra_nodes", "defaults"),
 )
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -152,6 +152,20 @@ def _initial(value: Any) -> Any:
     return dict(pairs) if isinstance(value, Mapping) or by_label else list(_several(value))
 
 
+def _as_share(text: str) -> float | None:
+    """The number that text such as 0.3 or 30% stands for, if any."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return None
+
+
+def _immune(text: str) -> str:
+    if not text.strip() or ((share := _as_share(text)) is not None and not 0 <= share <= 1):
+        raise _wrong("immune", text, "a share from 0 to 1, or a column of the node table")
+    return text
+
+
 def _objective(name: str) -> str:
     if name not in OBJECTIVES:
         *others, last = map(repr, OBJECTIVES)
@@ -185,6 +199,7 @@ _WHOLE = BeforeValidator(_whole)
 Finite = Annotated[_Number, _must_be("a finite number")]
 Positive = Annotated[_Number, Field(gt=0), _must_be("a finite number above zero")]
 Share = Annotated[_Number, Field(gt=0, le=1), _must_be("above 0 and at most 1")]
+Fraction = Annotated[_Amount, Field(le=1), _must_be("from 0 to 1")]
 Count = Annotated[int, Field(strict=True, ge=1), _WHOLE, _must_be("a whole number of 1 or more")]
 Whole = Annotated[int, Field(strict=True, ge=0), _WHOLE, _must_be("a whole number of 0 or more")]
 Budget = Annotated[
@@ -331,7 +346,27 @@ class TableOptions(Spec):
         return self
 
 
-class ProblemSpec(Spec):
+class FirstCases(Spec):
+    """Who is infectious at the start."""
+
+    initial: Initial = _option(None, "NODE[=COUNT]", "for cases: who is infectious now", "words")
+    initial_table: Table = _option(None, "TABLE", "in place of --initial: ids and their counts")
+    initial_column: str | None = _option(None, "COL", "that table's column of counts")
+    reported: Share | None = _option(
+        None, "SHARE", "share of the first cases that is known; their counts are divided by it"
+    )
+
+    @model_validator(mode="after")
+    def _check_first_cases(self) -> Self:
+        self._exclusive("initial", "initial_table")
+        if self.initial_column is not None and self.initial_table is None:
+            raise InputError("--initial-column needs --initial-table.")
+        if self.reported is not None and self.initial is None and self.initial_table is None:
+            raise InputError("--reported needs --initial or --initial-table.")
+        return self
+
+
+class ProblemSpec(FirstCases):
     """The epidemic, the levers and the objective."""
 
     model: Literal["contact", "people"] = _option(
@@ -348,6 +383,15 @@ class ProblemSpec(Spec):
     )
     latent_period: Positive | None = _option(
         None, "T", "for people: mean time from infection to being infectious (default: none)"
+    )
+    household: Fraction = _option(
+        0.0, "SHARE", "for people: share of the spread that is at home, where no cut reaches"
+    )
+    mixing: Literal["density", "frequency"] = _option(
+        "density", "", "for people: contacts thin out as a place empties, or stay as many"
+    )
+    immune: Annotated[str, AfterValidator(_immune)] | None = _option(
+        None, "COL|SHARE", "for people: a node column of those immune at the start, or one share"
     )
     self_loops: Literal["keep", "fixed", "drop"] = _option(
         "keep", "", "self-loops may be cut; count but may not be cut; or are removed"
@@ -373,7 +417,6 @@ class ProblemSpec(Spec):
     objective: Annotated[str, AfterValidator(_objective)] | None = _option(
         None, "", "what a budget optimises (default: decay-rate)"
     )
-    initial: Initial = _option(None, "NODE[=COUNT]", "for cases: who is infectious now", "words")
     horizon: Positive | None = _option(None, "T", "for cases: count them up to this time")
 
     @model_validator(mode="after")
@@ -381,16 +424,25 @@ class ProblemSpec(Spec):
         self._exclusive("beta", "r0")
         self._exclusive("delta", "infectious_period")
         given = self.changed()
-        for name in ("away", "latent_period"):
+        for name in ("away", "latent_period", "household", "mixing", "immune"):
             if name in given and self.model != "people":
                 raise InputError(f"{flag(name)} needs --model people.")
         needs = OBJECTIVES[self.objective].needs if self.objective else ()
+        if "initial_table" in given:
+            if "initial" not in needs:
+                raise InputError("--initial-table can only be used with --objective cases.")
+            given.append("initial")
         if missing := [flag(name) for name in needs if name not in given]:
             raise InputError(f"--objective {self.objective} needs {listed(missing)}.")
         for other, entry in OBJECTIVES.items():
             if unused := [flag(n) for n in entry.needs if n in given and n not in needs]:
                 raise InputError(f"{listed(unused)} can only be used with --objective {other}.")
         return self
+
+    @property
+    def immune_share(self) -> float | None:
+        """The share that `immune` gives, unless it names a column."""
+        return None if self.immune is None else _as_share(self.immune)
 
 
 class SolveSpec(Spec):
@@ -454,7 +506,7 @@ class SweepSpec(Spec):
         return self
 
 
-class SimulationSpec(Spec):
+class SimulationSpec(FirstCases):
     """The outbreaks to simulate."""
 
     initial: Initial = _option(
@@ -476,7 +528,7 @@ class SimulationSpec(Spec):
 
     def keywords(self) -> dict[str, Any]:
         """The keywords of `Outbreak.simulate`."""
-        return {name: value for name, value in self if name != "initial"}
+        return {name: value for name, value in self if name not in FirstCases.model_fields}
 
 
 DEFAULT_OPTIONS = ReadOptions.model_construct()

@@ -80,7 +80,7 @@ class Outputs:
         self._removed: list[str] = []
         self._check_writable()
         self._check_kind()
-        for name in ("network", "nodes", "edges"):
+        for name in ("network", "nodes", "edges", "initial_table"):
             if source := getattr(arguments, name, None):
                 self._protect(source, tables + self._pictures)
 

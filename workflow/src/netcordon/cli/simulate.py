@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+from netcordon.arrays import Floats
 from netcordon.cli.session import Outputs, Session
 from netcordon.cli.terminal import say, working
 from netcordon.epidemics.epidemic import Outbreak
@@ -14,6 +15,8 @@ from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.report import counted
 from netcordon.io.results import SIMULATION_FILES, SUMMARY, PlanFolder, read_plan
+from netcordon.network.graph import Network
+from netcordon.problem.inputs import FIRST_CASES_READING, given_first_cases
 from netcordon.report.text import simulation_lines
 from netcordon.spec import (
     EPIDEMIC_OPTIONS,
@@ -35,7 +38,9 @@ def run(arguments: Namespace) -> None:
     if arguments.network.is_dir():
         plan = _read_plan(session)
         asked = _question(plan)
-        outbreak = _planned(plan, asked, runs.initial or asked.initial)
+        names = list(plan.nodes["name"]) if "name" in plan.nodes else None
+        initial = _first_cases(session, plan.network, names)
+        outbreak = _planned(plan, asked, initial, names)
         decay_rate = outbreak.epidemic.linear(outbreak.rates).decay_rate
         if "uncontrolled_beta" in plan.nodes:
             rates = (plan.by_node(f"uncontrolled_{name}") for name in ("beta", "delta"))
@@ -54,8 +59,7 @@ def run(arguments: Namespace) -> None:
         if "controlled_weight" in inputs.report.unused_columns:
             session.warn("these weights are uncontrolled. For the plan, give its folder.")
         problem = session.problem(inputs, spec)
-        names = problem.places.get("name")
-        initial = problem.network.counts(runs.initial, names) if runs.initial else None
+        initial = _first_cases(session, problem.network, problem.places.get("name"))
         outbreak, decay_rate = problem.outbreak(None, initial), problem.uncontrolled.decay_rate
     simulation = outbreak.simulate(**options)
     uncontrolled = None if free is None else free.simulate(**options)
@@ -75,8 +79,14 @@ def run(arguments: Namespace) -> None:
     validation.require_passed()
 
 
+def _first_cases(session: Session, network: Network, names: Any) -> Floats | None:
+    return given_first_cases(network, session.options, names, lambda said, _: session.tell(*said))
+
+
 def _read_plan(session: Session) -> PlanFolder:
     names = [*EPIDEMIC_OPTIONS, *TableOptions.model_fields, *ReadOptions.model_fields]
+    if session.options["initial_table"] is not None:  # these also say how to read that table
+        names = [name for name in names if name not in FIRST_CASES_READING]
     if given := [flag(name) for name in names if session.options.get(name) is not None]:
         raise InputError(
             f"The plan in {session.arguments.network} has its own weights and rates. "
@@ -91,17 +101,20 @@ def _read_plan(session: Session) -> PlanFolder:
 
 def _question(plan: PlanFolder) -> ProblemSpec:
     """The model and the outbreak that the plan was made for."""
-    names = "model", "away", "latent_period", "objective", "initial", "horizon"
+    names = ["model", "away", "latent_period", "household", "mixing"]
+    names += ["objective", "initial", "horizon"]
     try:
         return ProblemSpec.of({name: plan.summary.get(name) for name in names})
     except InputError as error:
         raise InputError(f"{plan.path / SUMMARY}: {as_keywords(str(error))}") from None
 
 
-def _planned(plan: PlanFolder, asked: ProblemSpec, initial: Any) -> Outbreak:
+def _planned(
+    plan: PlanFolder, asked: ProblemSpec, initial: Floats | None, names: list[str] | None
+) -> Outbreak:
     """The outbreak under the tables as they stand, which need not keep to any lever's range."""
     epidemic = MODELS[asked.model].stored(plan, asked)
     rates = Rates(plan.weight, plan.by_node("beta"), plan.by_node("delta"))
-    names = list(plan.nodes["name"]) if "name" in plan.nodes else None
-    counts = plan.network.counts(initial, names) if initial else None
-    return Outbreak(epidemic, rates, counts, asked.initial is not None, names)
+    if initial is None and asked.initial:
+        initial = plan.network.counts(asked.initial, names)
+    return Outbreak(epidemic, rates, initial, asked.initial is not None, names)

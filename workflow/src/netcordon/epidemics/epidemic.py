@@ -3,16 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from netcordon.arrays import Floats
+from netcordon.arrays import Floats, Ints
 from netcordon.epidemics.linear import Embedding, LinearSystem, Rates
 from netcordon.io.results import PlanFolder
 from netcordon.network.columns import Columns
 from netcordon.network.graph import Network
-from netcordon.spec import ProblemSpec
+from netcordon.spec import FirstCases, ProblemSpec
 from netcordon.wording import Facts, Summary
 
 if TYPE_CHECKING:
@@ -40,6 +41,10 @@ class Epidemic(ABC):
         """By node, those who are not immune at the start. The first cases are among them."""
         return self.population
 
+    def without_immunity(self) -> Self:
+        """The same epidemic where nobody is immune at the start."""
+        return self
+
     @classmethod
     @abstractmethod
     def build(cls, network: Network, spec: ProblemSpec, columns: Columns) -> Self:
@@ -55,15 +60,35 @@ class Epidemic(ABC):
         """The linear system with no cut, which has no arc that infects an immune node."""
 
     def linear(self, rates: Rates) -> LinearSystem:
-        """The linear system under any rates, in which an edge may be closed."""
+        """The linear system under any rates, in which an edge may be closed.
+
+        An arc that is open at any time is kept, with a weight of 0 while it is closed.
+        """
         embedding = self.embedding(rates.beta, rates.delta)
-        system, edge = embedding.system, embedding.origin["weight"]
-        left = np.append(rates.weight / self.network.weight, 1.0)
-        weight = system.weight * (left[:-1] if edge is None else left[edge])
-        arcs, kept = system.network, weight > 0
-        arcs = Network(arcs.labels, arcs.source[kept], arcs.target[kept], weight[kept])
+        system, arcs = embedding.system, embedding.system.network
+        weight = self._arc_weights(embedding, rates.weight)
+        during = [self._arc_weights(embedding, period.weight) for period in rates.periods]
+        most = reduce(np.maximum, during, weight)
+        kept = most > 0
+        arcs = Network(arcs.labels, arcs.source[kept], arcs.target[kept], most[kept])
         states = system.states.among(np.ones(arcs.node_count, bool), arcs)
-        return LinearSystem(arcs.weight, system.beta, system.delta, states)
+        periods = tuple(
+            period._replace(weight=each[kept])
+            for period, each in zip(rates.periods, during, strict=True)
+        )
+        return LinearSystem(weight[kept], system.beta, system.delta, states, periods=periods)
+
+    def _arc_weights(self, embedding: Embedding, weight: Floats) -> Floats:
+        """The weights of the embedding's arcs when the edges have these."""
+        left, edge = weight / self.network.weight, embedding.origin["weight"]
+        return embedding.system.weight * (left if edge is None else np.append(left, 1.0)[edge])
+
+    def obstacle(self, lever: Ints) -> str | None:
+        """Why the embedding does not hold under some cuts, or None if it holds under all.
+
+        Edges that have one number in `lever` share a cut, and those with −1 are never cut.
+        """
+        return None
 
     @abstractmethod
     def first_cases(self, initial: Floats | None) -> Floats:
@@ -136,6 +161,6 @@ class Outbreak:
         return f"'{name if name and isinstance(name, str) else self.network.labels[node]}'"
 
     def simulate(self, **options: Any) -> "Simulation":
-        """The exact process, with the options of `simulate_runs` but for `initial`."""
-        options.pop("initial", None)
+        """The exact process, with the options of `simulate_runs` but for the first cases."""
+        options = {k: v for k, v in options.items() if k not in FirstCases.model_fields}
         return self.epidemic.simulate(self, **options)

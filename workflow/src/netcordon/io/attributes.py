@@ -1,7 +1,7 @@
 """Reading node and edge tables: the rates, bounds and costs that differ by node or edge."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -25,6 +25,7 @@ from netcordon.io.headings import (
     name_column,
     names_setting,
     no_columns,
+    only_numbers,
     place_columns,
     setting_columns,
 )
@@ -52,18 +53,22 @@ def read_node_table(
     population_column: str | None = None,
     needs_population: bool = False,
     needs_importance: bool = False,
+    counts: Mapping[str, tuple[str | None, str]] | None = None,
     known_nodes: Iterable[Hashable] | None = None,
 ) -> pd.DataFrame:
     """`node`, the known columns of numbers, and `name` and `labels` as text. Gaps are missing.
 
     `known_nodes`, the network's labels, show which column holds the ids, and how they are spelt.
+    `counts` asks for further numbers of zero or more: for each name, the user's column, or None for
+    the table's only column of numbers, and the flag that chooses it.
 
     The index gives each row's line. `attrs["understood"]` holds lines to show to the user.
     A column that describes the places and is not asked for may hold anything: if it cannot be
     used it is left out with a warning.
     """
     known = None if known_nodes is None else as_texts(label_index(known_nodes).to_series())
-    asked = [*labels, *filter(None, (node_column, population_column))]
+    counted_in = [column for column, _ in (counts or {}).values()]
+    asked = [*labels, *filter(None, (node_column, population_column, *counted_in))]
     open_table = _opener(source, "node")
 
     def read(options: ReadOptions) -> pd.DataFrame:
@@ -76,6 +81,7 @@ def read_node_table(
             population_column,
             needs_population,
             needs_importance,
+            counts or {},
             known,
         )
 
@@ -90,6 +96,7 @@ def _nodes(
     population_column: str | None,
     needs_population: bool,
     needs_importance: bool,
+    counts: Mapping[str, tuple[str | None, str]],
     known: pd.Series | None,
 ) -> pd.DataFrame:
     texts = {label: label_column(table, label, reading) for label in labels if label != "node"}
@@ -97,11 +104,14 @@ def _nodes(
     places = place_columns(table)
     if population_column:
         places["population"] = table.find(population_column, "--population-column", reading)
+    places |= {name: table.find(c, flag, reading) for name, (c, flag) in counts.items() if c}
     settings = setting_columns(
         table, RATE_COLUMN, reading, {*ids, *texts.values(), *places.values()}
     )
     ids = ids or [id_column(table, settings, places, known, reading)]
     places = {name: column for name, column in places.items() if column not in ids}
+    for name in counts.keys() - places.keys():
+        places[name] = only_numbers(table, {*ids, *places.values()}, counts[name][1], reading)
     if needs_population and "name" not in places:
         places |= name_column(table, ids)
     if needs_population and "population" not in places:
@@ -114,13 +124,14 @@ def _nodes(
     nodes = _tidy(table, {"node": key}, settings, reading)
     if known is not None:
         nodes["node"] = respelt(nodes["node"], known, reading)
-    needed = {*labels, *["population"] * bool(needs_population or population_column)}
+    needed = {*labels, *counts, *["population"] * bool(needs_population or population_column)}
     needed |= {"importance"} if needs_importance else set()
+    ranges = PLACE_RANGES | dict.fromkeys(counts, PLACE_RANGES["population"])
     for name, column in (places | texts).items():
         try:
-            if name in PLACE_RANGES:
-                peers = [*settings.values(), *(places[n] for n in PLACE_RANGES if n in places)]
-                nodes[name] = _place_numbers(table, column, peers, PLACE_RANGES[name], reading)
+            if name in ranges:
+                peers = [*settings.values(), *(places[n] for n in ranges if n in places)]
+                nodes[name] = _place_numbers(table, column, peers, ranges[name], reading)
             elif name not in nodes:
                 found, (positions,) = read_labels(table, [column], reading)
                 nodes[name] = as_texts(pd.Series(found)).replace("", None).reindex(positions).array

@@ -123,6 +123,15 @@ def guess_population_column(table: Table, taken: set[int], reading: Reading) -> 
     )
 
 
+def only_numbers(table: Table, taken: set[int], flag: str, reading: Reading) -> int:
+    """The one column of numbers apart from those `taken`. `flag` chooses among several."""
+    free = [column for column in range(table.width) if column not in taken]
+    found = [column for column in free if holds_numbers(table, column)] or free
+    if len(found) != 1:
+        raise reading.error(f"needs one column of counts, or {flag}. It has {table.names()}.")
+    return found[0]
+
+
 def label_column(table: Table, label: str, reading: Reading) -> int:
     """The column that --decide-by names."""
     try:

@@ -39,6 +39,12 @@ class Columns:
             return None
         return self.table[name].set_axis(self.positions).reindex(range(self.count))
 
+    def numbers(self, name: str) -> Floats:
+        """A column that the table must have, with NaN where it has no row or no value."""
+        if (cells := self.labels(name)) is None:
+            raise InputError(f"{self.origin or 'The node table'} has no '{name}' column.")
+        return cells.to_numpy(float, na_value=np.nan)
+
     def reject(self, wrong: Mask, cause: Callable[[int], str]) -> None:
         """Raise for the first node or edge that is `wrong`, with its row if the table has one."""
         if not wrong.any():

@@ -22,7 +22,12 @@ from netcordon.spec import ProblemSpec
 
 # Files that a scenario may name before they exist.
 MADE_BY_RULES = ("results/us-counties/data/flows.csv", "results/us-counties/data/counties.csv")
-_FILE_KEYS = {"file": "network", "nodes": "model", "edges": "model"}  # each with its section
+_FILE_KEYS = {
+    "file": "network",
+    "nodes": "model",
+    "edges": "model",
+    "initial_table": "model",
+}  # each with its section
 _SECTIONS: dict[str, type[Section]] = {"network": NetworkSection, "model": ModelSection}
 
 

@@ -9,7 +9,9 @@ from netcordon.epidemics.runs import default_horizon
 from netcordon.epidemics.validation import Validation, ValidationError, validate
 from netcordon.io.files import PathLike, read_csv, read_json
 from netcordon.pipeline.scenario import Settings
+from netcordon.problem.first_cases import first_cases
 from netcordon.problem.problem import Problem
+from netcordon.spec import FirstCases
 
 
 def validate_cases(
@@ -26,7 +28,7 @@ def validate_cases(
     rates = Rates(weight, beta, delta)
     _check_claim(problem, rates, summary, headline)
 
-    initial = problem.network.counts(options["initial"]) if options.get("initial") else None
+    initial = first_cases(problem.network, FirstCases.among(options), None)
     options = options | {"t_max": options.get("t_max") or summary.get("horizon")}
     free, saturated = problem.outbreak(None, initial), problem.controls.saturated
     runs = options.pop("uncontrolled_runs", options.get("runs"))

@@ -23,7 +23,7 @@ _COST_KEYS = ("min_traffic", "traffic_cost", "p", "cost_unit")
 
 def make_problem(network: Network, settings: Settings, **tables: pd.DataFrame) -> Problem:
     """The problem that a scenario's `model` settings and tables pose on a network."""
-    return build_problem(network, **tables, **_options(network, ModelSection.of(settings), tables))
+    return build_problem(network, **_options(network, ModelSection.of(settings), tables) | tables)
 
 
 def write_problem(results: PathLike, settings: Settings) -> Problem:
@@ -51,7 +51,8 @@ def load_problem(results: PathLike, **changes: Any) -> Problem:
     directory = Path(results, "problem")
     options = read_json(directory / "summary.json")["model"] | changes
     text = ("name", options.get("decide_by", "name"))
-    tables = {name: read_csv(directory / f"{name}.csv", text) for name in _NO_ROWS}
+    names = [*_NO_ROWS, *options.keys() & {"initial_table"}]
+    tables = {name: read_csv(directory / f"{name}.csv", text) for name in names}
     given = {name: table.mask(table == "") for name, table in tables.items() if len(table)}
     return make_problem(load_network(results), options, **given)
 
@@ -83,7 +84,7 @@ def _options(network: Network, model: ModelSection, tables: dict[str, pd.DataFra
     options = model.problem_options()
     if model.saturation_cost is None:
         return options | {"cost_unit": model.cost_unit}
-    full_cost = build_problem(network, **tables, **options).traffic.full_cost.sum()
+    full_cost = build_problem(network, **options | tables).traffic.full_cost.sum()
     if full_cost == 0:
         raise InputError("model.saturation_cost cannot be met, as no edge's traffic can be cut.")
     return options | {"cost_unit": float(model.saturation_cost / full_cost)}

@@ -181,10 +181,12 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
         ({"cost_unit"}, {"saturation_cost"}),
         ({"beta"}, {"r0"}),
         ({"delta"}, {"infectious_period"}),
+        ({"initial"}, {"initial_table", "initial_column"}),
     ]
 
     nodes: File | None = None
     edges: File | None = None
+    initial_table: File | None = None
     table_options: Reading | None = None
     saturation_cost: Positive | None = None
 
@@ -200,7 +202,8 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
 
 
 class SimulationSection(Section, spec.SimulationSpec):
-    without = {"threads"}  # the rule's
+    # The threads are the rule's, and a table of first cases is the model's.
+    without = {"threads", "initial_table", "initial_column"}
 
     runs: Annotated[spec.Count, Field(ge=2)] = 10_000
 
@@ -250,7 +253,8 @@ class Scenario(Solving):
                 "is true, but the heuristics cut each edge by itself, with no cap, for the decay "
                 "rate of the contact model. Set it to false.",
             )
-        if self.model.model == "people" and not (self.model.initial or self.simulation.initial):
+        starts = self.model.initial or self.model.initial_table or self.simulation.initial
+        if self.model.model == "people" and not starts:
             raise fault("simulation.initial", "is missing: say where the outbreak starts.")
         return self
 

@@ -23,7 +23,8 @@ from netcordon.spec import ReadOptions, as_keywords
 
 logger = logging.getLogger("netcordon")
 
-_KEYS = {"nodes": ["node"], "edges": ["source", "target"]}  # what a row of each table is about
+# What a row of each table is about.
+_KEYS = {"nodes": ["node"], "edges": ["source", "target"], "initial_table": ["node"]}
 
 
 def write_file_network(settings: Settings, directory: PathLike) -> None:
@@ -48,7 +49,7 @@ def write_file_network(settings: Settings, directory: PathLike) -> None:
 def read_model_tables(
     results: PathLike, network: Network, model: ModelSection
 ) -> dict[str, pd.DataFrame]:
-    """The `nodes` and `edges` tables that the model names, with the air traffic's countries."""
+    """The tables that the model names, with the air traffic's countries."""
     summary, options = network_summary(results), model.settings()
     by_country = model.decide_by == "country" and "file" not in summary["settings"]
     if by_country:

@@ -16,6 +16,7 @@ from netcordon.network.columns import Columns
 from netcordon.network.graph import Network
 from netcordon.problem.columns import check_defaults, edge_columns, node_columns
 from netcordon.problem.controls import Control, Controls
+from netcordon.problem.first_cases import first_cases
 from netcordon.problem.groups import GROUPINGS, group_edges
 from netcordon.problem.levers import Lever
 from netcordon.problem.objectives import objective_class
@@ -57,6 +58,10 @@ def build_problem(
     if spec.self_loops == "drop" and edges is not None and {"source", "target"} <= set(edges):
         edges = edges[edges["source"] != edges["target"]]
     by_edge = edge_columns(network, edges, spec.defaults)
+    initial = first_cases(network, spec, places.get("name"), spec.extra_nodes)
+    if initial is not None:  # objectives take the first cases in one form
+        counts = pd.Series(initial, network.labels)[initial > 0]
+        spec = spec.model_copy(update={"initial": counts, "initial_table": None, "reported": None})
     objective = objective_class(spec.objective or "decay-rate").build(epidemic, spec, places)
 
     # Overflow is looked for afterwards, to name the node or edge.
@@ -72,7 +77,9 @@ def build_problem(
         vaccines = _vaccines(by_node, beta) if own_beta else None
         antidotes = _antidotes(by_node, delta)
         if spec.r0 is not None:
-            factor = spec.r0 / _positive_r0(epidemic.embedding(beta, delta).system)
+            factor = spec.r0 / _positive_r0(
+                epidemic.without_immunity().embedding(beta, delta).system
+            )
             beta = factor * beta
             if vaccines is not None:
                 vaccines = replace(vaccines, base=beta, limit=factor * vaccines.limit)
@@ -124,6 +131,8 @@ def _with_decisions(problem: Problem, decide_by: str, columns: Columns) -> Probl
         column = None if decide_by in GROUPINGS else _labels(columns, decide_by)
         lever, group, grouping = group_edges(problem.network, traffic.lever, decide_by, column)
         traffic = Control(lever, "weight", group)
+    if (grouped := problem.with_traffic(traffic, grouping)).obstacle:
+        return grouped  # the embedding cannot say what such levers bear on
     arcs = problem.embedding.system.network
     useful = np.ones(arcs.edge_count, bool) if problem.objective.smooth else arcs.on_cycle
     useful = traffic.through(problem.embedding.origin["weight"]).by_lever(useful) > 0

@@ -1,21 +1,26 @@
 """The one path from a user's files and options to a Problem."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from netcordon.arrays import Floats
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
 from netcordon.io.report import ReadReport
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
+from netcordon.problem.first_cases import first_cases, read_first_cases
 from netcordon.problem.problem import Problem
-from netcordon.spec import BUILT_IN_GROUPS, ProblemSpec, ReadOptions, TableOptions, flag
+from netcordon.spec import BUILT_IN_GROUPS, FirstCases, ProblemSpec, ReadOptions, TableOptions, flag
 
 _RATES = {"beta": "r0", "delta": "infectious_period"}  # each, and what may stand in for it
+
+# The options that bear on how a table of first cases is read.
+FIRST_CASES_READING = ("encoding", "decimal", "extra_nodes", "node_column")
 
 # Receives the lines that say what was understood of one input, and the doubts among them.
 Listener = Callable[[list[str], list[str]], None]
@@ -39,7 +44,7 @@ class Inputs:
                 f"Give --{rate} or {flag(_RATES[rate])}, or a node table (--nodes) with a {rate} "
                 "column."
             )
-        return build_problem(self.network, **self.tables, **dict(spec))
+        return build_problem(self.network, **dict(spec) | self.tables)
 
     def _lacking(self, spec: ProblemSpec) -> list[str]:
         given = {*spec.changed(), *spec.defaults, *self.tables.get("nodes", ())}
@@ -60,9 +65,11 @@ def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> 
 def read_tables(
     network: Network, options: Mapping[str, Any], reading: ReadOptions, listener: Listener
 ) -> dict[str, pd.DataFrame]:
-    """The `nodes` and `edges` tables that `options` name, as keywords of `build_problem`."""
+    """The tables that `options` name, as keywords of `build_problem`."""
     given, tables = TableOptions.among(options), {}
     decide_by = options.get("decide_by") or "edge"
+    immune = ProblemSpec.of({"model": "people", "immune": options.get("immune")})
+    column = immune.immune if immune.immune_share is None else None
     if given.nodes is not None:
         tables["nodes"] = read_node_table(
             given.nodes,
@@ -72,10 +79,26 @@ def read_tables(
             population_column=given.population_column,
             needs_population=options.get("model") == "people",
             needs_importance=options.get("objective") == "cases",
+            counts={"immune": (column, "--immune")} if column else {},
             known_nodes=network.labels,
         )
     if given.edges is not None:
         tables["edges"] = read_edge_table(given.edges, reading)
+    if options.get("objective") and options.get("initial_table") is not None:
+        tables["initial_table"] = read_first_cases(network, options, reading)
     for table in tables.values():
         listener(table.attrs["understood"], table.attrs["warnings"])
     return tables
+
+
+def given_first_cases(
+    network: Network, options: Mapping[str, Any], names: Iterable[object] | None, listener: Listener
+) -> Floats | None:
+    """The infectious by node that a simulation's options ask for, if they ask."""
+    asked = FirstCases.among(options)
+    if asked.initial_table is not None:
+        reading = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
+        table = read_first_cases(network, options, reading)
+        listener(table.attrs["understood"], table.attrs["warnings"])
+        asked = asked.model_copy(update={"initial_table": table})
+    return first_cases(network, asked, names, bool(options.get("extra_nodes")))

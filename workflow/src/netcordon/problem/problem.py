@@ -11,6 +11,7 @@ import pandas as pd
 from netcordon.arrays import Floats
 from netcordon.epidemics.epidemic import Epidemic, Outbreak
 from netcordon.epidemics.linear import Embedding, LinearSystem, Rates
+from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.problem.controls import Control, Controls, Plan
 from netcordon.problem.groups import Grouping
@@ -48,9 +49,18 @@ class Problem:
     def embedding(self) -> Embedding:
         return self.epidemic.embedding(self.idle.beta, self.idle.delta)
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why there is no `system` to solve, if so. Plans can be scored all the same."""
+        traffic = self.controls["traffic"]
+        lever = np.where(traffic.lever.span > 0, np.arange(traffic.count, dtype=np.int32), -1)
+        return self.epidemic.obstacle(traffic.by_entry(lever, -1))
+
     @cached_property
     def system(self) -> System:
         """The same controls on the epidemic's linear system. It takes the same plans."""
+        if obstacle := self.obstacle:
+            raise InputError(obstacle)
         embedding = self.embedding
         controls = {k: v.through(embedding.origin[v.acts_on]) for k, v in self.controls.items()}
         return System(embedding.system, Controls(controls), self.objective)
@@ -62,9 +72,13 @@ class Problem:
     def rates(self, plan: Plan) -> Rates:
         return self.controls.apply(plan, self.idle)
 
+    def linear(self, plan: Plan) -> LinearSystem:
+        """The linear system under a plan, even where the problem cannot be solved."""
+        return self.epidemic.linear(self.rates(plan)) if self.obstacle else self.system.under(plan)
+
     def value(self, plan: Plan) -> float:
         """The objective's value under a plan, which may have been made for another epidemic."""
-        return self.objective.measure(self.system.under(plan))
+        return self.objective.measure(self.linear(plan))
 
     def outbreak(self, plan: Plan | None = None, initial: Floats | None = None) -> Outbreak:
         """The outbreak under a plan, from these counts by node or else from the objective's."""

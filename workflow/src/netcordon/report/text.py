@@ -207,7 +207,7 @@ def range_lines(problem: Problem) -> list[str]:
     controls, objective = problem.controls, problem.objective
 
     def state(plan: Plan) -> list[str]:
-        rates = problem.system.under(plan)
+        rates = problem.linear(plan)
         said = [(outlook if problem.network.on_cycle.any() else no_cycle)(rates.decay_rate)]
         said.append(f"R₀ = {shown(rates.r0, 6)}")
         if objective.smooth:

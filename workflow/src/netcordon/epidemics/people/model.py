@@ -1,15 +1,16 @@
 """People who live in places and travel between them. docs/people.md defines the model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from netcordon.arrays import Floats, Mask
+from netcordon.arrays import Floats, Ints, Mask
 from netcordon.epidemics.epidemic import Epidemic, Outbreak
 from netcordon.epidemics.linear import Embedding, LinearSystem, Rates, States
+from netcordon.epidemics.people.meetings import Meetings
 from netcordon.errors import InputError
 from netcordon.io.results import PlanFolder
 from netcordon.network.columns import Columns
@@ -39,6 +40,16 @@ class People(Epidemic):
 
     away: float = AWAY
     latent_period: float | None = None
+    household: float = 0.0
+    mixing: str = "density"
+    immune: Floats | None = None  # by place, at the start
+
+    @property
+    def susceptible(self) -> Floats:
+        return self.population if self.immune is None else self.population - self.immune
+
+    def without_immunity(self) -> Self:
+        return replace(self, immune=None)
 
     @classmethod
     def build(cls, network: Network, spec: ProblemSpec, columns: Columns) -> Self:
@@ -54,7 +65,9 @@ class People(Epidemic):
         columns.reject(
             people <= 0, lambda i: f"its population is {people[i]:g}; it must be above zero."
         )
-        return cls(presence(network, people, away), people, away, spec.latent_period)
+        network = presence(network, people, away)
+        immune = _immune(spec, columns, people)
+        return cls(network, people, away, spec.latent_period, spec.household, spec.mixing, immune)
 
     @classmethod
     def stored(cls, folder: PlanFolder, spec: ProblemSpec) -> Self:
@@ -65,29 +78,44 @@ class People(Epidemic):
                 "controlled_weight above its weight, but no more can be in contact than are there."
             )
         population = network.by_node(folder.by_node("population"), "population")
-        return cls(network, population, spec.away or AWAY, spec.latent_period)
+        immune = folder.by_node("immune") if "immune" in folder.nodes else None
+        if immune is not None and (over := immune > population).any():
+            place = int(over.argmax())
+            raise InputError(
+                f"{folder.path / 'nodes.csv'}, {network.node_name(place)}: "
+                + _too_many_immune(immune[place], population[place])
+            )
+        stages = spec.away or AWAY, spec.latent_period
+        return cls(network, population, *stages, spec.household, spec.mixing, immune)
 
     def embedding(self, beta: Floats, delta: Floats) -> Embedding:
         """The infectious, the latent if there is such a stage, and the places, which take no time.
 
-        A place's state is the infectious share of those who are in it.
+        A place's state is the infectious share of those who are in it. With frequency mixing, a
+        cut that everyone in the place shares leaves that as it is, so its arcs have no lever.
         """
         network, stages = self.network, 2 if self.latent_period else 1
         count, home, place = network.node_count, network.source, network.target
         first_place, first_infected = stages * count, (stages - 1) * count
         stage, node = np.divmod(np.arange(first_place + count), count)
         outflow = np.where(stage == 0, delta[node], 1.0)
-        share = network.weight / (self.population[home] * network.sum_in(network.weight)[place])
-        arcs = [(home, first_place + place, share, np.arange(network.edge_count))]
+        nodes, edges = np.arange(count), np.arange(network.edge_count)
+        no_lever = np.full(count, network.edge_count)
+        open_to = np.where(beta > 0, self.susceptible / self.population, 0.0)
+        lever = edges if self.mixing == "density" else no_lever[home]
+        arcs = [
+            (nodes, first_infected + nodes, self.household * open_to, no_lever),
+            (home, first_place + place, self._visits(network.weight), lever),
+        ]
         if self.latent_period:
-            nodes, onset = np.arange(count), np.full(count, 1 / self.latent_period)
-            outflow[stage == 1] = onset
-            arcs.append((count + nodes, nodes, onset, np.full(count, network.edge_count)))
-        back = np.argsort(place, kind="stable")
-        back = back[beta[home[back]] > 0]
-        ends = first_place + place[back], first_infected + home[back]
-        arcs.append((*ends, network.weight[back], back))
+            outflow[stage == 1] = onset = np.full(count, 1 / self.latent_period)
+            arcs.append((count + nodes, nodes, onset, no_lever))
+        met = (1 - self.household) * open_to[home] * network.weight
+        arcs.append((first_place + place, first_infected + home, met, edges))
         source, target, weight, edge = map(np.concatenate, zip(*arcs, strict=True))
+        order = np.argsort(source, kind="stable")
+        order = order[weight[order] > 0]
+        source, target, weight, edge = source[order], target[order], weight[order], edge[order]
         graph = Network(
             network.labels.take(node), source.astype(np.int32), target.astype(np.int32), weight
         )
@@ -102,33 +130,83 @@ class People(Epidemic):
             },
         )
 
+    def _arc_weights(self, embedding: Embedding, weight: Floats) -> Floats:
+        weights, states = super()._arc_weights(embedding, weight), embedding.system.states
+        if self.mixing == "frequency":  # the arcs into places are in the order of the edges
+            weights[~states.timed[states.network.target]] = self._visits(weight)
+        return weights
+
+    def _visits(self, weight: Floats) -> Floats:
+        """By edge j → k, w_jk / (N_j m_k): what one infectious resident adds to a place's share."""
+        return weight / (self.population[self.network.source] * self.crowd(weight))
+
+    def crowd(self, weight: Floats) -> Floats:
+        """By edge, the m_k of its place; 1 where nobody is left there to divide by it."""
+        network = self.network
+        people = network.sum_in(weight if self.mixing == "frequency" else network.weight)
+        return network.at_target(np.where(people > 0, people, 1.0))
+
+    def obstacle(self, lever: Ints) -> str | None:
+        network = self.network
+        if self.mixing == "density":
+            return None
+        any_one = np.zeros(network.node_count, lever.dtype)
+        any_one[network.target] = lever
+        if not (differs := lever != network.at_target(any_one)).any():
+            return None
+        return (
+            "--mixing frequency can be solved only when everyone in a place shares one cut, and "
+            f"those in {network.node_name(network.target[differs.argmax()])} do not. Give "
+            "--decide-by target, without --self-loops fixed and without a min_traffic of 1 for "
+            "only some of the edges into a place."
+        )
+
     def first_cases(self, initial: Floats | None) -> Floats:
         if initial is None:
-            raise InputError("Say where the outbreak starts: give --initial NODE=COUNT.")
-        if (over := initial > self.population).any():
-            place = int(over.argmax())
             raise InputError(
-                f"--initial gives {self.network.node_name(place)} {initial[place]:,.15g} "
-                f"infectious people, but its population is {self.population[place]:,.15g}."
+                "Say where the outbreak starts: give --initial NODE=COUNT, or --initial-table."
             )
-        return initial
+        if (over := initial > self.susceptible * (1 + 1e-12)).any():
+            place = int(over.argmax())
+            immune = self.population[place] - self.susceptible[place]
+            raise InputError(
+                f"The first cases give {self.network.node_name(place)} {initial[place]:,.15g} "
+                f"infectious people, but its population is {self.population[place]:,.15g}"
+                + (f", of whom {immune:,.12g} are immune." if immune else ".")
+            )
+        return np.minimum(initial, self.susceptible)
+
+    def meetings(self, weight: Floats, beta: Floats) -> Meetings:
+        """Where infections happen under these weights and β."""
+        network, homes = self.network, np.arange(self.network.node_count)
+        home, place = network.source, network.target
+        exposure = (1 - self.household) * beta[home] * weight / self.crowd(weight)
+        parts = [(home, place, exposure, weight / self.population[home])]
+        if self.household:
+            parts.append((homes, len(homes) + homes, self.household * beta, np.ones(len(homes))))
+        return Meetings(*map(np.concatenate, zip(*parts, strict=True)))
 
     def simulate(self, outbreak: Outbreak, **options: Any) -> "Simulation":
         from netcordon.epidemics.people.sir import simulate_people
 
         rates = outbreak.rates
-        options |= {"population": self.population, "latent_period": self.latent_period}
         return simulate_people(
-            self.network, rates.weight, rates.beta, rates.delta, initial=outbreak.counts, **options
+            self.network,
+            self.meetings(rates.weight, rates.beta),
+            rates.delta,
+            population=self.population,
+            susceptible=self.susceptible,
+            initial=outbreak.counts,
+            latent_period=self.latent_period,
+            **options,
         )
 
     def bounds(self, outbreak: Outbreak, times: Floats) -> dict[str, Floats]:
         from netcordon.epidemics.bounds import linear_course
-        from netcordon.epidemics.people.sir import contact_shares
 
-        network, rates = self.network, outbreak.rates
-        exposure, present = contact_shares(network, rates.weight, rates.beta, self.population)
-        spreading = [network.matrix(exposure).T, network.matrix(present)]
+        rates = outbreak.rates
+        meetings = self.meetings(rates.weight, rates.beta)
+        spreading = meetings.factors(self.susceptible / self.population)
         course = linear_course(spreading, rates.delta, self.latent_period, outbreak.counts, times)
         return dict(zip(("linear_bound", "linear_cases"), course, strict=True))
 
@@ -151,10 +229,18 @@ class People(Epidemic):
 
     def summary(self, weight: Floats) -> dict[str, Any]:
         withdrawn = {name: float(each.sum()) for name, each in self._withdrawn(weight).items()}
-        return {"away": self.away, "latent_period": self.latent_period} | withdrawn
+        return {
+            "away": self.away,
+            "latent_period": self.latent_period,
+            "household": self.household,
+            "mixing": self.mixing,
+            "immune": 0.0 if self.immune is None else float(self.immune.sum()),
+            **withdrawn,
+        }
 
     def node_columns(self, idle: Rates) -> dict[str, Floats]:
-        return {"uncontrolled_beta": idle.beta, "uncontrolled_delta": idle.delta}
+        immune = {} if self.immune is None else {"immune": self.immune}
+        return {"uncontrolled_beta": idle.beta, "uncontrolled_delta": idle.delta} | immune
 
     @classmethod
     def plan_facts(cls, summary: Summary) -> Facts:
@@ -166,10 +252,30 @@ class People(Epidemic):
 
     @classmethod
     def assumptions(cls, summary: Summary) -> str:
-        return (
-            f"travellers are away {percent(summary['away'])} of the time, on trips that are short "
-            "beside the infectious period; people mix evenly within a place; whoever is withdrawn "
-            "makes no other contacts"
+        household, immune = summary.get("household"), summary.get("immune")
+        mixing = {
+            "density": "contacts thin out as a place empties, so a cut counts squared: keeping 22% "
+            "of everyone at home takes an R₀ of 2.5 to 1.5"
+            + " if none of the spread is in households"
+            * bool(household),
+            "frequency": "those who still go out make as many contacts as before, so a cut counts "
+            "once",
+        }
+        return "; ".join(
+            [
+                f"{mixing[summary.get('mixing', 'density')]} (--mixing)",
+                f"{percent(household) if household else 'none'} of the spread is in households, "
+                "where no cut reaches (--household)",
+                f"{immune:,.0f} people are immune at the start, which every R₀ here allows for "
+                "(--immune)"
+                if immune
+                else "nobody is immune at the start (--immune)",
+                f"travellers are away {percent(summary['away'])} of the time (--away), on trips "
+                "that are short beside the infectious period",
+                "people mix evenly within a place",
+                "whoever is withdrawn makes no other contacts"
+                + " outside the household" * bool(household),
+            ]
         )
 
     @property
@@ -180,6 +286,20 @@ class People(Epidemic):
         """By edge: the travellers who are stopped, and the residents kept out of contact."""
         cut, home = self.network.weight - weight, self._at_home
         return {"commuters_stopped": cut * ~home / self.away, "residents_kept_home": cut * home}
+
+
+def _immune(spec: ProblemSpec, columns: Columns, population: Floats) -> Floats | None:
+    if spec.immune is None:
+        return None
+    if (share := spec.immune_share) is not None:
+        return share * population
+    immune = np.nan_to_num(columns.numbers("immune"))
+    columns.reject(immune > population, lambda i: _too_many_immune(immune[i], population[i]))
+    return immune
+
+
+def _too_many_immune(immune: float, population: float) -> str:
+    return f"{immune:,.15g} people are immune, but its population is {population:,.15g}."
 
 
 def presence(flows: Network, population: Floats, away: float) -> Network:

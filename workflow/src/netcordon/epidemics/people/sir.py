@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from netcordon.arrays import Floats
+from netcordon.epidemics.people.meetings import Meetings
 from netcordon.epidemics.runs import check_total_rate, simulate_runs
 from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError
@@ -14,21 +15,16 @@ from netcordon.spec import SimulationSpec
 
 def simulate_people(
     presence: Network,
-    weight: Floats,
-    beta: Floats,
+    meetings: Meetings,
     delta: Floats,
     *,
     population: Floats,
+    susceptible: Floats,
     initial: Floats,
     latent_period: float | None = None,
     **options: Any,
 ) -> Simulation:
     """Simulate outbreaks from `initial` infectious residents of each place.
-
-    The edge from i to k of `presence` has the n_ik residents of i who are in k, and `weight` the
-    w_ik of them who are in contact with others. With m_k = Σ_i n_ik, residents of i are infected at
-
-        β_i (S_i / N_i) Σ_k (w_ik / m_k) Σ_j w_jk I_j / N_j.
 
     They are latent for an exponential time of mean `latent_period`, recover at rate δ_i, and stay
     immune. `options` are those of `simulate_runs`, whose `max_events` also counts the contacts that
@@ -36,25 +32,25 @@ def simulate_people(
     """
     cap = min(SimulationSpec.among(options).max_events, np.iinfo(np.int64).max)
     residents = np.floor(population)
-    _check_initial(presence, initial, residents)
-    home, place, places = presence.source, presence.target, presence.node_count
+    open_to = np.minimum(np.round(susceptible), residents)
+    _check_initial(presence, initial, open_to)
+    (home, place, exposure, present), places = meetings, presence.node_count
     onset_rate = 1 / latent_period if latent_period else 0.0
     with np.errstate(over="ignore", invalid="ignore"):
-        exposure, present = contact_shares(presence, weight, beta, population)
-        contacts = present * presence.sum_in(exposure)[place]
-        contact_rate = presence.sum_out(contacts)
+        contacts = present * np.bincount(place, exposure)[place]
+        contact_rate = np.bincount(home, contacts, places)
         check_total_rate(np.sum(population * (contact_rate + delta + onset_rate)))
 
     from netcordon.epidemics.people.engine import Process, choices, engine  # numba is slow to load
 
     process = Process(
         visited=choices(home, place, contacts, places),
-        met=choices(place, home, exposure, places),
+        met=choices(place, home, exposure, meetings.venue_count),
         contact_rate=contact_rate,
         delta=np.array(delta, np.float64),  # one layout in memory, so one compiled version
         onset_rate=onset_rate,
         population=np.array(population, np.float64),
-        susceptible=(residents - initial).astype(np.int64),
+        susceptible=(open_to - initial).astype(np.int64),
         infectious=initial.astype(np.int64),
         max_events=cap,
     )
