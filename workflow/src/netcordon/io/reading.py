@@ -18,11 +18,15 @@ _LONGEST_LIST = 12
 
 @dataclass
 class Reading:
-    """The state of reading one input. `sheet` is what `--sheet` names, until that is found."""
+    """The state of reading one input. `sheet` is what `--sheet` names, until that is found.
+
+    `aside` is added to every error, as it may be the cause of any.
+    """
 
     options: ReadOptions
     report: ReadReport
     sheet: str | None = None
+    aside: str = ""
     guessed_encoding: bool = False
     short_lines: list[int] = field(default_factory=list)
 
@@ -30,6 +34,7 @@ class Reading:
         """An error that names the file and the place."""
         if self.guessed_encoding and not cause.isascii() and "--encoding" not in cause:
             cause += " The file is not UTF-8; if its text looks wrong here, give --encoding."
+        cause = f"{cause} {self.aside}".rstrip()
         return InputError(printable(f"{self.report.origin}{', ' * bool(place)}{place}: {cause}"))
 
     def ask(self, cause: str, remedies: Remedies, place: str = "") -> Question:

@@ -14,12 +14,18 @@ ENORMOUS_GROWTH = 100
 
 @dataclass
 class ReadReport:
-    """Filled in while reading. `notes` say how; `warnings` are what the user should look into."""
+    """Filled in while reading. `notes` say how; `warnings` are what the user should look into.
+
+    `ends` are the names by which a filter can test the source and the target. `numbered` says that
+    the file has no labels, so that its nodes go by their places in it.
+    """
 
     origin: str
     is_file: bool = False
     format: str = ""
     columns: dict[str, str] = field(default_factory=dict)
+    ends: list[str] = field(default_factory=list)
+    numbered: bool = False
     unused_columns: list[str] = field(default_factory=list)
     direction: str = "directed"
     undirected: bool = False

@@ -100,6 +100,7 @@ def _edges_from_variables(found: dict[str, Any], first: int, reading: Reading) -
     if len(names) == 1 and names[0].is_unique:
         return edges_from_array(matrix, reading, names[0].astype("str"))
     reading.report.note(f"The nodes are numbered from {first}.")
+    reading.report.numbered = True
     return edges_from_array(matrix, reading, pd.RangeIndex(first, first + count).astype("str"))
 
 
@@ -110,6 +111,7 @@ def edges_from_array(matrix: Any, reading: Reading, labels: pd.Index | None = No
     if matrix.dtype.kind not in "biuf":
         raise reading.error(f"holds {matrix.dtype} values; weights are real numbers.")
     entries = sparse.coo_array(matrix.astype(np.float64))
+    reading.report.numbered |= labels is None
     labels = pd.RangeIndex(matrix.shape[0]) if labels is None else labels
     if (wrong := ~np.isfinite(entries.data) | (entries.data < 0)).any():
         first = int(wrong.argmax())

@@ -16,7 +16,8 @@ from netcordon.io.formats.ends import (
     warn_of_odd_nodes,
     warn_of_partial_ids,
 )
-from netcordon.io.formats.matrix import edges_from_matrix, is_bare_matrix
+from netcordon.io.formats.matrix import check_labelled_matrix, edges_from_matrix, is_bare_matrix
+from netcordon.io.formats.sums import grand_totals, warn_of_dimensions, warn_of_total_nodes
 from netcordon.io.formats.weights import describe_cell, read_weights, weight_column
 from netcordon.io.reading import Reading
 from netcordon.io.tables.filters import filter_rows
@@ -50,6 +51,8 @@ def read_matrix_or_edges(table: Table, reading: Reading) -> EdgeList:
     ):
         report.format = ", ".join(filter(None, ["matrix", report.format]))
         return edges_from_matrix(table, reading)
+    if stated is None:
+        check_labelled_matrix(table, reading)
     reading.refuse_options("a list of edges", "origin_in")
     return edges_from_table(table, reading)
 
@@ -63,22 +66,27 @@ def edges_from_table(table: Table, reading: Reading, *, declared: bool = False) 
     report.rows = len(table)
     if not declared:
         check_ends(table, found, reading)
-        warn_of_partial_ids(table, found, reading)
     free = [column for column in range(table.width) if column not in found.source + found.target]
     is_third = declared and options.weight is None and table.header is None
     column = weight_column(table, free[:1] if is_third else free, reading)
+    parts = [] if declared else warn_of_partial_ids(table, found, column, reading)
+    ends = [",".join(map(table.reference, columns)) for columns in found]
     report.unused_columns = [table.header[c] for c in free if c != column] if table.header else []
-    for role, parts in (("source", found.source), ("target", found.target)):
-        report.columns[role] = ",".join(map(table.name, parts))
+    for role, columns in (("source", found.source), ("target", found.target)):
+        report.columns[role] = ",".join(map(table.name, columns))
+    report.ends = ends
     table = table.keep(filter_rows(table, reading))
     table, source = join_columns(table, found.source, reading)
     table, target = join_columns(table, found.target, reading)
 
     weight = read_weights(table, column, reading)
     labels, positions = read_labels(table, [source, target], reading)
-    gaps = {source: positions[0] < 0, target: positions[1] < 0}
-    if (incomplete := _incomplete_rows(table, gaps, column, weight, reading)).any():
-        table, weight = table.keep(~incomplete), weight[~incomplete]
+    skipped = (
+        np.zeros(len(table), bool) if declared else grand_totals(table, positions, weight, reading)
+    )
+    gaps = {source: (positions[0] < 0) & ~skipped, target: (positions[1] < 0) & ~skipped}
+    if (skipped := skipped | _incomplete_rows(table, gaps, column, weight, reading)).any():
+        table, weight = table.keep(~skipped), weight[~skipped]
         labels, positions = read_labels(table, [source, target], reading)
     if table.from_file:
         warn_of_lookalikes(labels, reading)
@@ -87,6 +95,11 @@ def edges_from_table(table: Table, reading: Reading, *, declared: bool = False) 
         if column is None:
             warn_of_header_as_edge(table, labels, positions, reading)
     edges = EdgeList(labels, positions[0], positions[1], weight, _stated_by_row(table, free))
+    if not declared and len(table):
+        others = [] if parts else [c for c in free if c != column]
+        warn_of_dimensions(table, others, edges, reading, weighted=column is not None)
+        if column is not None:
+            warn_of_total_nodes(edges, ends, reading)
     return _as_comments_say(edges, table.comments, reading)
 
 

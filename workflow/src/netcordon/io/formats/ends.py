@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -159,10 +159,14 @@ def _ask_for_ends(table: Table, evidence: str, reading: Reading) -> Question:
 
 
 def _choices(table: Table, pairs: list[Ends], purpose: str) -> Remedies:
-    wholes = [ends for pair in pairs[:_MAX_CHOICES] if (ends := _with_other_parts(table, pair))]
+    pairs = pairs[:_MAX_CHOICES]
+    wholes = [whole for pair in pairs if (whole := _with_other_parts(table, pair)) != pair]
+    # Where each of two pairs needs the other, as states and counties do, neither is offered alone.
+    is_needed = any(wholes.count(whole) > 1 for whole in wholes)
+    wholes.sort(key=wholes.count, reverse=True)
     return {
         "If an id has several parts": [_naming(table, ends) for ends in wholes[:1]],
-        purpose: [_naming(table, ends) for ends in pairs[:_MAX_CHOICES]],
+        purpose: [] if is_needed else [_naming(table, ends) for ends in pairs],
     }
 
 
@@ -217,31 +221,57 @@ def _holds_values(table: Table, column: int) -> bool:
     )
 
 
-def _with_other_parts(table: Table, ends: Ends) -> Ends | None:
-    """The ends with a further pair of columns, such as households, that tells their nodes apart."""
-    taken = {*ends.source, *ends.target}
-    beside = [(ends.source[0] + step, ends.target[0] + step) for step in (-1, 1)]
-    sample = replace(table, cells=table.cells.iloc[:: len(table) // (10 * _SAMPLE_ROWS) + 1])
-    for i, j in parallel_columns(table.header) if table.header else beside:
-        if i < 0 or j < 0 or max(i, j) >= table.width or taken & {i, j} or _holds_values(sample, i):
+def _with_other_parts(table: Table, ends: Ends, weight: int | None = None) -> Ends:
+    """The ends with any further pairs of columns, such as households, that tell their nodes apart.
+
+    Such a pair is named as two ends are, or lies beside the ends as they lie to each other.
+    """
+    source, target = ends.source[0], ends.target[0]
+    named = [
+        (i, j) if (i < j) == (source < target) else (j, i)
+        for i, j in parallel_columns(table.header or [])
+    ]
+    stride = 2 if abs(source - target) == 1 else 1
+    beside = [(source + step * stride, target + step * stride) for step in (-1, 1, -2, 2)]
+    unused = set(range(table.width)) - {*ends.source, *ends.target, weight}
+    sample = replace(table, cells=table.cells.iloc[:: len(table) // (3 * _SAMPLE_ROWS) + 1])
+    for i, j in (pair for pair in dict.fromkeys(named + beside) if unused.issuperset(pair)):
+        is_measure = not MEASURES.isdisjoint(words(table.name(i)))
+        if is_measure or _holds_values(sample, i):
             continue
-        rows = [
-            zip(*map(sample.text, c), strict=True) for c in ([i, *ends.source], [j, *ends.target])
-        ]
-        ids = {row for row in chain(*rows) if all(row)}
-        if len(ids) > len({row[1:] for row in ids}) and _shared(sample, i, j) > _MANY_SHARED:
-            parts = sorted(zip([i, *ends.source], [j, *ends.target], strict=True))
-            return Ends([part[0] for part in parts], [part[1] for part in parts])
-    return None
-
-
-def warn_of_partial_ids(table: Table, ends: Ends, reading: Reading) -> None:
-    if whole := _with_other_parts(table, ends):
-        parts = [c for c in whole.source + whole.target if c not in ends.source + ends.target]
-        reading.report.warn(
-            f"{table.names(parts[:1])} and {table.names(parts[1:])} may be part of the ids, as one "
-            f"node has several values there. If so, give {as_flags(_naming(table, whole))}."
+        sources, targets = (
+            {row for row in zip(*(sample.text(c).tolist() for c in end), strict=True) if all(row)}
+            for end in ([i, *ends.source], [j, *ends.target])
         )
+        ids = sources | targets
+        if len(ids) == len({row[1:] for row in ids}):
+            continue
+        # Small counts share their values as well, so without names the whole ids must recur.
+        is_shared = _overlap(_labels(sample, i), _labels(sample, j)) > _MANY_SHARED
+        is_linked = _overlap(sources, targets) > (0.5 if stride == 1 else 0.9)
+        if is_linked or (is_shared and ((i, j) in named or not holds_numbers(sample, i))):
+            parts = sorted(zip([i, *ends.source], [j, *ends.target], strict=True))
+            whole = Ends([part[0] for part in parts], [part[1] for part in parts])
+            return _with_other_parts(table, whole, weight)
+    return ends
+
+
+def _overlap(one: set[Any], other: set[Any]) -> float:
+    """The share of the smaller set that is in the larger."""
+    return len(one & other) / max(min(len(one), len(other)), 1)
+
+
+def warn_of_partial_ids(
+    table: Table, ends: Ends, weight: int | None, reading: Reading
+) -> list[int]:
+    """Returns the columns that may be further parts of the ids."""
+    whole = _with_other_parts(table, ends, weight)
+    if parts := [c for c in whole.source + whole.target if c not in ends.source + ends.target]:
+        reading.report.warn(
+            f"{table.names(parts[:-1])} and {table.names(parts[-1:])} may be part of the ids, as "
+            f"one node has several values there. If so, give {as_flags(_naming(table, whole))}."
+        )
+    return parts
 
 
 def warn_of_odd_nodes(labels: pd.Index, targets: Ints, reading: Reading) -> None:

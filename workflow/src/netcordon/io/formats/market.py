@@ -55,7 +55,7 @@ def read_market(content: bytes, reading: Reading) -> EdgeList:
         target, source = np.triu_indices(count)  # the lower triangle, column by column
     else:
         target, source = np.divmod(np.arange(entries), max(count, 1))
-    reading.report.rows = entries
+    reading.report.rows, reading.report.numbered = entries, True
     labels = pd.RangeIndex(1, count + 1).astype("str")
     return oriented(EdgeList(labels, source, target, weight, is_symmetric), "", reading)
 

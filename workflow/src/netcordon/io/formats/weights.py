@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from netcordon.arrays import Floats
+from netcordon.io.advice import as_flags
 from netcordon.io.reading import Reading, quoted
 from netcordon.io.tables.names import IDENTIFIERS, NO_WEIGHTS, TIMES, WEIGHTS, plain, words
 from netcordon.io.tables.numbers import holds_numbers, holds_timestamps, read_numbers, rises
@@ -33,7 +34,9 @@ def weight_column(
         return column
     header = table.header or [""] * table.width
     parts = {column: set(words(header[column])) for column in free}
-    free = [c for c in free if not parts[c] & IDENTIFIERS and (parts[c] or not table.header or c)]
+    free = [column for column in free if parts[column] or not table.header or column]
+    codes = [column for column in free if parts[column] & IDENTIFIERS]
+    free = [column for column in free if column not in codes]
     if len(named := [column for column in free if plain(header[column]) == "weight"]) == 1:
         return named[0]
     times = [c for c in free if _is_named_as_time(table, c, parts[c])]
@@ -54,7 +57,9 @@ def weight_column(
                 f"{table.names(numeric)}, give --weight."
             )
         return None
-    if not named and not numeric:
+    if not named and not numeric and (doubtful := _unlike_codes(table, codes, reading)):
+        numeric = doubtful
+    elif not named and not numeric:
         if any(table.text(c).head(100).str.match("[^0-9]?[0-9]").all() for c in free):
             numeric = list(free)  # such as "12 seats" or "$5", which must not pass for no weights
         else:
@@ -64,10 +69,11 @@ def weight_column(
         if not table.header and holds_timestamps(table, lone):
             remedies = EACH_ROW | {"If they are weights after all": [{"weight": str(lone + 1)}]}
             raise reading.ask(f"{table.name(lone)} looks like times, not weights.", remedies)
-        if _looks_like_times(table, lone):
+        is_count = len(table) > 9 and _numbers_rows(table, lone)
+        if is_count or _looks_like_times(table, lone):
             reading.report.warn(
-                f"{table.names([lone])} was read as the weights, but looks like times. If it is, "
-                "give --unweighted."
+                f"{table.names([lone])} was read as the weights, but looks like "
+                f"{'row numbers' if is_count else 'times'}. If it is, give --unweighted."
             )
         return lone
     columns = [c for c in named or numeric if not holds_timestamps(table, c)] or named or numeric
@@ -75,6 +81,34 @@ def weight_column(
     which = "To name their column" + ", for example" * (len(columns) > _MAX_CHOICES)
     cause = f"it is not clear whether the weights are in {table.names(columns)}."
     raise reading.ask(cause, {which: choices} | EACH_ROW)
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    cells = as_texts(table.cells[column].head(100)).tolist()
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+
+
+def _unlike_codes(table: Table, columns: list[int], reading: Reading) -> list[int]:
+    """Of the columns that are named as codes, those whose numbers differ in size as weights do.
+
+    Other numbers get a warning, unless they number the rows or are all the same.
+    """
+    unlike = []
+    for column in (column for column in columns if holds_numbers(table, column)):
+        cells = as_texts(table.cells[column].head(1000))
+        if cells.nunique() == 1 or _numbers_rows(table, column):
+            continue
+        is_code = cells.str.isdecimal().all() and (
+            cells.str.len().nunique() == 1 or "id" in words(table.name(column)) or not column
+        )
+        if is_code or rises(table, column):
+            reading.report.warn(
+                f"Each row counts 1, and the numbers under {table.names([column])} are not used. "
+                f"If they are weights, give {as_flags({'weight': table.reference(column)})}."
+            )
+        else:
+            unlike.append(column)
+    return unlike
 
 
 def _is_named_as_time(table: Table, column: int, name: set[str]) -> bool:

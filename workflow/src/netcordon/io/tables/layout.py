@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 from netcordon.io.advice import Question
-from netcordon.io.reading import Reading, quoted
+from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.names import TOTALS, end_columns, plain
 from netcordon.io.tables.numbers import MISSING, looks_numeric
 from netcordon.io.tables.table import Table, as_text
@@ -19,6 +20,8 @@ SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 60
 _MAX_WIDE_TITLES = 3
 _MAX_FOOTER_ROWS = 20
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # which looks like a number
 
 
 @dataclass(frozen=True)
@@ -67,12 +70,58 @@ def find_layout(
     is_open = reading.options.skip_rows is None and reading.options.header is not False
     if is_open and not layout.is_matrix and (spaced or layout.width == 2):
         layout = _header_below_title(rows, layout, is_header) or layout
-    titles = rows[: layout.start - (layout.header is not None)]
+    top = layout.start - (layout.header is not None)
+    if layout.header and not layout.is_matrix and not spaced:
+        layout, top = _with_second_row(layout, rows, reading)
+    titles = rows[:top]
     if titles:
         what = "a title line" if len(titles) == 1 else f"{len(titles)} title lines, from"
         first = quoted(" ".join(filter(None, titles[0])))
         reading.report.note(f"Skipped {what} {first} (--skip-rows sets how many).")
     return layout
+
+
+def _continues_header(header: Row, below: list[Row]) -> bool:
+    """Whether the next row has no label of its own, and no number under a name that is clear."""
+    if len(below) < 3:
+        return False
+    pairs = list(zip_longest(header, below[0], fillvalue=""))
+    is_full = all(cell for _, cell in pairs)
+    for column, (name, cell) in enumerate(pairs):
+        cells = [other[column] for other in below[1:] if column < len(other)]
+        if column < 2 and cell and cell in cells:
+            return False
+        if cell in ("", name):
+            continue
+        is_clear = bool(name) and header.count(name) == 1 and header[column + 1 :][:1] != [""]
+        is_time = _DATE.fullmatch(cell) or (_YEAR.fullmatch(cell) and not is_clear)
+        is_label = 2 * sum(map(_is_value, cells)) <= len(cells)
+        if (looks_numeric(cell) and not is_time) or (is_label and (name or not is_full)):
+            return False
+    is_new = any(cell != name and cell.lower() not in MISSING for name, cell in pairs)
+    return is_new and pairs[0][1] in ("", pairs[0][0])
+
+
+def _with_second_row(layout: Layout, rows: list[Row], reading: Reading) -> tuple[Layout, int]:
+    """The layout with a header of two rows made into one, and the number of titles above it."""
+    header, start = layout.header or [], layout.start
+    has_twins = len(set(filter(None, header))) < filled(header)
+    if _continues_header(header, rows[start:]):
+        top, upper, lower = start - 1, header, rows[start]
+    elif has_twins and start > 1 and len(rows[start - 2]) > 2:
+        top, upper, lower = start - 2, rows[start - 2], header
+    else:
+        return layout, start - 1
+    names, above = [], ""
+    for column, (high, low) in enumerate(zip_longest(upper, lower, fillvalue="")):
+        name, above = high if upper is header else low, high or above * bool(low)
+        is_merged = not any(header[column + 1 :][:1]) and any(lower[column + 1 :][:1])
+        is_clear = name and header.count(name) == 1 and not is_merged
+        names.append(name if is_clear else f"{above} {low}".strip())
+    found = quoted_list(filter(None, names))
+    reading.aside = f"The header has two rows, which give the names {found}."
+    reading.report.note(reading.aside)
+    return Layout(names, top + 2, len(names)), top
 
 
 def _layout(
@@ -98,8 +147,15 @@ def _layout(
     first, below = rows[start], rows[start + 1 :]
     has_header = options.header
     if has_header is None:
+        is_doubled = not spaced and all(
+            _YEAR.fullmatch(c) or not _is_value(c) for c in filter(None, first)
+        )
         is_labelled_matrix = options.format == "matrix" and not all(map(looks_numeric, first))
-        has_header = is_labelled_matrix or _is_header_by_contrast(first, below)
+        has_header = (
+            is_labelled_matrix
+            or (is_doubled and _continues_header(first, below))
+            or _is_header_by_contrast(first, below)
+        )
     if has_header is None:
         raise _ask_for_header(rows[start:], numbers[start:], reading)
     if has_header:

@@ -122,9 +122,11 @@ class _Spellings:
         infinite = lower.str.fullmatch("[+-]?inf(?:inity)?").to_numpy()
         if (wrong := ~(point | comma | missing | infinite)).any():
             place, name, cell = self._first(wrong)
-            raise self.reading.ask(
-                f"{name} is {cell}, which is not a number.", self._leave_out(wrong), place
-            )
+            cause = f"{name} is {cell}, which is not a number."
+            cells = wrong[self.codes].reshape(len(self.columns), -1)
+            if self.table.header and cells[:, 0].all() and cells.sum() == len(cells) < cells.size:
+                cause += " The header may have two rows."
+            raise self.reading.ask(cause, self._leave_out(wrong), place)
         if self._decimal_mark(point & ~comma, comma & ~point) == ",":
             text = text.str.replace(".", "").str.replace(",", ".")
             self.reading.report.note("Numbers are written with a decimal comma.")
