@@ -102,7 +102,7 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
     (0.05, True)
     """
     settings, goal = ProblemSpec.among(options), SolveSpec.among(options)
-    goal.check_goal(settings.objective)
+    goal.check_goal(settings.objective, optional=settings.doses is not None)
     inputs = _read(network, options)
     problem = inputs.problem(settings)
     _warn(problem.doubts())

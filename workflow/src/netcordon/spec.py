@@ -11,6 +11,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import pairwise
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -43,18 +44,29 @@ BUILT_IN_GROUPS = ("edge", "pair", "source", "target")
 
 
 class Registered(NamedTuple):
-    """An objective's class, the options that it alone needs, and the option for its target."""
+    """An objective's class, the options that it alone needs or allows, and that for its target.
+
+    `variants` has the class to take instead when one of its options is given.
+    """
 
     location: str
     needs: tuple[str, ...] = ()
     target: str | None = None
+    allows: tuple[str, ...] = ()
+    variants: tuple[tuple[str, str], ...] = ()
 
 
 _IN = "netcordon.problem.objectives."
 OBJECTIVES = {
     "decay-rate": Registered(f"{_IN}decay_rate:DecayRate", target="decay_rate"),
     "r0": Registered(f"{_IN}reproduction:Reproduction", target="target_r0"),
-    "cases": Registered(f"{_IN}cases:Cases", needs=("initial", "horizon")),
+    "cases": Registered(
+        f"{_IN}cases:Cases",
+        needs=("initial", "horizon"),
+        target="target_cases",
+        allows=("periods", "depletion", "doses"),
+        variants=(("depletion", f"{_IN}depletion:DepletingCases"),),
+    ),
 }
 _TARGETS = {each.target: name for name, each in OBJECTIVES.items() if each.target}
 GOALS = ("budget", *_TARGETS)
@@ -166,6 +178,13 @@ def _immune(text: str) -> str:
     return text
 
 
+def _rising(times: tuple[float, ...]) -> tuple[float, ...]:
+    for before, after in pairwise(times):
+        if after <= before:
+            raise InputError(f"--periods has {after:g} after {before:g}; its times must rise.")
+    return times
+
+
 def _objective(name: str) -> str:
     if name not in OBJECTIVES:
         *others, last = map(repr, OBJECTIVES)
@@ -213,6 +232,14 @@ Caps = Annotated[
 Resources = Annotated[tuple[ResourceName, ...], _names(RESOURCES, "resource")]
 Solvers = Annotated[
     tuple[SolverName, ...], Field(min_length=1), _must_be("one or more"), _names(SOLVERS, "solver")
+]
+Stock = Annotated[_Amount, _must_be("a finite number of zero or more")]
+Times = Annotated[
+    tuple[_Amount, ...],
+    Field(min_length=2),
+    BeforeValidator(_several),
+    _must_be("two or more times of zero or more: when the first period starts, and each ends"),
+    AfterValidator(_rising),
 ]
 Rate = Annotated[Any, AfterValidator(_rate), WithJsonSchema({"type": "number", "minimum": 0})]
 Initial = Annotated[Any, AfterValidator(_initial), WithJsonSchema({"type": ["array", "object"]})]
@@ -418,13 +445,34 @@ class ProblemSpec(FirstCases):
         None, "", "what a budget optimises (default: decay-rate)"
     )
     horizon: Positive | None = _option(None, "T", "for cases: count them up to this time")
+    periods: Times | None = _option(
+        None,
+        "T",
+        "for cases: traffic cuts may differ between these times, and stop outside",
+        "words",
+    )
+    depletion: bool = _option(
+        False, "", "for people's cases: optimise with susceptibles running out"
+    )
+    doses: Stock | None = _option(
+        None, "D", "for people's cases: vaccine doses to give at the start, apart from the budget"
+    )
+    efficacy: Share = _option(1.0, "E", "chance that a dose makes a susceptible person immune")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._exclusive("beta", "r0")
         self._exclusive("delta", "infectious_period")
         given = self.changed()
-        for name in ("away", "latent_period", "household", "mixing", "immune"):
+        for name in (
+            "away",
+            "latent_period",
+            "household",
+            "mixing",
+            "immune",
+            "depletion",
+            "doses",
+        ):
             if name in given and self.model != "people":
                 raise InputError(f"{flag(name)} needs --model people.")
         needs = OBJECTIVES[self.objective].needs if self.objective else ()
@@ -435,8 +483,18 @@ class ProblemSpec(FirstCases):
         if missing := [flag(name) for name in needs if name not in given]:
             raise InputError(f"--objective {self.objective} needs {listed(missing)}.")
         for other, entry in OBJECTIVES.items():
-            if unused := [flag(n) for n in entry.needs if n in given and n not in needs]:
+            own = (*entry.needs, *entry.allows)
+            if unused := [
+                flag(n) for n in own if n in given and other != self.objective and n not in needs
+            ]:
                 raise InputError(f"{listed(unused)} can only be used with --objective {other}.")
+        if "efficacy" in given and self.doses is None:
+            raise InputError("--efficacy needs --doses.")
+        if self.periods and self.horizon and self.periods[-1] > self.horizon:
+            raise InputError(
+                f"--periods ends at {self.periods[-1]:g}, past the --horizon of {self.horizon:g}. "
+                "End the periods sooner, or give a later horizon."
+            )
         return self
 
     @property
@@ -455,6 +513,7 @@ class SolveSpec(Spec):
         None, "E", "guarantee this decay rate at least cost; 0 is just contained"
     )
     target_r0: Positive | None = _option(None, "R", "bring R₀ down to R at least cost")
+    target_cases: Positive | None = _option(None, "Z", "leave at most Z cases at least cost")
     cap: Caps = _option(
         {}, "RESOURCE=AMOUNT", "the most to spend on traffic, vaccines or antidotes", "pairs"
     )
@@ -475,13 +534,15 @@ class SolveSpec(Spec):
         asked = ((name, getattr(self, option)) for option, name in _TARGETS.items())
         return next((each for each in asked if each[1] is not None), None)
 
-    def check_goal(self, objective: str | None) -> None:
-        """Raise unless there is exactly one goal, and it suits the objective."""
+    def check_goal(self, objective: str | None, *, optional: bool = False) -> None:
+        """Raise unless there is one goal that suits the objective, or none if `optional`."""
         goals = [name for name in self.changed() if name in GOALS]
+        if optional and not goals:
+            return
         if len(goals) != 1:
             raise InputError(
-                "Give either a budget or a decay rate or an R₀ to reach: exactly one of "
-                "--budget, --decay-rate and --target-r0."
+                "Give either a budget or a decay rate, an R₀ or a count of cases to reach: exactly "
+                f"one of {listed(map(flag, GOALS))}."
             )
         if objective is not None and _TARGETS.get(goals[0], objective) != objective:
             raise InputError(

@@ -34,7 +34,7 @@ def inspect(arguments: Namespace) -> None:
 def solve(arguments: Namespace) -> None:
     session = Session(arguments)
     spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
-    goal.check_goal(spec.objective)
+    goal.check_goal(spec.objective, optional=spec.doses is not None)
     outputs = Outputs(arguments, results.PLAN_FILES)
     inputs = session.read()
     problem = session.problem(inputs, spec)
@@ -76,7 +76,7 @@ def sweep(arguments: Namespace) -> None:
             except NetcordonError as error:  # one budget must not cost the user all the others
                 failures.append((budget, error))
             else:
-                rows.append(last.brief())
+                rows.append(last.brief() | last.findings.fields)
     if not rows:
         raise failures[0][1]
 

@@ -1,6 +1,6 @@
 """Weights and rates, and the linear system on states that an epidemic makes of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -21,17 +21,38 @@ class Period(NamedTuple):
     weight: Floats
 
 
+def time_shares(times: tuple[float, ...]) -> Floats:
+    """Each period's share of the time from the first of these times to the last."""
+    return np.diff(times) / (times[-1] - times[0])
+
+
 @dataclass(frozen=True, eq=False)
 class Rates:
     """A weight for each edge, and a β and a δ for each node.
 
     During the `periods`, which are in order and do not overlap, their weights hold instead.
+    `unprotected` is the share of a node's susceptible people that doses leave so. The β of a
+    `LinearSystem` includes that factor.
     """
 
     weight: Floats
     beta: Floats
     delta: Floats
     periods: tuple[Period, ...] = field(default=(), kw_only=True)
+    unprotected: Floats | None = field(default=None, kw_only=True)
+
+    @property
+    def mean_weight(self) -> Floats:
+        """The weights on average over the periods, if there are any."""
+        if not self.periods:
+            return self.weight
+        lengths = np.array([period.end - period.start for period in self.periods])
+        return lengths / lengths.sum() @ [period.weight for period in self.periods]
+
+    @property
+    def last_period(self) -> Self:
+        """The rates of the last period, if there are any, as if they held for ever."""
+        return replace(self, weight=self.periods[-1].weight, periods=()) if self.periods else self
 
     def phases(self, horizon: float) -> list[Period]:
         """The periods and the times between them, which together cover 0 to `horizon`."""

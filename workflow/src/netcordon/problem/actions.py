@@ -11,7 +11,7 @@ from netcordon.problem.groups import ANY
 from netcordon.problem.problem import Problem
 
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
-_NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat"}
+_NODE_ACTIONS = {"vaccines": "vaccinate", "antidotes": "treat", "doses": "give doses"}
 _LAST_COLUMNS = ["unit", "weight", "controlled_weight"]
 # A solver's rounding: a relative change below the first, within this share of the spending in all.
 _LEAST_EFFORT, _UNLISTED = 1e-6, 1e-6
@@ -29,7 +29,7 @@ def action_table(
     """
     names, tables = place_names(problem), []
     costs = {name: lever.cost(plan[name]) for name, lever in problem.controls.levers.items()}
-    negligible = _UNLISTED * sum(map(np.sum, costs.values())) / len(costs)
+    negligible = _UNLISTED * problem.controls.cost(plan) / len(costs)
     for resource, control in problem.controls.items():
         lever, effort, cost = control.lever, plan[resource], costs[resource]
         used = _used(effort, cost, negligible)
@@ -40,6 +40,11 @@ def action_table(
             columns = {"action": _NODE_ACTIONS[resource], "where": names.take(used)}
             columns |= {"before": lever.base[used], "after": lever.value(effort)[used]}
             columns |= {"node": _labels(problem).take(used), "unit": control.acts_on}
+        if control.stock is not None:  # its cost counts doses, and no money
+            susceptible = problem.epidemic.susceptible[used]
+            columns |= {"before": susceptible, "after": susceptible * np.exp(growth)}
+            columns |= {"unit": "people who are not immune", "doses": cost[used]}
+            cost = 0 * cost
         table = pd.DataFrame(columns).assign(
             resource=resource,
             change=np.expm1(growth),
@@ -60,9 +65,9 @@ def leading(actions: pd.DataFrame, count: int) -> pd.DataFrame:
     for place, row in enumerate(actions.head(20 * count).to_dict("records")):
         one_way = row["resource"] == "traffic" and " → " in row["where"]
         ends = (row["source"], row["target"]) if one_way and pd.notna(row["source"]) else None
-        back = rows.get(ends[::-1]) if ends else None
+        back = rows.get((ends[::-1], row.get("start"))) if ends else None
         if back is None or abs(back["change"] - row["change"]) >= _ALIKE:
-            rows[ends or place] = row
+            rows[(ends, row.get("start")) if ends else place] = row
         else:
             back |= {name: back[name] + row[name] for name in ("before", "after", "cost", "effect")}
             back["where"] = back["where"].replace(" → ", " ↔ ", 1)
@@ -106,7 +111,9 @@ def _traffic_columns(
     labels, ends = _labels(problem), network if grouping is None else grouping
     if grouping is not None and grouping.by not in ("pair", "source", "target"):
         labels, names = grouping.labels.astype(object), grouping.labels.map(str).astype("str")
-    source, target = ends.source[used], ends.target[used]
+    times = np.array(problem.controls["traffic"].times)
+    period, own = np.divmod(used, max(len(ends.source), 1))
+    source, target = ends.source[own], ends.target[own]
     first, second = names.take(source), names.take(target)
     if grouping is not None and grouping.by in epidemic.everyone_at:
         where = epidemic.everyone_at[grouping.by] + (first if grouping.by == "source" else second)
@@ -117,6 +124,8 @@ def _traffic_columns(
     columns: dict = {"where": where, "edges": total(np.ones(network.edge_count))}
     for name, nodes in (("source", source), ("target", target)):
         columns[name] = None if (nodes == ANY).any() else labels.take(nodes)
-    weight = problem.rates(plan).weight
+    if len(times):
+        columns |= {"start": times[period], "end": times[period + 1]}
+    weight = problem.controls["traffic"].moved(network.weight, plan["traffic"])
     columns |= epidemic.cut_columns(weight, total, scale)
     return columns | {"weight": total(network.weight), "controlled_weight": total(weight)}

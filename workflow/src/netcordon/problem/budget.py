@@ -34,11 +34,15 @@ class Budget:
 
 @dataclass(frozen=True, eq=False)
 class Gain:
-    """Effort z on a lever gains rate·z, or rate·(exp(z) − 1) if `exponential`."""
+    """Effort z on a lever gains rate·z, or rate·(exp(z) − 1) if `exponential`.
+
+    With a `stock`, the lever's cost is concave, and comes out of that stock and not the budget.
+    """
 
     lever: Lever
     rate: Floats
     exponential: bool = False
+    stock: float | None = None
 
     def total(self, effort: Floats) -> float:
         if not effort.any():
@@ -64,6 +68,11 @@ class Gain:
         plain, bent = effort * ~lever.not_convex, chord.best_effort(price) * lever.not_convex
         return self.total(plain) + chord.total(bent), float(lever.cost(plain + bent).sum())
 
+    def most_from_stock(self) -> float:
+        """A bound on what the stock gains. A concave cost lies above its chord."""
+        assert self.stock is not None
+        return best_filling(self.rate * self.lever.span, self.lever.full_cost, self.stock)
+
     def first_return(self) -> float:
         """The largest gain for a unit of cost, at no effort."""
         useful = (self.rate > 0) & (self.lever.span > 0)
@@ -85,8 +94,9 @@ class Knapsack:
         self._gains = {
             name: gain
             for name, gain in gains.items()
-            if gain.lever.has_range and caps.get(name) != 0
+            if gain.lever.has_range and caps.get(name) != 0 and gain.stock is None
         }
+        self._free = sum(v.most_from_stock() for v in gains.values() if v.stock is not None)
         self._caps = caps
         self._uncapped = cache(self._uncapped_purchase)
         self._cap_price = cache(self._search_cap_price)
@@ -94,7 +104,7 @@ class Knapsack:
     def most_gain(self, total: float, price: float | None = None) -> tuple[float, float]:
         """A bound on what `total` gains, and its price. Without a price, the best is found."""
         if total == 0:
-            return 0.0, self._first_return()
+            return self._free, self._first_return()
         if math.isinf(total):
             return self.purchase(0.0).profit, 0.0
         if not price or not 0 < price < math.inf:
@@ -115,7 +125,7 @@ class Knapsack:
         return max((gain - self.purchase(price).profit) / price, 0.0) if price > 0 else 0.0, price
 
     def purchase(self, price: float) -> Purchase:
-        profit = cost = 0.0
+        profit, cost = self._free, 0.0
         for name in self._gains:
             own_price, cap = self.price_of(name, price), self._caps.get(name, 0.0)
             own = self._uncapped(name, own_price)
@@ -141,6 +151,18 @@ class Knapsack:
 
     def _first_return(self) -> float:
         return max((gain.first_return() for gain in self._gains.values()), default=0.0)
+
+
+def best_filling(values: Floats, sizes: Floats, room: float) -> float:
+    """The most value that fits in `room`, if any share of each item may be taken."""
+    useful = values > 0
+    values, sizes = values[useful], sizes[useful]
+    order = np.argsort(sizes / values)
+    filled, worth = np.cumsum(sizes[order]), np.cumsum(values[order])
+    if (whole := int(np.searchsorted(filled, room, "right"))) == len(order):
+        return float(values.sum())
+    unfitted = (filled[whole] - room) / sizes[order[whole]]
+    return float(worth[whole] - unfitted * values[order[whole]])
 
 
 def _clearing_price(

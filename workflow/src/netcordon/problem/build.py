@@ -16,6 +16,7 @@ from netcordon.network.columns import Columns
 from netcordon.network.graph import Network
 from netcordon.problem.columns import check_defaults, edge_columns, node_columns
 from netcordon.problem.controls import Control, Controls
+from netcordon.problem.doses import dose_control
 from netcordon.problem.first_cases import first_cases
 from netcordon.problem.groups import GROUPINGS, group_edges
 from netcordon.problem.levers import Lever
@@ -62,7 +63,8 @@ def build_problem(
     if initial is not None:  # objectives take the first cases in one form
         counts = pd.Series(initial, network.labels)[initial > 0]
         spec = spec.model_copy(update={"initial": counts, "initial_table": None, "reported": None})
-    objective = objective_class(spec.objective or "decay-rate").build(epidemic, spec, places)
+    kind = objective_class(spec.objective or "decay-rate", spec.changed())
+    objective = kind.build(epidemic, spec, places)
 
     # Overflow is looked for afterwards, to name the node or edge.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -88,9 +90,16 @@ def build_problem(
             vaccines=Control(vaccines or _vaccines(by_node, beta), "beta"),
             antidotes=Control(antidotes, "delta"),
         )
-        problem = Problem(epidemic, controls, objective, places=places)
+        if spec.doses is not None:
+            assert initial is not None  # the spec sees to that
+            controls["doses"] = dose_control(epidemic, initial, spec.doses, spec.efficacy)
+        problem = Problem(epidemic, controls, objective, places=places, efficacy=spec.efficacy)
         _require_range(problem, spec.resources)
-        return _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
+        problem = _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
+        if spec.periods is None:
+            return problem
+        traffic_in_periods = problem.controls["traffic"].in_periods(spec.periods)
+        return problem.with_traffic(traffic_in_periods, problem.grouping)
 
 
 def _places(columns: Columns) -> pd.DataFrame:

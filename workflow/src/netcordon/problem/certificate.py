@@ -36,7 +36,7 @@ class Proposal:
     """A plan, and hints for proving it. A wrong hint can only make the proof fail.
 
     `price` is how fast the score falls with the budget's total. `cost_witness` may bound the cost
-    more closely than `witness` does.
+    more closely than `witness` does. `anchor` is the plan to bound from, if that is not convex.
     """
 
     plan: Plan
@@ -44,6 +44,7 @@ class Proposal:
     price: float | None = None
     cost_witness: Witness | None = None
     solver: str = "exact"
+    anchor: Plan | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ class Certificate:
     bound: Bound
     cost_bounds: tuple[Bound, ...]
     provable: bool = True  # as the system is
+    local: Bound | None = None  # from the plan's own slopes, where those prove nothing
 
     @property
     def spent(self) -> float:
@@ -92,6 +94,16 @@ class Certificate:
             return self.certified
         reached = self.goal.target is None or self.score <= self.goal.target
         return reached and self.score < math.inf and self.gap >= -self.tolerance
+
+    @property
+    def price(self) -> float:
+        """How fast the score falls as the budget grows."""
+        return (self.local or self.bound).price
+
+    @property
+    def gains(self) -> Plan:
+        """How fast the score falls with each lever's effort."""
+        return (self.local or self.floor.bound).tangent.marginal_gains(self.plan)
 
     @cached_property
     def floor(self) -> Floor:
@@ -127,6 +139,21 @@ def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
         return Bound.of(tangent, budget, price, assessment.witness)
 
     found = [system.assess(plan, proposal.witness)]
+    if not system.is_provable:
+        scored, tangent = found[0]
+        bound, local = (
+            bounded(scored, tangent),
+            bounded(scored, tangent.local(plan), proposal.price),
+        )
+        has_choice = bool(system.controls.stocks or (budget.total and system.controls.resources))
+        if has_choice and not system.objective.convex and scored.score > -math.inf:
+            anchor = system.controls.projected(proposal.anchor or plan)
+            level = scored.score if goal.target is None else max(scored.score, goal.target)
+            bound = system.objective.lower_bound(
+                system.controls, system.idle, budget, anchor, level
+            )
+        known = _or_inf(scored.score), scored.tolerance, None, bound, (bound,)
+        return Certificate(goal, plan, spending, *known, provable=False, local=local)
     scored, bounds = found[0][0], [bounded(*found[0], proposal.price)]
     tolerance, gap = scored.tolerance, scored.score - bounds[0].score
     if not (scored.score == -math.inf or gap <= _POLISH_ABOVE * tolerance):

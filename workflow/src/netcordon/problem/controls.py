@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netcordon.arrays import Floats, Ints, Mask
-from netcordon.epidemics.linear import Rates
+from netcordon.epidemics.linear import Period, Rates, time_shares
 from netcordon.problem.budget import Budget
 from netcordon.problem.levers import Lever
 
@@ -28,11 +28,16 @@ class Control:
 
     Entry k is scaled by lever `incidence[k]`, where one past the last lever means none. With no
     incidence, lever k's own value is entry k.
+
+    With `times`, the control acts only between them, and the incidence has a row for each period.
+    With a `stock`, it makes people immune, and its cost counts doses out of that stock, not money.
     """
 
     lever: Lever
     acts_on: Literal["weight", "beta", "delta"]
     incidence: Ints | None = None
+    times: tuple[float, ...] = ()
+    stock: float | None = None
 
     @property
     def count(self) -> int:
@@ -40,7 +45,7 @@ class Control:
 
     def moved(self, idle: Floats, effort: Floats) -> Floats:
         """The entries under these efforts, given those under none."""
-        if not effort.any():
+        if not (self.times or effort.any()):
             return idle
         value = self.lever.value(effort)
         if self.incidence is None:
@@ -58,7 +63,9 @@ class Control:
         """For each lever, the sum over its entries."""
         if self.incidence is None:
             return by_entry
-        return np.bincount(self.incidence, by_entry, self.count + 1)[:-1].astype(float, copy=False)
+        values = np.broadcast_to(by_entry, self.incidence.shape).ravel()
+        sums = np.bincount(self.incidence.ravel(), values, self.count + 1)
+        return sums[:-1].astype(float, copy=False)
 
     def through(self, origin: Ints | None) -> Self:
         """This control on other entries, each of which follows the present entry `origin` names."""
@@ -66,7 +73,19 @@ class Control:
             return self
         if self.incidence is None:
             return replace(self, incidence=origin)
-        return replace(self, incidence=np.append(self.incidence, self.count).take(origin))
+        none = np.full((*self.incidence.shape[:-1], 1), self.count, self.incidence.dtype)
+        return replace(
+            self, incidence=np.append(self.incidence, none, axis=-1).take(origin, axis=-1)
+        )
+
+    def in_periods(self, times: tuple[float, ...]) -> Self:
+        """This control with a block of levers for each period, which cost its share of the time."""
+        periods, count = len(times) - 1, self.count
+        lever = self.lever.select(np.tile(np.arange(count), periods))
+        lever = replace(lever, scale=lever.scale * np.repeat(time_shares(times), count))
+        own = np.arange(count) if self.incidence is None else self.incidence
+        incidence = (own + count * np.arange(periods)[:, None]).astype(np.int32)
+        return replace(self, lever=lever, incidence=incidence, times=times)
 
     def within(self, entries: Mask) -> tuple[Self, Mask]:
         """This control on some entries alone, and the mask of the levers that they have."""
@@ -74,10 +93,10 @@ class Control:
             return self if entries.all() else replace(
                 self, lever=self.lever.select(entries)
             ), entries
-        own = self.incidence[entries]
-        kept = np.bincount(own, minlength=self.count + 1)[:-1] > 0
+        own = self.incidence[..., entries]
+        kept = np.bincount(own.ravel(), minlength=self.count + 1)[:-1] > 0
         position = np.append(np.cumsum(kept) - 1, kept.sum()).astype(np.int32)
-        return type(self)(self.lever.select(kept), self.acts_on, position.take(own)), kept
+        return replace(self, lever=self.lever.select(kept), incidence=position.take(own)), kept
 
 
 class Controls(dict[str, Control]):
@@ -89,13 +108,22 @@ class Controls(dict[str, Control]):
 
     @property
     def resources(self) -> tuple[str, ...]:
-        """The names of the resources that have a range somewhere."""
-        return tuple(name for name, lever in self.levers.items() if lever.has_range)
+        """The names of the resources that money buys, and that have a range somewhere."""
+        return tuple(name for name, lever in self.priced.items() if lever.has_range)
+
+    @property
+    def priced(self) -> dict[str, Lever]:
+        """The levers whose cost is money."""
+        return {name: control.lever for name, control in self.items() if control.stock is None}
+
+    @property
+    def stocks(self) -> dict[str, float]:
+        return {name: control.stock for name, control in self.items() if control.stock is not None}
 
     @cached_property
     def full_costs(self) -> dict[str, float]:
         """What it costs to take each resource to its limit."""
-        levers = self.levers.items()
+        levers = self.priced.items()
         return {name: float(v.full_cost.sum()) if v.has_range else 0.0 for name, v in levers}
 
     @property
@@ -113,22 +141,33 @@ class Controls(dict[str, Control]):
     def apply(self, plan: Plan, rates: _Rates) -> _Rates:
         """The weights and rates under a plan, given those under none."""
         for name, control in self.items():
-            if plan[name].any():
-                moved = control.moved(getattr(rates, control.acts_on), plan[name])
+            if not (control.times or plan[name].any()):
+                continue
+            moved = control.moved(getattr(rates, control.acts_on), plan[name])
+            if control.times:
+                periods = map(Period, control.times, control.times[1:], moved)
+                rates = replace(rates, periods=tuple(periods))
+            else:
                 rates = replace(rates, **{control.acts_on: moved})
+            if control.stock is not None:
+                rates = replace(rates, unprotected=control.moved(np.ones(len(moved)), plan[name]))
         return rates
 
     def spending(self, plan: Plan) -> dict[str, float]:
         """A plan's cost, by resource."""
-        levers = self.levers.items()
+        levers = self.priced.items()
         return {k: float(v.cost(plan[k]).sum()) if plan[k].any() else 0.0 for k, v in levers}
 
     def cost(self, plan: Plan) -> float:
         return sum(self.spending(plan).values())
 
     def projected(self, plan: Plan, budget: Budget | None = None) -> Plan:
-        """The plan brought within the levers' ranges, the caps and the total."""
+        """The plan brought within the levers' ranges, the stocks, the caps and the total."""
         plan = {k: np.minimum(np.fmax(plan[k], 0), v.span) for k, v in self.levers.items()}
+        for name, stock in self.stocks.items():
+            used = self[name].lever.cost(plan[name])
+            if (share := _share(float(used.sum()), stock)) < 1:
+                plan[name] = self[name].lever.effort_for(share * used)
         if budget is None or budget == Budget():
             return plan
         spent = self.spending(plan)
@@ -153,4 +192,4 @@ def _share(spent: float, allowed: float) -> float:
 
 def _shrunk(plan: Plan, shares: Mapping[str, float]) -> Plan:
     """Costs are convex in the effort and zero at zero, so they fall at least in proportion."""
-    return {name: z if shares[name] == 1 else shares[name] * z for name, z in plan.items()}
+    return {name: z if shares.get(name, 1) == 1 else shares[name] * z for name, z in plan.items()}

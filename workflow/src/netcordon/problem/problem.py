@@ -10,13 +10,14 @@ import pandas as pd
 
 from netcordon.arrays import Floats
 from netcordon.epidemics.epidemic import Epidemic, Outbreak
-from netcordon.epidemics.linear import Embedding, LinearSystem, Rates
+from netcordon.epidemics.linear import Embedding, LinearSystem, Rates, time_shares
 from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.problem.controls import Control, Controls, Plan
+from netcordon.problem.doses import dose_findings
 from netcordon.problem.groups import Grouping
 from netcordon.problem.levers import Lever
-from netcordon.problem.objectives.objective import Objective
+from netcordon.problem.objectives.objective import Findings, Objective
 from netcordon.problem.system import System
 from netcordon.spec import RESOURCES, refuse_unknown
 
@@ -30,6 +31,7 @@ class Problem:
     objective: Objective
     grouping: Grouping | None = None
     places: pd.DataFrame = field(default_factory=pd.DataFrame)
+    efficacy: float = 1.0  # of any doses
 
     @property
     def network(self) -> Network:
@@ -54,7 +56,7 @@ class Problem:
         """Why there is no `system` to solve, if so. Plans can be scored all the same."""
         traffic = self.controls["traffic"]
         lever = np.where(traffic.lever.span > 0, np.arange(traffic.count, dtype=np.int32), -1)
-        return self.epidemic.obstacle(traffic.by_entry(lever, -1))
+        return self.epidemic.obstacle(np.atleast_2d(traffic.by_entry(lever, -1))[0])
 
     @cached_property
     def system(self) -> System:
@@ -70,7 +72,10 @@ class Problem:
         return self.embedding.system
 
     def rates(self, plan: Plan) -> Rates:
-        return self.controls.apply(plan, self.idle)
+        """The weights and rates under a plan, in which doses leave β as it is."""
+        doses = {name: plan[name] for name in self.controls.stocks}
+        rates = self.controls.apply(plan | {name: 0 * z for name, z in doses.items()}, self.idle)
+        return replace(rates, unprotected=np.exp(-sum(doses.values()))) if doses else rates
 
     def linear(self, plan: Plan) -> LinearSystem:
         """The linear system under a plan, even where the problem cannot be solved."""
@@ -117,18 +122,35 @@ class Problem:
             "model": self.epidemic.name,
             "decide_by": "edge" if self.grouping is None else self.grouping.by,
             "has_cycle": bool(self.network.on_cycle.any()),
-            **self.epidemic.summary(self.rates(plan).weight),
+            **self.epidemic.summary(self.rates(plan).mean_weight),
+            **({"periods": list(times)} if (times := self.controls["traffic"].times) else {}),
             **self.objective.summary(),
         }
 
     def edge_table(self, plan: Plan) -> pd.DataFrame:
-        traffic = self.controls["traffic"]
-        lever = traffic.lever if self.grouping is None else self.grouping.edge_lever
+        traffic, rates = self.controls["traffic"], self.rates(plan)
+        weights = {f"controlled_weight_{k}": p.weight for k, p in enumerate(rates.periods, 1)}
+
+        def cost(effort: Floats) -> Floats:
+            if self.grouping is None:
+                return np.atleast_2d(traffic.by_entry(traffic.lever.cost(effort))).sum(axis=0)
+            efforts = np.atleast_2d(traffic.by_entry(effort))
+            shares = time_shares(traffic.times or (0, 1))
+            return shares @ [self.grouping.edge_lever.cost(each) for each in efforts]
+
         return self.network.edge_table().assign(
-            controlled_weight=self.rates(plan).weight,
-            investment=lever.cost(traffic.by_entry(plan["traffic"])),
-            saturation_investment=lever.cost(traffic.by_entry(traffic.lever.span)),
+            **weights or {"controlled_weight": rates.weight},
+            investment=cost(plan["traffic"]),
+            saturation_investment=cost(traffic.lever.span),
         )
+
+    def findings(self, plan: Plan, rates: LinearSystem) -> Findings:
+        """What is reported of a plan, whose linear system is `rates`, besides its value."""
+        found = self.objective.findings(rates, self.uncontrolled)
+        if not self.controls.stocks:
+            return found
+        doses = dose_findings(self.system, plan, self.efficacy)
+        return Findings(*(own | more for own, more in zip(found, doses, strict=True)))
 
     def node_table(self, plan: Plan) -> pd.DataFrame:
         rates, levers = self.rates(plan), self.controls.levers
@@ -145,6 +167,11 @@ class Problem:
         plan = {}
         for name, control in self.controls.items():
             before, after = (getattr(each, control.acts_on) for each in (self.idle, rates))
+            if control.times:
+                after = np.array([period.weight for period in rates.periods])
+            if control.stock is not None:
+                before = np.ones(control.count)
+                after = before if rates.unprotected is None else rates.unprotected
             with np.errstate(invalid="ignore"):  # an immune node's β is 0
                 plan[name] = np.log(after / before if control.lever.raises else before / after)
             if control.incidence is not None:

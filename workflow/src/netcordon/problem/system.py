@@ -30,7 +30,7 @@ class System:
     @property
     def is_provable(self) -> bool:
         """Whether a plan must be proved the best. If not, the best found is given with its gap."""
-        return self.objective.convex
+        return self.objective.convex and not self.controls.stocks
 
     @property
     def is_convex(self) -> bool:

@@ -1,13 +1,15 @@
 """The slopes of a score, and the bound that they give on every plan within a budget."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
+
+import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.epidemics.linear import Rates
 from netcordon.numerics.witness import Witness
-from netcordon.problem.budget import Budget, Gain, Knapsack
+from netcordon.problem.budget import Budget, Gain, Knapsack, best_filling
 from netcordon.problem.controls import Controls, Plan
 
 # A bound on the cost that is further than this share from it is worth a search for a better price.
@@ -20,8 +22,8 @@ class Assessment:
 
         low + Σ weight·Δlog w + Σ beta·Δlog β − Σ delta·Δδ.
 
-    With `log_delta`, the last is Δlog δ. A gap within `tolerance` counts as none. `witness` is what
-    a checker needs to see this for itself.
+    With `log_delta`, the last is Δlog δ. With periods, `weight` has a row for each. A gap within
+    `tolerance` counts as none. `witness` is what a checker needs to see this for itself.
     """
 
     score: float
@@ -32,6 +34,7 @@ class Assessment:
     tolerance: float
     log_delta: bool = False
     witness: Witness | None = None
+    unprotected: Floats | None = None  # the slopes in its logarithm, where they are not β's
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +55,11 @@ class Tangent:
         gains = {}
         for name, control in controls.items():
             slopes = getattr(assessment, control.acts_on)
+            if control.stock is not None and assessment.unprotected is not None:
+                slopes = assessment.unprotected
             exponential = control.acts_on == "delta" and not assessment.log_delta
             rate = control.by_lever(slopes * idle.delta if exponential else slopes)
-            gains[name] = Gain(control.lever, rate, exponential)
+            gains[name] = Gain(control.lever, rate, exponential, control.stock)
         return cls(assessment.low + sum(v.total(plan[k]) for k, v in gains.items()), gains)
 
     def bound(self, gain: float) -> float:
@@ -66,6 +71,22 @@ class Tangent:
         """The least gain of a plan with this score or a lower one."""
         excess = score - self.level
         return self.intercept - self.level - excess * self.stretch[int(excess > 0)]
+
+    def local(self, plan: Plan) -> Self:
+        """This tangent with each stock's cost made linear at `plan`. It bounds nothing.
+
+        Its gap is zero where no small change improves the plan.
+        """
+        intercept, gains = self.intercept, {}
+        for name, gain in self.gains.items():
+            if gain.stock is None:
+                gains[name] = gain
+                continue
+            lever, effort = gain.lever, plan[name]
+            each = gain.rate / np.maximum(lever.slope(effort), 1e-300)
+            most = best_filling(each * lever.full_cost, lever.full_cost, gain.stock)
+            intercept -= gain.total(effort) + most - float(each @ lever.cost(effort))
+        return replace(self, intercept=intercept, gains=gains)
 
     def marginal_gains(self, plan: Plan) -> dict[str, Floats]:
         """How fast the score falls with each lever's effort."""
@@ -100,7 +121,8 @@ class Bound:
     ) -> Self:
         """Any `price` gives a true bound, and saves the search for the best one."""
         knapsack = Knapsack(tangent.gains, budget.caps)
-        levers = {name: gain.lever for name, gain in tangent.gains.items() if gain.lever.has_range}
+        gains = tangent.gains.items()
+        levers = {name: v.lever for name, v in gains if v.lever.has_range and v.stock is None}
         most = sum(min(v.full_cost.sum(), budget.cap(name)) for name, v in levers.items())
         gain, price = knapsack.most_gain(budget.total if budget.total < most else math.inf, price)
         return cls(tangent.bound(gain), price, tangent, knapsack, witness)

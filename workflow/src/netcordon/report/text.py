@@ -64,7 +64,7 @@ def plan_facts(summary: Summary) -> Facts:
     objective, model = objective_of(summary), MODELS[summary["model"]]
     # An objective that is not about containment may be met by a plan that only delays.
     delays = "; containment is not guaranteed" * (objective.smooth and summary["r0"] >= 1)
-    bound = objective.beaten(summary[f"{objective.field()}_bound"])
+    bound = objective.beaten(summary[f"{objective.field()}_bound"], summary)
     facts = [
         *objective.facts(summary),
         ("R₀", _before_and_after(summary, "r0") + delays),
@@ -114,7 +114,7 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
     return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
         [
-            *(row["where"], verbs.get(row["action"], row["action"])),
+            *(row["where"] + _during(row), verbs.get(row["action"], row["action"])),
             *(shown(row["before"]), shown(row["after"]), change(row["change"])),
             *(shown(row["cost"]), percent(row["effect"])),
         ]
@@ -122,11 +122,17 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     ]
 
 
+def _during(action: Mapping[Any, Any]) -> str:
+    start = action.get("start")
+    return "" if pd.isna(start) else f", time {shown(start)} to {shown(action['end'])}"
+
+
 def _before_and_after(summary: Summary, name: str) -> str:
     if name not in summary:
         return ""
+    when = "in the plan's last period" if summary.get("periods") else "with the plan"
     before, after = summary[f"uncontrolled_{name}"], round(summary[name], 7)
-    return f"{shown(before, 6)} with no control, {shown(after, 6)} with the plan"
+    return f"{shown(before, 6)} with no control, {shown(after, 6)} {when}"
 
 
 def _spent(summary: Summary) -> str:
@@ -207,11 +213,12 @@ def range_lines(problem: Problem) -> list[str]:
     controls, objective = problem.controls, problem.objective
 
     def state(plan: Plan) -> list[str]:
-        rates = problem.linear(plan)
+        whole = problem.linear(plan)
+        rates = whole.last_period
         said = [(outlook if problem.network.on_cycle.any() else no_cycle)(rates.decay_rate)]
         said.append(f"R₀ = {shown(rates.r0, 6)}")
         if objective.smooth:
-            said[-1] += f", and {objective.stated(objective.measure(rates))}"
+            said[-1] += f", and {objective.stated(objective.measure(whole))}"
         return [f"  {line}" for line in said]
 
     lines = ["", "With no control", *state(controls.idle)]

@@ -44,7 +44,8 @@ class Chain:
     ) -> Accepted:
         """The first solver's plan that is certified. The keywords are those of `Run`."""
         system = self.system
-        if goal.target is None and not (goal.budget.total and system.controls.resources):
+        has_choice = goal.budget.total and system.controls.resources
+        if goal.target is None and not (has_choice or system.controls.stocks):
             certificate = certify(system, goal, Proposal(system.controls.idle))
             if not certificate.acceptable:
                 raise SolveError(f"The score did not converge; the gap is {certificate.gap:.2g}.")

@@ -15,6 +15,7 @@ from netcordon.io.results import write_folder
 from netcordon.problem.actions import action_table, place_names
 from netcordon.problem.certificate import Certificate
 from netcordon.problem.controls import Plan
+from netcordon.problem.objectives.objective import Findings
 from netcordon.problem.problem import Problem
 from netcordon.problem.proof import proof_text
 from netcordon.solvers.chain import Attempt
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _SWEEP_COLUMNS = [
     *("budget", "decay_rate", "decay_rate_bound", "spent", "solver", "certified", "marginal_value"),
     *(f"spent_{resource}" for resource in RESOURCES),
+    *("gap", "mean_field_cases", "weighted_mean_field_cases"),
 ]
 # A plan that leaves this share of its budget says which nodes hold the score back.
 _NOTABLY_UNSPENT = 1e-3
@@ -34,7 +36,7 @@ _MOST_NAMED = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """An optimal plan with its certificate.
+    """A plan with its certificate: the optimum if `certified`, and else the best that was found.
 
     Attributes:
         solver: the solver that answered, or "exact" when none was needed.
@@ -114,7 +116,7 @@ class Solution:
     def marginal_value(self) -> float:
         """How fast the objective improves with the budget, such as dε/dC."""
         certificate = self.certificate
-        return self.problem.objective.marginal_value(certificate.score, certificate.bound.price)
+        return self.problem.objective.marginal_value(certificate.score, certificate.price)
 
     @property
     def held_back_by(self) -> tuple[Hashable, ...]:
@@ -125,7 +127,7 @@ class Solution:
     def decay_rate(self) -> float:
         """ε, recomputed from the plan. Above 0, the epidemic is sure to die out."""
         proved = self._proved.get("decay_rate")
-        return self._controlled.decay_rate if proved is None else proved
+        return self._lasting.decay_rate if proved is None else proved
 
     @property
     def decay_rate_bound(self) -> float | None:
@@ -135,15 +137,13 @@ class Solution:
     @property
     def uncontrolled_decay_rate(self) -> float:
         """ε with no investment."""
-        return self.problem.uncontrolled.decay_rate if self.spent else self.decay_rate
+        return self.problem.uncontrolled.decay_rate if self._acts else self.decay_rate
 
     @cached_property
     def r0(self) -> float:
         """R₀ under the plan."""
         proved = self._proved.get("r0")
-        return (
-            self._controlled.r0_given(self._proved.get("decay_rate")) if proved is None else proved
-        )
+        return self._lasting.r0_given(self._proved.get("decay_rate")) if proved is None else proved
 
     @property
     def r0_bound(self) -> float | None:
@@ -153,7 +153,7 @@ class Solution:
     @property
     def uncontrolled_r0(self) -> float:
         """R₀ with no investment."""
-        return self.problem.uncontrolled.r0 if self.spent else self.r0
+        return self.problem.uncontrolled.r0 if self._acts else self.r0
 
     @property
     def cases(self) -> float | None:
@@ -173,8 +173,7 @@ class Solution:
     @cached_property
     def actions(self) -> pd.DataFrame:
         """One row for each lever that is used, the one with the most effect first."""
-        gains = self.certificate.floor.bound.tangent.marginal_gains(self.plan)
-        return action_table(self.problem, self.plan, gains, self.scale)
+        return action_table(self.problem, self.plan, self.certificate.gains, self.scale)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -184,7 +183,12 @@ class Solution:
     @cached_property
     def nodes(self) -> pd.DataFrame:
         """One row a node: β and δ after control, the investments, and what is known of it."""
-        return self.problem.node_table(self.plan)
+        return self.problem.node_table(self.plan).assign(**self.findings.node_columns)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """What the objective reports besides its value, such as the mean field."""
+        return self.problem.findings(self.plan, self._controlled)
 
     def graph(self) -> "nx.DiGraph":
         """The network, with the columns of `nodes` and `edges` as attributes."""
@@ -229,12 +233,15 @@ class Solution:
             "held_back_by_name": list(place_names(self.problem).take(held)) if len(held) else [],
             "attempts": [attempt._asdict() for attempt in self.attempts],
             **self.problem.summary(self.plan),
+            **self.findings.fields,
         }
 
     def write(self, directory: PathLike, extras: Mapping[str, Any] | None = None) -> None:
         """Write the tables, any proof, and summary.json with any `extras`."""
         tables = {"actions": self.actions, "edges": self.edges, "nodes": self.nodes}
+        tables |= self.findings.tables
         proof = {"proof.json": proof_text(self.problem, self.certificate)}
+        proof |= {} if "course" in tables else {"course.csv": None}
         write_folder(directory, {**self.summary(), **(extras or {})}, documents=proof, **tables)
 
     @property
@@ -247,9 +254,17 @@ class Solution:
         return self.problem.system.under(self.plan)
 
     @cached_property
+    def _lasting(self) -> LinearSystem:
+        return self._controlled.last_period
+
+    @property
+    def _acts(self) -> bool:
+        return any(effort.any() for effort in self.plan.values())
+
+    @cached_property
     def _uncontrolled_value(self) -> float:
         return (
-            self.problem.objective.measure(self.problem.uncontrolled) if self.spent else self.value
+            self.problem.objective.measure(self.problem.uncontrolled) if self._acts else self.value
         )
 
     @property

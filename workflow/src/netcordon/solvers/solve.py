@@ -19,7 +19,8 @@ from netcordon.solvers.descent import Descent
 from netcordon.solvers.perron import Perron
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solver import Solver
-from netcordon.spec import ProblemSpec, SolveSpec
+from netcordon.spec import OBJECTIVES, ProblemSpec, SolveSpec, flag
+from netcordon.wording import listed
 
 # In the order in which they are tried.
 SOLVERS: dict[str, Solver] = {
@@ -46,10 +47,17 @@ def solve_problem(
     same problem, and `progress` hears of the relative gap.
     """
     spec = SolveSpec.of(options | {"solver": order})
-    spec.check_goal(None)
+    spec.check_goal(None, optional=bool(problem.controls.stocks))
+    if spec.target is None and spec.budget is None:
+        spec = spec.model_copy(update={"budget": 0.0})
     budget, target = Budget(total_budget(spec.budget, problem), dict(spec.cap.items())), None
     if spec.target is not None:
         name, value = spec.target
+        if name != problem.objective.name and (needs := OBJECTIVES[name].needs):
+            raise InputError(
+                f"{flag(str(OBJECTIVES[name].target))} needs --objective {name}, with "
+                f"{listed(map(flag, needs))}."
+            )
         if name != problem.objective.name:
             objective = objective_class(name).build(problem.epidemic, ProblemSpec(), problem.places)
             problem = replace(problem, objective=objective)
@@ -164,7 +172,7 @@ def _least_budget(chain: Chain, goal: Goal) -> Accepted:
             raise unreachable from None
         if best is not None:
             certificate = certify(system, goal, _combined(*[best.certificate] * 2))
-            if certificate.certified:
+            if certificate.acceptable:
                 return best._replace(certificate=certificate)
         raise
 

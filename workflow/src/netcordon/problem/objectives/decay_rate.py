@@ -106,7 +106,7 @@ class DecayRate(Spectral):
         return f"ε = {shown(value, 6)}"
 
     @classmethod
-    def beaten(cls, bound: float) -> str:
+    def beaten(cls, bound: float, summary: Summary) -> str:
         return f"beats ε = {shown_bound(bound, upper=True)}"
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
 
@@ -10,10 +10,19 @@ from netcordon.arrays import Floats
 from netcordon.epidemics.epidemic import Epidemic
 from netcordon.epidemics.linear import LinearSystem, Rates
 from netcordon.numerics.witness import Witness
+from netcordon.problem.budget import Budget
 from netcordon.problem.controls import Controls, Plan
-from netcordon.problem.tangent import Assessment, Tangent
+from netcordon.problem.tangent import Assessment, Bound, Tangent
 from netcordon.spec import ProblemSpec
 from netcordon.wording import Facts, Summary, Tile, shown, shown_bound
+
+
+class Findings(NamedTuple):
+    """Fields for summary.json, columns for nodes.csv, and further tables by name."""
+
+    fields: dict[str, Any]
+    node_columns: dict[str, Floats]
+    tables: dict[str, pd.DataFrame]
 
 
 class Objective(ABC):
@@ -32,8 +41,6 @@ class Objective(ABC):
     # Whether `assess` finds the slopes without a witness. If not, the score is that of the worst
     # component, so that edges between components bear on nothing, and many plans may tie.
     smooth: ClassVar[bool] = True
-    # Whether the slopes bound the score everywhere. If not, `lower_bound` must.
-    convex: ClassVar[bool] = True
     # Where an antidote's cost is not convex in δ, the best plan is proved only up to this score.
     convex_up_to: ClassVar[float] = math.inf
 
@@ -45,6 +52,30 @@ class Objective(ABC):
     @abstractmethod
     def assess(self, rates: LinearSystem, witness: Witness | None = None) -> Assessment:
         """The score of these rates, and its slopes."""
+
+    @property
+    def convex(self) -> bool:
+        """Whether the slopes bound the score everywhere. If not, `lower_bound` must."""
+        return True
+
+    @property
+    def guide(self) -> "Objective":
+        """A convex objective that is near this one and quick, whose optimum is a good start."""
+        return self
+
+    @property
+    def rough(self) -> "Objective":
+        """This objective with less care for its last digits, for a solver's own use."""
+        return self
+
+    def lower_bound(
+        self, controls: Controls, idle: LinearSystem, budget: Budget, anchor: Plan, score: float
+    ) -> Bound:
+        """Where it is not convex: a bound on all plans in the budget that score at most `score`.
+
+        It holds for any `anchor`, and is closest for the best plan of the `guide`.
+        """
+        raise NotImplementedError
 
     def tangent(
         self, found: Assessment, rates: LinearSystem, controls: Controls, plan: Plan, idle: Rates
@@ -92,6 +123,10 @@ class Objective(ABC):
         """The fields of summary.json that say what was asked of this objective."""
         return {}
 
+    def findings(self, rates: LinearSystem, idle: LinearSystem) -> Findings:
+        """What else the objective reports of a plan's rates, beside those with no control."""
+        return Findings({}, {}, {})
+
     def node_columns(self, idle: Rates) -> dict[str, Floats]:
         """The objective's own columns of nodes.csv, given the rates with no control."""
         return {}
@@ -127,7 +162,7 @@ class Objective(ABC):
         return f"{cls.label} = {shown(value, 6)}"
 
     @classmethod
-    def beaten(cls, bound: float) -> str:
+    def beaten(cls, bound: float, summary: Summary) -> str:
         """What no plan does, given the bound."""
         return f"has {cls.label} below {shown_bound(bound, upper=False)}"
 

@@ -63,5 +63,5 @@ class Reproduction(Spectral):
         return [spectral.decay_tile(summary)]
 
     @classmethod
-    def beaten(cls, bound: float) -> str:
+    def beaten(cls, bound: float, summary: Summary) -> str:
         return f"has an R₀ below {shown_bound(bound, upper=False)}"
