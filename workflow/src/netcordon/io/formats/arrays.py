@@ -5,6 +5,7 @@ import math
 import struct
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,11 @@ from scipy import sparse
 from netcordon.io.formats.edge_list import EdgeList
 from netcordon.io.formats.matrix import oriented
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.frames import named_items
 from netcordon.io.tables.unpack import check_unpacked, unpacked_limit
 
 # The types of the elements of a .mat file.
 _MATRIX, _COMPRESSED, _VALUES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_OBJECT = 17  # the class of a variable that is a string, a table or the like
 
 
 def read_numpy(content: bytes, reading: Reading) -> EdgeList:
@@ -30,7 +31,8 @@ def read_numpy(content: bytes, reading: Reading) -> EdgeList:
             found = {n[:-4]: _array(archive.read(n), reading) for n in archive.namelist()}
         else:
             found = {"array": _array(content, reading)}
-        if {"format", "shape", "data"} <= found.keys():
+        is_sparse = found.keys() & {"indptr", "row", "coords", "offsets"}
+        if is_sparse and {"format", "shape", "data"} <= found.keys():
             reading.check_size(nodes=int(found["shape"].max()))
             found = {"matrix": sparse.load_npz(io.BytesIO(content))}
     if all(array is None for array in found.values()):
@@ -57,12 +59,41 @@ def read_matlab(content: bytes, reading: Reading) -> EdgeList:
     with reading.library("a readable MATLAB file"):
         tag = "<II" if content[126:128] == b"IM" else ">II"
         _check_elements(memoryview(content)[128:], tag, unpacked_limit(len(content)), reading)
+        content = _without_objects(content, tag, reading)
         for _, shape, kind in scipy.io.whosmat(io.BytesIO(content)):
             reading.check_size(
                 nodes=max(shape, default=0), cells=math.prod(shape) * (kind in ("cell", "struct"))
             )
         found = scipy.io.loadmat(io.BytesIO(content), simplify_cells=True)
-    return _edges_from_variables(dict(named_items(found)), 1, reading)
+    return _edges_from_variables(dict(_named_items(found)), 1, reading)
+
+
+def _without_objects(content: bytes, tag: str, reading: Reading) -> bytes:
+    """SciPy cannot list the variables of a file that has an object among them."""
+    kept, start = [content[:128]], 128
+    while start + 8 <= len(content):
+        kind, size = struct.unpack_from(tag, content, start)
+        variable, start = content[start : start + 8 + size], start + 8 + size
+        head = (
+            zlib.decompressobj().decompress(variable[8:], 24) if kind == _COMPRESSED else variable
+        )
+        if len(head) >= 24 and struct.unpack_from(tag, head, 16)[0] & 0xFF == _OBJECT:
+            reading.report.warn(
+                "MATLAB's strings, tables and other objects are not read, and were passed over. "
+                "Save a table as a matrix, and the nodes' names with cellstr."
+            )
+        else:
+            kept.append(variable)
+    return b"".join([*kept, content[start:]])
+
+
+def _named_items(content: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """What nested structs hold, under names such as Problem.A."""
+    if isinstance(content, Mapping):
+        for key, item in content.items():
+            yield from _named_items(item, f"{name}.{key}".lstrip("."))
+    else:
+        yield name, content
 
 
 def _check_elements(content: memoryview, tag: str, limit: int, reading: Reading) -> None:
@@ -89,7 +120,8 @@ def _edges_from_variables(found: dict[str, Any], first: int, reading: Reading) -
     square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1]]
     if not square:
         has = ", ".join(f"{quoted(name)} is {shape}" for name, shape in shapes.items() if shape)
-        raise reading.error(f"holds no square matrix{'; ' * bool(has)}{has[:200]}.")
+        cause = f"holds no square matrix{'; ' * bool(has)}{has[:200]}."
+        raise reading.error(" ".join([cause, *reading.report.warnings]))
     matrix = found[reading.choose(square, square, "matrices")]
     reading.check_size(nodes=(count := matrix.shape[0]))
     if hasattr(matrix, "check_format"):  # SciPy trusts the indices, and would crash on wrong ones

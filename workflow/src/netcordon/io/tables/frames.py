@@ -1,14 +1,13 @@
 """Tables whose columns have types: DataFrames, Parquet files and R's data frames."""
 
 import io
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
-from netcordon.io.reading import Reading
+from netcordon.io.reading import Reading, quoted
+from netcordon.io.tables.names import SOURCES, TARGETS, words
 from netcordon.io.tables.table import Table, as_text
 
 
@@ -38,45 +37,50 @@ def read_parquet(content: bytes, reading: Reading) -> Table:
             rows=about.num_rows, cells=about.num_rows * about.num_columns, bytes=size
         )
         # Whole numbers with gaps would become floats, and long ids would lose digits.
-        return frame_table(file.read().to_pandas(integer_object_nulls=True), from_file=True)
+        as_frame = partial(file.read().to_pandas, integer_object_nulls=True)
+        try:
+            frame = as_frame()
+        except TypeError:  # pandas noted a column's type, which a package of the writer's defines
+            frame = as_frame(ignore_metadata=True)
+            reading.report.warn("A column has a type that is not known here. It is read as stored.")
+        return frame_table(frame, from_file=True)
 
 
 def read_r(content: bytes, reading: Reading) -> Table:
-    """A data frame or a matrix from an .rds or .rda file. Nothing in the file is run."""
-    import rdata
+    """A data frame or a matrix from an .rds or .rda file."""
+    from netcordon.io.tables.r_objects import RFile  # rdata is slow to import
 
-    def limited(expand: Callable[[Any], Any], state: Any) -> Any:
-        reading.check_size(rows=int(state.value[0]))  # 1:n takes a few bytes, however long
-        return expand(state)
-
-    compact = dict(rdata.parser.DEFAULT_ALTREP_MAP)
-    compact |= {n: partial(limited, f) for n, f in compact.items() if n.startswith(b"compact")}
     reading.report.format = "R data"
     with reading.library("readable R data"):
-        parsed = rdata.parser.parse_data(content, altrep_constructor_dict=compact)
-        found = rdata.conversion.convert(
-            parsed, default_encoding=reading.options.encoding or "utf-8"
-        )
-        tables = {name: item for name, item in named_items(found) if getattr(item, "ndim", 0) == 2}
-        if not tables:
-            raise reading.error("holds no data frame and no dense matrix. Save one with saveRDS.")
-        item = tables[reading.choose(list(tables), list(tables), "objects")]
-        if isinstance(item, pd.DataFrame):
-            return frame_table(item, from_file=True)
-        frame = item.to_pandas() if hasattr(item, "to_pandas") else pd.DataFrame(item)
+        file = RFile(content, reading)
+        if "data.frame" in file.classes(item := file.chosen()):
+            return frame_table(file.frame(item), from_file=True)
+        frame, is_counts = file.matrix(item), "table" in file.classes(item)
+    corner = _corner(frame, reading)
     if isinstance(frame.columns, pd.RangeIndex):
         table = Table.from_frame(frame, from_file=True)
-        if len(frame) != table.width:
+        if len(frame) != table.width or "str" in map(str, frame.dtypes):
             return replace(table, header=None)
         is_named = not isinstance(frame.index, pd.RangeIndex)
         frame.index = frame.columns = frame.index if is_named else (frame.index + 1).astype("str")
-    return frame_table(frame.rename_axis(index=None, columns=None), from_file=True)
+    table = frame_table(frame.rename_axis(index=None, columns=None), from_file=True)
+    if table.is_matrix or is_counts or frame.index.isin(frame.columns).any():
+        return replace(table, header=[corner, *frame.columns], is_matrix=True)
+    return table
 
 
-def named_items(content: Any, name: str = "") -> Iterator[tuple[str, Any]]:
-    """What nested dictionaries hold, under names such as Problem.A."""
-    if isinstance(content, Mapping):
-        for key, item in content.items():
-            yield from named_items(item, f"{name}.{key}".lstrip("."))
-    else:
-        yield name, content
+def _corner(matrix: pd.DataFrame, reading: Reading) -> str:
+    """What the rows hold, "from" or "to", if the name of either dimension tells."""
+    names = [matrix.index.name or "", matrix.columns.name or ""]
+    rows, columns = (
+        bool(SOURCES & set(words(name))) - bool(TARGETS & set(words(name))) for name in names
+    )
+    if rows != columns:
+        return "from" if rows > columns else "to"
+    if any(names) and not reading.options.origin_in:
+        reading.report.warn(
+            f"The rows are named {quoted(names[0])} and the columns {quoted(names[1])}. The rows "
+            "were taken for the origins. To say which they are, give --origin-in rows or "
+            "--origin-in columns."
+        )
+    return ""
