@@ -14,6 +14,12 @@ from netcordon.spec import ReadOptions, flag
 LIMITS = {"bytes": 4 * 2**30, "rows": 10**8, "nodes": 5 * 10**7, "cells": 2 * 10**9}
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 12
+# Warnings that say nothing about the data. The texts are openpyxl's.
+_OF_THE_CODE = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+_OF_DECORATION = re.compile(
+    "extension is not supported|no stylesheet|no default style|header or footer|Print area"
+    "|Defined names|conditional formatting|DrawingML|image"
+)
 
 
 @dataclass
@@ -56,18 +62,26 @@ class Reading:
 
     @contextmanager
     def library(self, what: str) -> Iterator[None]:
-        """Around another library's reader, which may raise anything on a damaged file."""
+        """Around another library's reader. What it says of the data reaches the user."""
         try:
-            with warnings.catch_warnings(action="ignore"):  # of styles and classes, not of cells
+            with warnings.catch_warnings(record=True, action="always") as caught:
                 yield
         except InputError:
             raise
+        except (MemoryError, RecursionError):
+            raise self.error("is too large, or too deeply nested, to be read here.") from None
         except Exception as error:
             # What it quotes may be binary.
-            detail = (
-                re.split(r"""b?['"]""", str(error))[0].strip(": [")[:120] or type(error).__name__
-            )
-            raise self.error(f"is not {what}; it may be damaged or cut off ({detail}).") from None
+            detail = re.split(r"""\bb?['"]|['"]""", str(error))[0].strip(": [")[:120]
+            cause = f"is not {what}; it may be damaged or cut off"
+            if isinstance(error, NotImplementedError):
+                cause = "uses a feature that is not read. Unpack it, or save it in another way"
+            raise self.error(f"{cause} ({detail or type(error).__name__}).") from None
+        said = [str(w.message) for w in caught or () if not issubclass(w.category, _OF_THE_CODE)]
+        if said := [text for text in dict.fromkeys(said) if not _OF_DECORATION.search(text)]:
+            more = f" (and {len(said) - 1:,} more)" * (len(said) > 1)
+            first = printable(said[0])[:200].rstrip(".")
+            self.report.warn(f"Part of the file was not understood: {first}{more}.")
 
     def choose(self, names: Sequence[str], likely: Sequence[str], things: str) -> str:
         """The sheet, file or object that `--sheet` names, or else the only likely one."""

@@ -31,6 +31,7 @@ _CLUTTER = re.compile(
 _LIKELY_NETWORK = re.compile(
     r"(^|/)out\.|edge[^/]*$|link[^/]*$|\.(gml|graphml|gexf|net|paj|mtx)$", re.IGNORECASE
 )
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"  # a namespace that openpyxl does not know
 _MAX_LAYERS = 3
 _BLOCK_BYTES = 16 * 2**20
 # Network files shrink some 3 to 30 times. Small ones may shrink more, as a matrix of zeros does.
@@ -107,6 +108,8 @@ def _from_zip(content: bytes, limit: int, reading: Reading) -> tuple[str, bytes]
         members = {info.filename: info for info in archive.infolist() if not info.is_dir()}
         if "xl/workbook.xml" in members or {name[-4:] for name in members} == {".npy"}:
             check_unpacked(sum(info.file_size for info in members.values()), limit, reading)
+            if "xl/workbook.xml" in members and _STRICT in archive.read("xl/workbook.xml"):
+                raise reading.error("is in Strict Open XML; save it as a plain Excel Workbook.")
             return None
         if {"content.xml", "xl/workbook.bin", "word/document.xml"} & members.keys():
             raise reading.error("is an office file of a kind not read; save it as xlsx or CSV.")
