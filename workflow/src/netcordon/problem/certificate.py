@@ -153,7 +153,9 @@ def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
                 system.controls, system.idle, budget, anchor, level
             )
         known = _or_inf(scored.score), scored.tolerance, None, bound, (bound,)
-        return Certificate(goal, plan, spending, *known, provable=False, local=local)
+        return Certificate(
+            goal, plan, spending, *known, provable=False, local=replace(local, tangent=tangent)
+        )
     scored, bounds = found[0][0], [bounded(*found[0], proposal.price)]
     tolerance, gap = scored.tolerance, scored.score - bounds[0].score
     if not (scored.score == -math.inf or gap <= _POLISH_ABOVE * tolerance):

@@ -168,7 +168,7 @@ def _least_budget(chain: Chain, goal: Goal) -> Accepted:
     try:
         return chain.first_certified(goal, reached=min(reached, target))
     except SolveError:
-        if reached > target:
+        if best and best.certificate.certified and reached > target:
             raise unreachable from None
         if best is not None:
             certificate = certify(system, goal, _combined(*[best.certificate] * 2))

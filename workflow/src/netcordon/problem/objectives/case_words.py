@@ -65,8 +65,8 @@ def sweep_facts(sweep: pd.DataFrame, summary: Summary) -> Facts:
         ""
         if not departs.any()
         else (
-            f"up to a budget of {shown(sweep['budget'][departs].max(), 6)}, the linear count that was "
-            "optimised is well above the mean field's. Give --depletion to optimise the mean field."
+            f"up to a budget of {shown(sweep['budget'][departs].max(), 6)}, the linear count "
+            "that was optimised is well above the mean field's. Give --depletion to optimise that."
         )
     )
     return [("Caution", said)]
@@ -140,7 +140,7 @@ def _doses(summary: Summary) -> str:
         return ""
     rules = summary["cases_with_doses_by"]
     return (
-        f"{shown(summary['doses_given'])} of {shown(summary['doses'])} are given, and each protects "
-        f"with probability {shown(summary['efficacy'])}. Shared out by population they would leave "
-        f"{shown(rules['population'])} cases, and by first cases {shown(rules['cases'])}"
+        f"{shown(summary['doses_given'])} of {shown(summary['doses'])} are given, and each "
+        f"protects with probability {shown(summary['efficacy'])}. Shared out by population they "
+        f"would leave {shown(rules['population'])} cases, and by first cases {shown(rules['cases'])}"
     )
