@@ -106,10 +106,21 @@ def _wrong(name: str | None, value: object, need: str) -> InputError:
     return InputError(f"{flag(name or 'value')} is {text}; it must be {need}.")
 
 
+def _holds_truth(value: Any) -> bool:
+    """Whether there is a True or False in it, which Python and NumPy would take for 1 or 0."""
+    value = list(value.values()) if isinstance(value, Mapping) else value
+    items = value if isinstance(value, list | tuple) else [value]
+    return any(
+        str(getattr(item, "dtype", type(item).__name__)).startswith("bool") for item in items
+    )
+
+
 def _must_be(need: str) -> WrapValidator:
     """A validator that words any fault in the value as "it must be `need`"."""
 
     def check(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        if _holds_truth(value):
+            raise _wrong(info.field_name, value, need)
         try:
             return handler(value)
         except ValidationError:
@@ -140,7 +151,7 @@ def _names(known: tuple[str, ...], kind: str) -> BeforeValidator:
 def _rate(value: Any, info: ValidationInfo) -> Any:
     """One number is checked here. Rates by node are checked against the network."""
     may_be_zero = info.field_name == "beta"
-    if isinstance(value, str | bool):
+    if isinstance(value, str) or _holds_truth(value):
         raise _wrong(info.field_name, value, "a number")
     if isinstance(value, Real):
         rate = float(value)
@@ -152,7 +163,7 @@ def _rate(value: Any, info: ValidationInfo) -> Any:
 
 def _columns(values: Any) -> Any:
     for name, value in values.items() if isinstance(values, Mapping) else ():
-        if not (isinstance(value, Real) and math.isfinite(value)):
+        if _holds_truth(value) or not (isinstance(value, Real) and math.isfinite(value)):
             raise InputError(f"{name} is {value!r}; it must be a finite number.")
     return values
 
@@ -402,7 +413,10 @@ class ProblemSpec(FirstCases):
     beta: Rate = _option(None, "B", "infection rate: for each unit of weight, or for each person")
     delta: Rate = _option(None, "D", "recovery rate")
     r0: Positive | None = _option(
-        None, "R", "in place of --beta: scale every β so that R₀ is R with no control"
+        None,
+        "R",
+        "in place of --beta: scale every β so that R₀ is R with no control. With a beta column, "
+        "beta_min and the vaccine cost are rescaled too",
     )
     infectious_period: Positive | None = _option(None, "T", "in place of --delta: δ = 1/T")
     away: Share | None = _option(

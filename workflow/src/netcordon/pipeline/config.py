@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from netcordon.pipeline.scenario import (
     Settings,
     suggestion,
 )
-from netcordon.pipeline.yaml_files import blaming, check_version, read_yaml
+from netcordon.pipeline.yaml_files import blaming, check_version, read_yaml, with_nulls
 from netcordon.spec import ProblemSpec
 
 # Files that a scenario may name before they exist.
@@ -35,7 +36,11 @@ def load_config(files: Iterable[str | Path], overrides: Mapping[str, Any]) -> Se
     """Merge the files in order, then the overrides from the command line, and check the result."""
     layers = {str(file): read_yaml(file) for file in files}
     if overrides:
-        layers["--config"] = dict(overrides)
+        layers["--config"] = given = with_nulls(overrides)
+        with blaming("--config"):
+            for name, scenario in _mapping(given.get("scenarios"), "scenarios").items():
+                if isinstance(scenario, Mapping):
+                    _refuse_guessed_labels(scenario, f"scenarios.{name}")
     merged: Settings = {"scenarios": {}}
     for origin, layer in layers.items():
         with blaming(origin):
@@ -79,6 +84,23 @@ def _overlay(config: Settings, layer: Settings) -> Settings:
         elif changes := _sectioned(changes, f"scenarios.{name}"):
             scenarios[name] = _merge_scenario(scenarios.get(name, {}), changes)
     return _merge(config, layer | {"scenarios": None}) | {"scenarios": scenarios}
+
+
+def _refuse_guessed_labels(part: Mapping[Any, Any], place: str) -> None:
+    """A module's config was read by its parent, whose YAML makes 513 of 01001 and False of NO."""
+    for key, value in part.items():
+        labels = {place: [key]}
+        if isinstance(value, Mapping):
+            _refuse_guessed_labels(value, f"{place}.{key}")
+        elif key == "initial" and value is not None:
+            labels[f"{place}.{key}"] = list(value) if isinstance(value, list | tuple) else [value]
+        for where, found in labels.items():
+            if guessed := [x for x in found if isinstance(x, int | float | date)]:
+                raise InputError(
+                    f"{where} has {guessed[0]} where a label belongs, and that may not be what "
+                    "was written: YAML reads 01001 as 513, and NO as False. Put each label in "
+                    "quotes, as in '01001'."
+                )
 
 
 def _sectioned(given: Any, place: str) -> Settings:

@@ -6,7 +6,7 @@ is read as text, and its type in `scenario` decides what becomes a number.
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ from netcordon.io.tables.text import read_text
 from netcordon.pipeline.scenario import Section, Settings
 
 FORMAT_VERSION = 1
+_NULLS = ("null", "Null", "NULL", "~", "")
 Checked = TypeVar("Checked", bound=Section)
 
 
@@ -43,6 +44,17 @@ def read_yaml(path: str | os.PathLike[str]) -> Settings:
     if not isinstance(content, dict):
         raise InputError(f"{path}: must hold a mapping of keys to values.")
     return content
+
+
+def with_nulls(given: Mapping[Any, Any]) -> Settings:
+    """The mapping with None for each null, which Snakemake's --config leaves as text."""
+
+    def resolved(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return with_nulls(value)
+        return None if isinstance(value, str) and value in _NULLS else value
+
+    return {key: resolved(value) for key, value in given.items()}
 
 
 class _TextLoader(yaml.SafeLoader):
