@@ -73,7 +73,7 @@ GOALS = ("budget", *_TARGETS)
 # The options of `ProblemSpec` that a simulation takes too.
 EPIDEMIC_OPTIONS = (
     *("model", "beta", "delta", "r0", "infectious_period", "away", "latent_period"),
-    *("household", "mixing", "immune", "self_loops", "extra_nodes", "defaults"),
+    *("household", "mixing", "immune", "shares", "self_loops", "extra_nodes", "defaults"),
 )
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -254,6 +254,7 @@ Times = Annotated[
 ]
 Rate = Annotated[Any, AfterValidator(_rate), WithJsonSchema({"type": "number", "minimum": 0})]
 Initial = Annotated[Any, AfterValidator(_initial), WithJsonSchema({"type": ["array", "object"]})]
+Filters = Annotated[tuple[str, ...], BeforeValidator(_several)]
 Table = Annotated[Any, WithJsonSchema({"type": "string"})]
 
 
@@ -343,7 +344,7 @@ class ReadOptions(Spec):
     unweighted: bool = _option(False, "", "give every row a weight of 1")
     undirected: bool = _option(False, "", "let every edge run both ways")
     scale: Positive = _option(1.0, "S", "factor on every weight")
-    where: Annotated[tuple[str, ...], BeforeValidator(_several)] = _option(
+    where: Filters = _option(
         (), "FILTER", "keep only these rows, as in YEAR=2024 or 'SEATS>=10'", "repeat"
     )
     drop_missing: bool = _option(False, "", "drop rows that lack a node or a weight")
@@ -375,10 +376,12 @@ class TableOptions(Spec):
     edges: Table = _option(None, "TABLE", "limits and costs by edge")
     node_column: str | None = _option(None, "COL", "the node table's column of ids")
     population_column: str | None = _option(None, "COL", "the node table's column of populations")
+    nodes_where: Filters = _option((), "FILTER", "as --where, for the node table", "repeat")
+    nodes_sheet: str | None = _option(None, "NAME", "as --sheet, for the node table")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in ("node_column", "population_column"):
+        for name in ("node_column", "population_column", "nodes_where", "nodes_sheet"):
             if self.nodes is None and name in self.changed():
                 raise InputError(f"{flag(name)} needs a node table: give --nodes.")
         return self
@@ -390,6 +393,8 @@ class FirstCases(Spec):
     initial: Initial = _option(None, "NODE[=COUNT]", "for cases: who is infectious now", "words")
     initial_table: Table = _option(None, "TABLE", "in place of --initial: ids and their counts")
     initial_column: str | None = _option(None, "COL", "that table's column of counts")
+    initial_where: Filters = _option((), "FILTER", "as --where, for that table", "repeat")
+    initial_sheet: str | None = _option(None, "NAME", "as --sheet, for that table")
     reported: Share | None = _option(
         None, "SHARE", "share of the first cases that is known; their counts are divided by it"
     )
@@ -397,8 +402,9 @@ class FirstCases(Spec):
     @model_validator(mode="after")
     def _check_first_cases(self) -> Self:
         self._exclusive("initial", "initial_table")
-        if self.initial_column is not None and self.initial_table is None:
-            raise InputError("--initial-column needs --initial-table.")
+        for name in ("initial_column", "initial_where", "initial_sheet"):
+            if self.initial_table is None and name in self.changed():
+                raise InputError(f"{flag(name)} needs --initial-table.")
         if self.reported is not None and self.initial is None and self.initial_table is None:
             raise InputError("--reported needs --initial or --initial-table.")
         return self
@@ -433,6 +439,9 @@ class ProblemSpec(FirstCases):
     )
     immune: Annotated[str, AfterValidator(_immune)] | None = _option(
         None, "COL|SHARE", "for people: a node column of those immune at the start, or one share"
+    )
+    shares: bool | None = _option(
+        None, "", "for people: whether a flow is a share of its origin's population"
     )
     self_loops: Literal["keep", "fixed", "drop"] = _option(
         "keep", "", "self-loops may be cut; count but may not be cut; or are removed"
@@ -484,6 +493,7 @@ class ProblemSpec(FirstCases):
             "household",
             "mixing",
             "immune",
+            "shares",
             "depletion",
             "doses",
         ):

@@ -36,7 +36,7 @@ def with_advice(
     for purpose, choices in remedies.items():
         working = []
         for choice in (choice for choice in choices if only is None or choice.keys() <= only):
-            works, error = _attempt(read, options, choice, iter(range(_MAX_TRIALS)))
+            works, error = _attempt(read, options, choice, iter(range(_MAX_TRIALS)), only)
             if works:
                 working.append(as_flags(choice))
                 sequel = "Another question may follow." if error else sequel
@@ -56,6 +56,7 @@ def _attempt(
     options: ReadOptions,
     choice: Mapping[str, Any],
     trials: Iterator[int],
+    only: set[str] | None,
 ) -> tuple[bool, str]:
     """Whether the choice leads to a result, perhaps after more advice, and the next error."""
     filters = (*options.where, *choice.get("where", ()))
@@ -66,7 +67,8 @@ def _attempt(
         read(changed)
     except InputError as error:
         later = chain(*error.remedies.values()) if isinstance(error, Question) else ()
-        return any(_attempt(read, changed, more, trials)[0] for more in later), str(error)
+        allowed = (more for more in later if only is None or more.keys() <= only)
+        return any(_attempt(read, changed, more, trials, only)[0] for more in allowed), str(error)
     return True, ""
 
 

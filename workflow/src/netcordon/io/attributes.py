@@ -1,21 +1,16 @@
 """Reading node and edge tables: the rates, bounds and costs that differ by node or edge."""
 
-import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats
 from netcordon.errors import InputError
-from netcordon.io.advice import with_advice
 from netcordon.io.columns import EDGE_COLUMN, NODE_COLUMN, PLACE_RANGES, RATE_COLUMN
-from netcordon.io.files import LABEL_COLUMNS, PathLike
+from netcordon.io.files import PathLike
 from netcordon.io.formats.ends import find_ends
 from netcordon.io.formats.weights import describe_cell
 from netcordon.io.headings import (
@@ -29,17 +24,17 @@ from netcordon.io.headings import (
     place_columns,
     setting_columns,
 )
-from netcordon.io.node_ids import NODE_NAMES, id_column, id_positions, respelt
+from netcordon.io.node_ids import NODE_NAMES, id_columns, id_positions, named_ids, respelt
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.report import ReadReport, counted
-from netcordon.io.tables.frames import frame_table
+from netcordon.io.report import ReadReport
+from netcordon.io.side_tables import EDGES, NODES, Kind, account, read_side_table
+from netcordon.io.tables.dimensions import find_dimensions
 from netcordon.io.tables.labels import join_columns, read_labels
-from netcordon.io.tables.layout import HeaderTest, without_margins
+from netcordon.io.tables.layout import without_margins
 from netcordon.io.tables.names import plain
-from netcordon.io.tables.numbers import looks_numeric, read_numbers
-from netcordon.io.tables.read import decode, is_binary_table, read_table
+from netcordon.io.tables.numbers import read_numbers
 from netcordon.io.tables.table import Table, as_texts
-from netcordon.io.tables.unpack import read_file, unpack
+from netcordon.io.tables.totals import is_sum_of_rest
 from netcordon.network.graph import label_index
 from netcordon.spec import DEFAULT_OPTIONS, ReadOptions
 
@@ -48,6 +43,7 @@ def read_node_table(
     source: PathLike | pd.DataFrame,
     options: ReadOptions = DEFAULT_OPTIONS,
     *,
+    kind: Kind = NODES,
     labels: Sequence[str] = (),
     node_column: str | None = None,
     population_column: str | None = None,
@@ -55,93 +51,121 @@ def read_node_table(
     needs_importance: bool = False,
     counts: Mapping[str, tuple[str | None, str]] | None = None,
     known_nodes: Iterable[Hashable] | None = None,
+    numbered: bool = False,
+    extra_nodes: bool = False,
 ) -> pd.DataFrame:
     """`node`, the known columns of numbers, and `name` and `labels` as text. Gaps are missing.
 
     `known_nodes`, the network's labels, show which column holds the ids, and how they are spelt.
-    `counts` asks for further numbers of zero or more: for each name, the user's column, or None for
-    the table's only column of numbers, and the flag that chooses it.
+    They are `numbered` if the network's file has no labels. `counts` asks for further numbers of
+    zero or more: for each name, the user's column, or None for the table's only column of numbers,
+    and the flag that chooses it.
 
     The index gives each row's line. `attrs["understood"]` holds lines to show to the user.
     A column that describes the places and is not asked for may hold anything: if it cannot be
     used it is left out with a warning.
     """
     known = None if known_nodes is None else as_texts(label_index(known_nodes).to_series())
-    counted_in = [column for column, _ in (counts or {}).values()]
-    asked = [*labels, *filter(None, (node_column, population_column, *counted_in))]
-    open_table = _opener(source, "node")
-
-    def read(options: ReadOptions) -> pd.DataFrame:
-        table, reading = _open_nodes(partial(open_table, options), asked, known)
-        return _nodes(
-            table,
-            reading,
-            labels,
-            node_column,
-            population_column,
-            needs_population,
-            needs_importance,
-            counts or {},
-            known,
-        )
-
-    return with_advice(read, options, only={"decimal"})
-
-
-def _nodes(
-    table: Table,
-    reading: Reading,
-    labels: Sequence[str],
-    node_column: str | None,
-    population_column: str | None,
-    needs_population: bool,
-    needs_importance: bool,
-    counts: Mapping[str, tuple[str | None, str]],
-    known: pd.Series | None,
-) -> pd.DataFrame:
-    texts = {label: label_column(table, label, reading) for label in labels if label != "node"}
-    ids = table.find_all(node_column, "--node-column", reading) if node_column else []
-    places = place_columns(table)
-    if population_column:
-        places["population"] = table.find(population_column, "--population-column", reading)
-    places |= {name: table.find(c, flag, reading) for name, (c, flag) in counts.items() if c}
-    settings = setting_columns(
-        table, RATE_COLUMN, reading, {*ids, *texts.values(), *places.values()}
-    )
-    ids = ids or [id_column(table, settings, places, known, reading)]
-    places = {name: column for name, column in places.items() if column not in ids}
-    for name in counts.keys() - places.keys():
-        places[name] = only_numbers(table, {*ids, *places.values()}, counts[name][1], reading)
-    if needs_population and "name" not in places:
-        places |= name_column(table, ids)
-    if needs_population and "population" not in places:
-        taken = {*ids, *texts.values(), *places.values(), *settings.values()}
-        places["population"] = guess_population_column(table, taken, reading)
-    if not (settings or places or labels):
-        raise no_columns(table, NODE_COLUMN, reading)
-
-    table, key = join_columns(without_margins(table, ids, reading), ids, reading)
-    nodes = _tidy(table, {"node": key}, settings, reading)
-    if known is not None:
-        nodes["node"] = respelt(nodes["node"], known, reading)
+    counts = counts or {}
     needed = {*labels, *counts, *["population"] * bool(needs_population or population_column)}
     needed |= {"importance"} if needs_importance else set()
     ranges = PLACE_RANGES | dict.fromkeys(counts, PLACE_RANGES["population"])
-    for name, column in (places | texts).items():
-        try:
-            if name in ranges:
-                peers = [*settings.values(), *(places[n] for n in ranges if n in places)]
-                nodes[name] = _place_numbers(table, column, peers, ranges[name], reading)
-            elif name not in nodes:
-                found, (positions,) = read_labels(table, [column], reading)
-                nodes[name] = as_texts(pd.Series(found)).replace("", None).reindex(positions).array
-        except InputError as error:
-            if name in needed:
-                raise
-            reading.report.warn(f"Left out the column {table.names([column])}. {error}")
-    used = [key, *ids, *(settings | places | texts).values()]
-    nodes.attrs = _account(nodes, table, used, reading)
-    return nodes
+
+    def interpret(table: Table, reading: Reading) -> pd.DataFrame:
+        texts = {label: label_column(table, label, reading) for label in labels if label != "node"}
+        table, ids = named_ids(table, node_column, known, reading)
+        places = place_columns(table)
+        if population_column:
+            places["population"] = table.find(population_column, "--population-column", reading)
+        places |= {name: table.find(c, flag, reading) for name, (c, flag) in counts.items() if c}
+        settings = setting_columns(
+            table, RATE_COLUMN, reading, {*ids, *texts.values(), *places.values()}
+        )
+        ids = ids or id_columns(table, settings, places, known, reading, numbered=numbered)
+        places = {name: column for name, column in places.items() if column not in ids}
+        for name in counts.keys() - places.keys():
+            places[name] = only_numbers(table, {*ids, *places.values()}, counts[name][1], reading)
+        if needs_population and "name" not in places:
+            places |= name_column(table, ids)
+        if needs_population and "population" not in places:
+            taken = {*ids, *texts.values(), *places.values(), *settings.values()}
+            places["population"] = guess_population_column(table, taken, reading)
+        if not (settings or places or labels):
+            raise no_columns(table, NODE_COLUMN, reading)
+
+        table, key = join_columns(without_margins(table, ids, reading), ids, reading)
+        if extra_nodes and not (blank := table.blank([key])).all():
+            reading.report.drop("no id", np.count_nonzero(blank))
+            table = table.keep(~blank)
+        nodes = _tidy(table, {"node": key}, settings, reading)
+        if known is not None:
+            nodes["node"] = respelt(nodes["node"], known, reading)
+        for name, column in (places | texts).items():
+            try:
+                if name in ranges:
+                    peers = [*settings.values(), *(places[n] for n in ranges if n in places)]
+                    nodes[name] = _place_numbers(table, column, peers, ranges[name], reading)
+                elif name not in nodes:
+                    found, (positions,) = read_labels(table, [column], reading)
+                    words = as_texts(pd.Series(found)).replace("", None)
+                    nodes[name] = words.reindex(positions).array
+            except InputError as error:
+                if name in needed:
+                    raise
+                reading.report.warn(f"Left out the column {table.names([column])}. {error}")
+        used = [key, *ids, *(settings | places | texts).values()]
+        amount = next((name for name in ("population", *counts)[::-1] if name in nodes), None)
+        nodes = _each_node_once(nodes, table, used, amount, known, reading)
+        nodes.attrs = account(nodes, table, used, reading)
+        return nodes
+
+    asked = [*labels, node_column, population_column, *(column for column, _ in counts.values())]
+    usual = {*NODE_NAMES, *" ".join(PLACE_SPELLINGS.values()).split()}
+    # A small number is that of a column, and a large one, such as a year, is a name.
+    usual |= {plain(name) for name in asked if name and not re.fullmatch(r"(\d\d?,? *)+", name)}
+    names_rate = names_setting(RATE_COLUMN)
+
+    def is_header(row: list[str]) -> bool:
+        return names_rate(row) or (len(row) > 1 and not usual.isdisjoint(map(plain, row)))
+
+    # A row that names a rate comes first, as words such as Population stand in titles too.
+    return read_side_table(source, kind, options, interpret, [names_rate, is_header], known)
+
+
+def _each_node_once(
+    nodes: pd.DataFrame,
+    table: Table,
+    used: list[int],
+    amount: str | None,
+    known: pd.Series | None,
+    reading: Reading,
+) -> pd.DataFrame:
+    """Without repeats that agree, and without a total of the column `amount`."""
+    inside = np.ones(len(nodes), bool)
+    if known is not None:
+        inside = id_positions(as_texts(nodes["node"]), known) >= 0
+    amounts = np.nan_to_num(nodes[amount].to_numpy(float)) if amount else np.zeros(len(nodes))
+    figures = nodes.drop(columns=["name", "latitude", "longitude"], errors="ignore")
+    repeated = nodes["node"].duplicated().to_numpy() & inside
+    if (differs := repeated & ~figures.duplicated().to_numpy()).any():
+        row, free = int(differs.argmax()), [c for c in range(table.width) if c not in used]
+        found = find_dimensions(table, free, pd.factorize(nodes["node"])[0], amounts)[:3]
+        cause = f"node {quoted(nodes['node'].iloc[row])} is listed twice, with different values."
+        if found:
+            cause += f" Its rows differ in {table.names([each.column for each in found])}."
+        purpose = "To keep the totals" if found and found[0].total is not None else "To keep one"
+        rules = [each.filter(table) for each in found]
+        choices = [{"where": rules}, *({"where": [rule]} for rule in rules if len(rules) > 1)]
+        raise reading.ask(cause, {purpose: choices}, table.place(row))
+    if repeated.any() and amount not in (None, "population"):
+        reading.report.warn(f"Rows that repeat another were not added to it: {repeated.sum():,}.")
+    reading.report.drop("repeats that agree", np.count_nonzero(repeated))
+    top = int(amounts.argmax())
+    is_total = np.zeros(len(nodes), bool)
+    is_total[top] = not inside[top] and is_sum_of_rest(amounts[top], amounts[~repeated].sum())
+    is_total &= np.count_nonzero(amounts) > 2
+    reading.report.drop("the total of the others", np.count_nonzero(is_total))
+    return nodes[~repeated & ~is_total]
 
 
 def read_edge_table(
@@ -151,8 +175,7 @@ def read_edge_table(
 
     With `options.undirected`, a row holds for both directions unless the other has its own.
     """
-    open_table = partial(_opener(source, "edge"), is_header=names_setting(EDGE_COLUMN))
-    return with_advice(lambda given: _edges(*open_table(given)), options, only={"decimal"})
+    return read_side_table(source, EDGES, options, _edges, [names_setting(EDGE_COLUMN)])
 
 
 def _edges(table: Table, reading: Reading) -> pd.DataFrame:
@@ -171,7 +194,7 @@ def _edges(table: Table, reading: Reading) -> pd.DataFrame:
         raise reading.error(cause) from None
     table = without_margins(table, [first, second], reading)
     edges = _tidy(table, {"source": first, "target": second}, settings, reading)
-    edges.attrs = _account(edges, table, [first, second, *settings.values()], reading)
+    edges.attrs = account(edges, table, [first, second, *settings.values()], reading)
     if not reading.options.undirected:
         return edges
     mirror = edges.rename(columns={"source": "target", "target": "source"})
@@ -179,55 +202,6 @@ def _edges(table: Table, reading: Reading) -> pd.DataFrame:
     both = pd.concat([edges, mirror[~opposite.isin(pairs)]])
     both.attrs = edges.attrs
     return both
-
-
-def _opener(source: PathLike | pd.DataFrame, kind: str) -> Callable[..., tuple[Table, Reading]]:
-    """A function that gives the table for some options and a test of its header, if it has one."""
-    if isinstance(source, pd.DataFrame):
-        origin = source.attrs.get("origin", f"The {kind} table")
-    elif isinstance(source, str | os.PathLike):
-        origin = Path(source).name
-        packed = read_file(Path(source), Reading(DEFAULT_OPTIONS, ReadReport(origin)))
-    else:
-        raise InputError(f"The {kind} table must be a path or a DataFrame.")
-
-    def open_table(options: ReadOptions, is_header: HeaderTest | None) -> tuple[Table, Reading]:
-        options = options.model_copy(update={"header": is_header is not None, "format": "edges"})
-        reading = Reading(options, ReadReport(origin))
-        if isinstance(source, pd.DataFrame):
-            return frame_table(source), reading
-        content, _ = unpack(packed, reading)
-        content = content if is_binary_table(content) else decode(content, reading)
-        return read_table(content, is_header or (lambda _: False), reading), reading
-
-    return open_table
-
-
-def _open_nodes(
-    open_table: Callable[[HeaderTest | None], tuple[Table, Reading]],
-    asked: list[str],
-    known: pd.Series | None,
-) -> tuple[Table, Reading]:
-    """The header is the row that names a rate. Words such as Population stand in titles too."""
-    names_rate = names_setting(RATE_COLUMN)
-    with suppress(InputError):
-        table, reading = open_table(names_rate)
-        if names_rate(table.header or []):
-            return table, reading
-    usual = {*NODE_NAMES, *" ".join(PLACE_SPELLINGS.values()).split(), *map(plain, asked)}
-
-    def is_header(row: list[str]) -> bool:
-        return names_rate(row) or (len(row) > 1 and not usual.isdisjoint(map(plain, row)))
-
-    table, reading = open_table(is_header)
-    header = table.header or []
-    if known is not None and not is_header(header) and any(map(looks_numeric, header)):
-        is_node = id_positions(pd.Series(header, dtype="str"), known) >= 0
-        if any(
-            is_node[c] and id_positions(table.text(c), known).max() >= 0 for c in range(len(header))
-        ):
-            return open_table(None)
-    return table, reading
 
 
 def _place_numbers(
@@ -255,7 +229,9 @@ def _tidy(
     labels, positions = read_labels(table, key_columns, reading)
     for column, nodes in zip(key_columns, positions, strict=True):
         if (nodes < 0).any():
-            raise reading.error(f"{table.name(column)} is empty.", table.place(int(nodes.argmin())))
+            rule = {"To leave out such rows": [{"where": [f"{table.reference(column)}!="]}]}
+            cause = f"{table.name(column)} is empty."
+            raise reading.ask(cause, rule, table.place(int(nodes.argmin())))
     values = read_numbers(table, columns, reading)
     for column, numbers in zip(columns, values.T, strict=True):
         if (wrong := ~np.isfinite(numbers) & ~table.blank([column])).any():
@@ -270,19 +246,3 @@ def _tidy(
     for place, (key, nodes) in enumerate(zip(keys, positions, strict=True)):
         tidy.insert(place, key, labels.take(nodes))
     return tidy
-
-
-def _account(
-    tidy: pd.DataFrame, table: Table, used: list[int], reading: Reading
-) -> dict[Hashable, Any]:
-    """What was understood of a table, for its `attrs`."""
-    report = reading.report
-    if ignored := [column for column in range(table.width) if column not in used]:
-        report.note(f"Columns not used: {table.names(ignored)}.")
-    found = ", ".join(name for name in tidy.columns if name not in LABEL_COLUMNS) or "nodes"
-    heading = f"Read {report.origin}: {counted(len(tidy), 'row')} of {found}"
-    return {
-        "origin": report.origin,
-        "understood": [heading, *report.remarks()],
-        "warnings": [f"{report.origin}: {doubt}" for doubt in report.warnings],
-    }

@@ -55,12 +55,23 @@ def setting_columns(
         for form in (swapped, spelling):
             close = difflib.get_close_matches(form, expected, 2, _LIKENESS)
             # A name that resembles delta_pole alone, such as delta_mobile, is the user's own.
-            if column not in taken and close and close != ["delta_pole"]:
+            # A short word with another initial, such as Età or zeta, is another word.
+            close = [name for name in close if "_" in name or name[0] == form[0]]
+            if (
+                column not in taken
+                and close
+                and close != ["delta_pole"]
+                and _may_be_rates(table, column)
+            ):
                 raise reading.error(
                     f"the column {quoted(written)} is not known. If it is {close[0]}, name it "
                     "so; otherwise remove it."
                 )
     return settings
+
+
+def _may_be_rates(table: Table, column: int) -> bool:
+    return holds_numbers(table, column) or bool(table.blank([column]).all())
 
 
 def _setting_name(cell: str) -> str:

@@ -33,6 +33,7 @@ class Reading:
     report: ReadReport
     sheet: str | None = None
     aside: str = ""
+    is_network: bool = True
     guessed_encoding: bool = False
     short_lines: list[int] = field(default_factory=list)
 

@@ -11,9 +11,18 @@ from netcordon.arrays import Floats, Ints, Mask
 from netcordon.errors import InputError
 
 
+class LackingError(InputError):
+    """A value is not given for the nodes at `positions`."""
+
+    positions: Ints
+
+
 @dataclass(eq=False)
 class Columns:
-    """Named columns over all nodes or all edges, NaN where nothing is given."""
+    """Named columns over all nodes or all edges, NaN where nothing is given.
+
+    `near` gives a sentence on the table's unmatched ids that are nearest to some nodes.
+    """
 
     count: int
     name_of: Callable[[int], str]
@@ -22,6 +31,7 @@ class Columns:
     table: pd.DataFrame | None = None
     origin: str = ""
     positions: Ints | None = None
+    near: Callable[[Ints], str] = lambda _: ""
 
     @property
     def names(self) -> set[str]:
@@ -32,6 +42,21 @@ class Columns:
         rest = np.broadcast_to(self.defaults.get(name, fallback), self.count)
         given = self.given.get(name)
         return rest if given is None else np.where(np.isnan(given), rest, given)
+
+    def complete(self, name: str) -> Floats:
+        """As `get`, for a column that every node needs."""
+        values = self.get(name)
+        lacking = np.flatnonzero(np.isnan(values))
+        if len(lacking):
+            names = ", ".join(self.name_of(int(i)).removeprefix("node ") for i in lacking[:5])
+            error = LackingError(
+                f"{self.origin}: no {name} is given for {len(lacking):,} of the network's "
+                f"{self.count:,} nodes: {names}{' and more' * (len(lacking) > 5)}."
+                + self.near(lacking)
+            )
+            error.positions = lacking
+            raise error
+        return values
 
     def labels(self, name: str) -> pd.Series | None:
         """A column as it stands, with gaps where the table has no row; None if it is absent."""

@@ -181,7 +181,7 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
         ({"cost_unit"}, {"saturation_cost"}),
         ({"beta"}, {"r0"}),
         ({"delta"}, {"infectious_period"}),
-        ({"initial"}, {"initial_table", "initial_column"}),
+        ({"initial"}, {"initial_table", "initial_column", "initial_where", "initial_sheet"}),
     ]
 
     nodes: File | None = None
@@ -203,7 +203,7 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
 
 class SimulationSection(Section, spec.SimulationSpec):
     # The threads are the rule's, and a table of first cases is the model's.
-    without = {"threads", "initial_table", "initial_column"}
+    without = {"threads", "initial_table", "initial_column", "initial_where", "initial_sheet"}
 
     runs: Annotated[spec.Count, Field(ge=2)] = 10_000
 

@@ -37,6 +37,8 @@ def write_file_network(settings: Settings, directory: PathLike) -> None:
         "undirected": inputs.report.undirected,
         "sha256": checksum(file),
     }
+    if inputs.report.numbered:
+        history["numbered"] = True
     network, about_nodes = inputs.network, None
     if asks_for_selection(settings):
         whole = _with_text_labels(network)
@@ -57,7 +59,13 @@ def read_model_tables(
     reading = {"undirected": summary.get("undirected")} | options.get("table_options", {})
     whole = _before_selection(summary["settings"]) if options.keys() & _KEYS.keys() else None
     with _options_under("model, or model.table_options for how a table is written") as say:
-        tables = read_tables(whole or network, options, ReadOptions.of(reading), say)
+        tables = read_tables(
+            whole or network,
+            options,
+            ReadOptions.of(reading),
+            say,
+            numbered=summary.get("numbered", False),
+        )
     if whole:
         tables = {name: _rows_kept(table, name, whole, network) for name, table in tables.items()}
     if by_country:

@@ -11,6 +11,7 @@ from netcordon.errors import InputError
 from netcordon.io.columns import EDGE_COLUMN, NODE_COLUMN
 from netcordon.network.columns import Columns
 from netcordon.network.graph import Network
+from netcordon.network.nearest import nearest_pairs
 
 
 def node_columns(
@@ -20,10 +21,22 @@ def node_columns(
     columns = Columns(network.node_count, network.node_name, _matching(defaults, NODE_COLUMN))
     if table is not None:
         _attach(columns, table, "The node table", ["node"])
-        if extra:
-            columns.table = table = table[network.find(table["node"]) >= 0]
-        remedy = " Give --extra-nodes to pass over such rows."
-        columns.load(_locate(network, columns, table["node"], remedy), NODE_COLUMN)
+        positions = network.find(table["node"])
+        spare = table["node"][positions < 0]
+        columns.near = lambda nodes: nearest_pairs(network.labels[nodes], spare)
+        if len(spare) and not (extra and len(spare) < len(table)):
+            lacking = np.setdiff1d(np.arange(network.node_count), positions)
+            count = f" That is so of {len(spare):,} of its {len(table):,} rows." * (len(spare) > 1)
+            remedy = " Give --extra-nodes to pass over such rows."
+            if len(spare) == len(table):
+                count = f" No id matches: the network has ids such as '{network.labels[0]}'."
+                remedy = " Spell each node one way in both."
+            raise InputError(
+                f"{columns.row_name(int(positions.argmin()))}: node '{spare.iloc[0]}' is not in "
+                f"the network.{count}{columns.near(lacking)}{remedy}"
+            )
+        columns.table = table[positions >= 0]
+        columns.load(positions[positions >= 0], NODE_COLUMN)
     return columns
 
 
@@ -64,11 +77,13 @@ def _attach(columns: Columns, table: pd.DataFrame, name: str, keys: list[str]) -
             raise InputError(f"{columns.origin} has no '{key}' column.")
 
 
-def _locate(network: Network, columns: Columns, labels: pd.Series, remedy: str = "") -> Ints:
+def _locate(network: Network, columns: Columns, labels: pd.Series) -> Ints:
     positions = network.find(labels)
     if (unknown := positions < 0).any():
         row = int(unknown.argmax())
         raise InputError(
-            f"{columns.row_name(row)}: node '{labels.iloc[row]}' is not in the network.{remedy}"
+            f"{columns.row_name(row)}: node '{labels.iloc[row]}' is not in the network."
+            + f" That is so of {unknown.sum():,} rows." * bool(unknown.sum() > 1)
+            + nearest_pairs(labels[unknown].unique(), network.labels)
         )
     return positions

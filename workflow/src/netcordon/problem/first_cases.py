@@ -9,6 +9,7 @@ import pandas as pd
 from netcordon.arrays import Floats
 from netcordon.errors import InputError
 from netcordon.io.attributes import read_node_table
+from netcordon.io.side_tables import FIRST_CASES
 from netcordon.network.graph import Network
 from netcordon.problem.columns import node_columns
 from netcordon.spec import FirstCases, ReadOptions
@@ -22,10 +23,12 @@ def read_first_cases(
     def read(node_column: str | None) -> pd.DataFrame:
         return read_node_table(
             options["initial_table"],
-            reading,
+            FIRST_CASES.options(reading, options),
+            kind=FIRST_CASES,
             node_column=node_column,
             counts={"initial": (options.get("initial_column"), "--initial-column")},
             known_nodes=network.labels,
+            extra_nodes=bool(options.get("extra_nodes")),
         )
 
     try:

@@ -1,16 +1,21 @@
 """The one path from a user's files and options to a Problem."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from netcordon.arrays import Floats
+from netcordon.arrays import Floats, Ints
 from netcordon.errors import InputError
+from netcordon.io.advice import as_flags
 from netcordon.io.attributes import read_edge_table, read_node_table
 from netcordon.io.load import read_network
 from netcordon.io.report import ReadReport
+from netcordon.io.side_tables import EDGES, NODES
+from netcordon.network.columns import LackingError
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.first_cases import first_cases, read_first_cases
@@ -18,6 +23,7 @@ from netcordon.problem.problem import Problem
 from netcordon.spec import BUILT_IN_GROUPS, FirstCases, ProblemSpec, ReadOptions, TableOptions, flag
 
 _RATES = {"beta": "r0", "delta": "infectious_period"}  # each, and what may stand in for it
+_MAX_DROPPED = 100
 
 # The options that bear on how a table of first cases is read.
 FIRST_CASES_READING = ("encoding", "decimal", "extra_nodes", "node_column")
@@ -28,11 +34,12 @@ Listener = Callable[[list[str], list[str]], None]
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """A network with its node and edge tables, as they were read."""
+    """A network with its tables, as they were read. `filtered` reads them with further filters."""
 
     network: Network
     report: ReadReport
     tables: dict[str, pd.DataFrame]
+    filtered: Callable[[list[str]], "Inputs"]
 
     def has_rates(self, spec: ProblemSpec) -> bool:
         """Whether anything is said of β or δ."""
@@ -44,7 +51,25 @@ class Inputs:
                 f"Give --{rate} or {flag(_RATES[rate])}, or a node table (--nodes) with a {rate} "
                 "column."
             )
+        try:
+            return self._built(spec)
+        except LackingError as error:
+            raise InputError(f"{error}{self._way_without(error.positions, spec)}") from None
+
+    def _built(self, spec: ProblemSpec) -> Problem:
         return build_problem(self.network, **dict(spec) | self.tables)
+
+    def _way_without(self, nodes: Ints, spec: ProblemSpec) -> str:
+        """Advice on the filters that drop these nodes, if the problem can then be built."""
+        network, rules = self.network, []
+        for name, end in zip(self.report.ends, (network.source, network.target), strict=False):
+            if len(found := np.intersect1d(nodes, end)):
+                rules.append(f"{name}!={'|'.join(map(str, network.labels[found]))}")
+        if rules and len(nodes) <= _MAX_DROPPED:
+            with suppress(InputError):
+                self.filtered(rules)._built(spec)
+                return f" To drop their flows, give {as_flags({'where': rules})}."
+        return ""
 
     def _lacking(self, spec: ProblemSpec) -> list[str]:
         given = {*spec.changed(), *spec.defaults, *self.tables.get("nodes", ())}
@@ -59,11 +84,21 @@ def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> 
     shared = ReadOptions(
         encoding=reading.encoding, decimal=reading.decimal, undirected=report.undirected
     )
-    return Inputs(network, report, read_tables(network, options, shared, listener))
+
+    def filtered(rules: list[str]) -> Inputs:
+        return read_inputs(source, {**options, "where": [*reading.where, *rules]}, lambda *_: None)
+
+    tables = read_tables(network, options, shared, listener, numbered=report.numbered)
+    return Inputs(network, report, tables, filtered)
 
 
 def read_tables(
-    network: Network, options: Mapping[str, Any], reading: ReadOptions, listener: Listener
+    network: Network,
+    options: Mapping[str, Any],
+    reading: ReadOptions,
+    listener: Listener,
+    *,
+    numbered: bool = False,
 ) -> dict[str, pd.DataFrame]:
     """The tables that `options` name, as keywords of `build_problem`."""
     given, tables = TableOptions.among(options), {}
@@ -73,7 +108,7 @@ def read_tables(
     if given.nodes is not None:
         tables["nodes"] = read_node_table(
             given.nodes,
-            reading,
+            NODES.options(reading, options),
             labels=[] if decide_by in BUILT_IN_GROUPS else [decide_by],
             node_column=given.node_column,
             population_column=given.population_column,
@@ -81,9 +116,11 @@ def read_tables(
             needs_importance=options.get("objective") == "cases",
             counts={"immune": (column, "--immune")} if column else {},
             known_nodes=network.labels,
+            numbered=numbered,
+            extra_nodes=bool(options.get("extra_nodes")),
         )
     if given.edges is not None:
-        tables["edges"] = read_edge_table(given.edges, reading)
+        tables["edges"] = read_edge_table(given.edges, EDGES.options(reading, options))
     if options.get("objective") and options.get("initial_table") is not None:
         tables["initial_table"] = read_first_cases(network, options, reading)
     for table in tables.values():

@@ -1,6 +1,6 @@
 """People who live in places and travel between them. docs/people.md defines the model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -10,6 +10,7 @@ import pandas as pd
 from netcordon.arrays import Floats, Ints, Mask
 from netcordon.epidemics.epidemic import Epidemic, Outbreak
 from netcordon.epidemics.linear import Embedding, LinearSystem, Rates, States
+from netcordon.epidemics.people.flows import doubtful_flows, in_people
 from netcordon.epidemics.people.meetings import Meetings
 from netcordon.errors import InputError
 from netcordon.io.results import PlanFolder
@@ -60,12 +61,11 @@ class People(Epidemic):
             )
         if "population" not in columns.names:
             raise InputError("--model people needs populations: give a table of them with --nodes.")
-        people, away = columns.get("population"), spec.away or AWAY
-        columns.reject(np.isnan(people), lambda _: "no population is given for it.")
+        people, away = columns.complete("population"), spec.away or AWAY
         columns.reject(
             people <= 0, lambda i: f"its population is {people[i]:g}; it must be above zero."
         )
-        network = presence(network, people, away)
+        network = presence(in_people(network, people, spec.shares), people, away)
         immune = _immune(spec, columns, people)
         return cls(network, people, away, spec.latent_period, spec.household, spec.mixing, immune)
 
@@ -175,6 +175,11 @@ class People(Epidemic):
                 + (f", of whom {immune:,.12g} are immune." if immune else ".")
             )
         return np.minimum(initial, self.susceptible)
+
+    def doubts(
+        self, rates: Rates, columns: Collection[str] = (), initial: Floats | None = None
+    ) -> list[str]:
+        return doubtful_flows(self.network, self.population, self.away)
 
     def meetings(self, weight: Floats, beta: Floats) -> Meetings:
         """Where infections happen under these weights and β."""

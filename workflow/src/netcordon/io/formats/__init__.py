@@ -17,7 +17,7 @@ from netcordon.io.formats.pajek import read_pajek
 from netcordon.io.formats.tntp import read_tntp
 from netcordon.io.reading import Reading
 from netcordon.io.tables.layout import names_edge_columns
-from netcordon.io.tables.read import decode, is_binary_table, read_table
+from netcordon.io.tables.read import decode, is_binary_table, read_table, refuse_other_text
 from netcordon.io.tables.unpack import unpack
 
 
@@ -48,14 +48,6 @@ FORMATS = (
     Format("edges", read_konect, KONECT_LINE),
     Format("edges", read_networkx_list, NETWORKX_LINE),
 )
-_EXPORT = "Export it as GraphML or CSV."
-_NOT_READ = {
-    rb"(?i)\s*(?:<!doctype html|<html)": "a web page. Download the raw file instead.",
-    rb"\s*<(?:\?xml|graph\b)": f"XML, but neither GraphML nor GEXF. {_EXPORT}",
-    rb"\s*(?:\{\s*\"|\[\s*[\[{])": f"JSON, which is not read. {_EXPORT}",
-    rb"(?i)\s*(?:strict )?(?:di)?graph\b[^\n,;]*\{": f"DOT, which is not read. {_EXPORT}",
-    rb"(?i)\s*dl[\s,]+n[rcm]?\s*=": "UCINET DL, which is not read. Export it as Pajek or CSV.",
-}
 # A user who names the ends can read these as tables.
 _TABLE_LIKE = {
     rb"(?:c\b.*\n|\n)*p (?:edge|col|sp|max|min) +\d+ +\d+": "a DIMACS graph",
@@ -96,10 +88,8 @@ def _text_format(head: bytes, suffix: str, reading: Reading) -> Format | None:
         return found
     if stated:
         return None if stated in ("edges", "matrix") else formats[-1]
-    for signature, what in _NOT_READ.items():
-        if re.match(signature, head):
-            raise reading.error(f"is {what}")
+    refuse_other_text(head, reading)
     for signature, what in _TABLE_LIKE.items():
         if re.match(signature, head) and not (reading.options.source or reading.options.skip_rows):
-            raise reading.error(f"is {what}, which is not read. {_EXPORT}")
+            raise reading.error(f"is {what}, which is not read. Export it as GraphML or CSV.")
     return next((known for known in formats if suffix in known.suffixes and head.strip()), None)

@@ -48,7 +48,7 @@ def warn_of_dimensions(
     pairs = edges.source * np.int64(len(edges.labels)) + edges.target
     for dimension in find_dimensions(table, free, pairs, edges.weight if weighted else None)[:3]:
         name, total = table.names([dimension.column]), dimension.total
-        flags = as_flags(dimension.filter(table, max(dimension.values) if total is None else total))
+        flags = as_flags({"where": [dimension.filter(table)]})
         if total is not None:
             reading.report.warn(
                 f"The rows with {quoted(total)} under {name} are the totals of the others, and "

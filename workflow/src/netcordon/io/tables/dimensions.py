@@ -21,8 +21,10 @@ class Dimension(NamedTuple):
     values: list[str]
     total: str | None
 
-    def filter(self, table: Table, value: str) -> dict[str, list[str]]:
-        return {"where": [f"{table.reference(self.column)}={value}"]}
+    def filter(self, table: Table) -> str:
+        """One that keeps the totals, or else the last value, such as the latest year."""
+        value = max(self.values) if self.total is None else self.total
+        return f"{table.reference(self.column)}={value}"
 
 
 def find_dimensions(

@@ -39,6 +39,13 @@ _NOT_READ = {
     rb"(?s)\x03.[\1-\x0c][\1-\x1f].{8}\0\0": f"a dBase table. {_AS_CSV}",
     rb"\xe2\x9b\xbe gt": "a graph-tool file. Save it as GraphML.",
 }
+_OTHER_TEXT = {
+    rb"(?i)\s*(?:<!doctype html|<html)": "a web page. Download the raw file instead.",
+    rb"\s*<(?:\?xml|graph\b)": "XML of a kind that is not read here. Export it as CSV.",
+    rb"\s*(?:\{\s*\"|\[\s*[\[{])": "JSON, which is not read. Export it as CSV.",
+    rb"(?i)\s*(?:strict )?(?:di)?graph\b[^\n,;]*\{": "DOT, which is not read. Export it as CSV.",
+    rb"(?i)\s*dl[\s,]+n[rcm]?\s*=": "UCINET DL, which is not read. Export it as Pajek or CSV.",
+}
 
 
 def is_binary_table(content: bytes) -> bool:
@@ -55,6 +62,13 @@ def decode(content: bytes, reading: Reading) -> bytes:
             f"has no sheet or file {quoted(reading.sheet)}: --sheet does not apply."
         )
     return to_utf8(content, reading)
+
+
+def refuse_other_text(content: bytes, reading: Reading) -> None:
+    """Raise for text that is known to be no table."""
+    for signature, what in _OTHER_TEXT.items():
+        if re.match(signature, content):
+            raise reading.error(f"is {what}")
 
 
 def read_table(content: bytes, is_header: HeaderTest, reading: Reading) -> Table:

@@ -133,5 +133,7 @@ def _choose_member(names: list[str], reading: Reading) -> str:
     useful = [name for name in names if not _CLUTTER.search(name)]
     if len(useful) == 1 and not any(name.endswith(reading.sheet or "/") for name in names):
         return useful[0]  # --sheet may name something inside it
-    likely = list(filter(_LIKELY_NETWORK.search, useful)) or useful
+    likely = [
+        name for name in useful if reading.is_network and _LIKELY_NETWORK.search(name)
+    ] or useful
     return reading.choose(names if reading.sheet or not useful else useful, likely, "files")
