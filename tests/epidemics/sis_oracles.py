@@ -1,8 +1,11 @@
 """Small networks, and the exact law of the SIS process on them."""
 
+from itertools import pairwise
+
 import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg
+from scipy.sparse.linalg import expm_multiply
 
 from netcordon.network.graph import Network
 
@@ -45,6 +48,16 @@ def rate_matrix(network, beta, delta):
             flip = delta[node] if infected[node] else beta[node] * weights[node] @ infected
             rates[state, state ^ (1 << node)] = flip
     return rates - np.diag(rates.sum(axis=1))
+
+
+def piecewise(matrices, periods, start, times):
+    """x at the times, where x' = Ax with `matrices[k]` in period k, from 1, and else the first."""
+    changes = [time for period in periods for time in period[:2] if time < times[-1]]
+    found = {0: start}
+    for now, then in pairwise(sorted({*times, *changes})):
+        current = sum(k * (p.start <= now < p.end) for k, p in enumerate(periods, 1))
+        found[then] = expm_multiply(matrices[current] * (then - now), found[now])
+    return np.array([found[time] for time in times])
 
 
 class MasterEquation:

@@ -1,17 +1,21 @@
 """The people simulator against the master equation and closed forms, and its validation."""
 
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import linalg, sparse
-from scipy.sparse.linalg import expm_multiply
+from scipy import linalg, sparse, stats
+from scipy.integrate import solve_ivp
 
+from epidemics.sis_oracles import piecewise
 from netcordon.epidemics.epidemic import Outbreak
-from netcordon.epidemics.linear import Rates
+from netcordon.epidemics.linear import Period, Rates
 from netcordon.epidemics.people.model import People
+from netcordon.epidemics.people.start import Start
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.files import read_csv, read_json
@@ -22,14 +26,25 @@ SHARES = np.array([[0.5, 0.4, 0.1], [0.0, 0.7, 0.3], [0.6, 0.0, 0.4]])
 CUTS = np.array([[1.0, 0.5, 0.9], [1.0, 0.6, 1.0], [0.3, 1.0, 0.8]])
 
 
-def outbreak(population, beta, delta, initial, latent_period=None, cuts=1.0):
+def outbreak(population, beta, delta, initial, latent_period=None, cuts=1.0, periods=(), **model):
+    """`periods` are starts, ends and cuts. `model` may have `doses` and their `efficacy`."""
     population = np.array(population, float)
     home, place = np.nonzero(SHARES)
     network = Network.from_edges("abc", home, place, (population[:, None] * SHARES)[home, place])
-    weight = network.weight * np.broadcast_to(cuts, (3, 3))[home, place]
+
+    def weight(cuts):
+        return network.weight * np.broadcast_to(cuts, (3, 3))[home, place]
+
     *rates, initial = (np.full(3, values, float) for values in (beta, delta, initial))
-    people = People(network, population, latent_period=latent_period)
-    return Outbreak(people, Rates(weight, *rates), initial)
+    doses, efficacy = model.pop("doses", None), model.pop("efficacy", 1.0)
+    people = People(network, population, latent_period=latent_period, **model)
+    rates = Rates(
+        weight(cuts),
+        *rates,
+        periods=tuple(Period(start, end, weight(each)) for start, end, each in periods),
+        unprotected=doses and 1 - efficacy * np.array(doses) / people.susceptible,
+    )
+    return Outbreak(people, rates, initial, efficacy=efficacy)
 
 
 def scaled(case, **factors):
@@ -37,42 +52,67 @@ def scaled(case, **factors):
     return replace(case, rates=replace(case.rates, **changed))
 
 
-def infection_matrix(case):
+def infection_matrix(case, weight=None):
     """Entry (i, j): the rate of cases in i from one infectious of j, with all susceptible."""
-    before, after = (case.network.matrix(w).T.toarray() for w in (None, case.rates.weight))
-    mixing = (after / before.sum(axis=0)) @ after.T
-    return case.rates.beta[:, None] * mixing / case.epidemic.population
+    people, weight = case.epidemic, case.rates.weight if weight is None else weight
+    before, after = (case.network.matrix(w).T.toarray() for w in (None, weight))
+    crowd = (after if people.mixing == "frequency" else before).sum(axis=0)
+    outside = (after / np.maximum(crowd, 1e-99)) @ after.T / people.population
+    return case.rates.beta[:, None] * (
+        people.household * np.eye(3) + (1 - people.household) * outside
+    )
+
+
+def first_states(case):
+    """The chance of each start, as (S, I) by place, from the documented rounding and doses."""
+    by_place = []
+    doses = np.round(case.protected / case.efficacy, 9)
+    for totals in np.c_[case.initial, case.initial + doses, case.epidemic.susceptible]:
+        law, totals = Counter(), np.minimum(totals, totals[-1])
+        for low, high in pairwise(sorted({0, 1, *totals % 1})):
+            first, dosed, everyone = np.ceil(totals - (low + high) / 2).astype(int)
+            for protected in range(dosed - first + 1):
+                chance = stats.binom.pmf(protected, dosed - first, case.efficacy)
+                law[everyone - first - protected, first] += (high - low) * chance
+        by_place.append(law.items())
+    for places in product(*by_place):
+        counts, chances = zip(*places, strict=True)
+        yield np.transpose(counts), np.prod(chances)
 
 
 def master_equation(case, times):
-    """The states, as rows S, E and I by place, and their probabilities at each time."""
-    people, infection, one = case.epidemic, infection_matrix(case), np.eye(3, dtype=int)
-    first = np.array([people.population - case.initial, np.zeros(3), case.initial], int)
-    states, number, moves = [first], {first.tobytes(): 0}, [(0.0, 0, 0)]
+    """The states, as rows S, E, I and the cases so far by place, and their chances at each time."""
+    people, one = case.epidemic, np.eye(4, dtype=int)
+    starts, chances = zip(*first_states(case), strict=True)
+    states = [np.array([s, 0 * s, i, 0 * s]) for s, i in starts]
+    number = {state.tobytes(): n for n, state in enumerate(states)}
+    weights = [case.rates.weight, *(period.weight for period in case.rates.periods)]
+    infection, moves = np.array([infection_matrix(case, w) for w in weights]), []
     for origin, state in enumerate(states):
-        susceptible, latent, infectious = state
+        susceptible, latent, infectious, _ = state
         caught = susceptible / people.population * (infection @ infectious)
-        steps = [(caught, one[1 if people.latent_period else 2] - one[0])]
+        steps = [(caught, one[1 if people.latent_period else 2] - one[0] + one[3])]
         steps += [(case.rates.delta * infectious, -one[2])]
         steps += [(latent / (people.latent_period or 1), one[2] - one[1])]
         for rates, change in steps:
-            for place in np.flatnonzero(rates):
-                after = state + np.outer(change, one[place])
+            rates = np.broadcast_to(rates, caught.shape)
+            for place in np.flatnonzero(rates.any(axis=0)):
+                after = state + np.outer(change, one[place, :3])
                 if number.setdefault(after.tobytes(), len(states)) == len(states):
                     states.append(after)
-                rate = rates[place]
+                rate = rates[:, place]
                 moves += [(rate, number[after.tobytes()], origin), (-rate, origin, origin)]
-    rate, *ends = zip(*moves, strict=True)
-    generator = sparse.csc_array((rate, ends), shape=(len(states),) * 2)
-    start = np.eye(1, len(states))[0]
-    return np.array(states), expm_multiply(generator, start, 0, times[-1], len(times))
+    rate, *ends = zip((np.zeros(len(weights)), 0, 0), *moves, strict=True)
+    generators = [sparse.csc_array((r, ends), shape=(len(states),) * 2) for r in np.transpose(rate)]
+    start = np.pad(chances, (0, len(states) - len(chances)))
+    return np.array(states), piecewise(generators, case.rates.periods, start, times)
 
 
 def assert_exact(case, runs):
     """Within five standard errors, plus a few runs' worth for rare outcomes."""
     simulation = case.simulate(runs=runs, t_max=4, points=9, threads=1)
     states, law = master_equation(case, simulation.times)
-    infected, by_place = states[:, 1:].sum(axis=(1, 2)), states[0, 0] - states[:, 0]
+    infected, by_place = states[:, 1:3].sum(axis=(1, 2)), states[:, 3]
     for found, values, chances in (
         (simulation.mean_infected, infected, law),
         (simulation.mean_cases, by_place.sum(axis=1), law),
@@ -82,6 +122,9 @@ def assert_exact(case, runs):
         mean = chances @ values
         error = np.sqrt(np.maximum(chances @ values**2 - mean**2, 0) / runs)
         assert np.all(np.abs(found - mean) <= 5 * error + 20 / runs)
+    bounds = case.epidemic.bounds(case, simulation.times)
+    assert np.all(law @ infected <= bounds["linear_bound"] * (1 + 1e-6) + 1e-9)
+    assert np.all(law @ by_place.sum(axis=1) <= bounds["linear_cases"] * (1 + 1e-6) + 1e-9)
     return simulation, law @ by_place.sum(axis=1) ** 2 - (law @ by_place.sum(axis=1)) ** 2
 
 
@@ -92,6 +135,113 @@ def test_agrees_with_the_master_equation(beta, latent_period):
     simulation, variance = assert_exact(case, 100_000)
     assert simulation.mean_cases[-1] > 1
     assert simulation.cases.variance == pytest.approx(variance, rel=0.03, abs=1e-9)
+
+
+# One ends on a recorded time, one lies between two, and one closes all and outlasts the simulation.
+PERIODS = [(0.3, 1, CUTS), (1, 1.6, CUTS.T), (1.7, 1.9, [1, 0, 1]), (3.2, 9, 0)]
+IMMUNE = np.array([1, 0, 1.5])
+CHOICES = {
+    "periods": {"periods": PERIODS},
+    "households": {"household": 0.4, "cuts": CUTS},
+    "frequency": {"mixing": "frequency", "cuts": CUTS * [1, 0, 1]},
+    "immunity": {"immune": IMMUNE},
+    "doses": {"doses": [1.4, 1.9, 2], "efficacy": 0.7},
+    "all": {
+        **{"periods": PERIODS, "household": 0.2, "mixing": "frequency", "immune": IMMUNE},
+        **{"doses": [0, 0.5, 1], "efficacy": 0.6},
+    },
+}
+
+
+@pytest.mark.parametrize("name", CHOICES)
+def test_each_assumption_agrees_with_the_master_equation(name):
+    case = outbreak([3, 2, 3], [3, 1.5, 5], [0.6, 1.3, 0.9], [1.3, 0.6, 0], **CHOICES[name])
+    simulation, variance = assert_exact(case, 40_000)
+    assert simulation.cases.variance == pytest.approx(variance, rel=0.05, abs=1e-9)
+
+
+def test_the_latent_live_through_a_change_of_period():
+    assert_exact(outbreak([2, 2, 2], 6, 1, [0.4, 0, 1], 0.7, periods=PERIODS), 40_000)
+
+
+@given(st.lists(st.sampled_from([0, 0.3, 0.5, 1, 2.7]), min_size=3, max_size=3))
+def test_rounding_keeps_every_mean_and_no_count_goes_below_zero(parts):
+    first, dosed, others = (np.array([part], float) for part in parts)
+    rows = Start(first, dosed, first + dosed + others, 0.8).draw(np.random.default_rng(0), 20_000)
+    assert rows.min() >= 0
+    assert np.all(np.abs(rows[:, 1] - first) < 1)
+    assert rows.mean(axis=0)[:, 0] == pytest.approx([parts[2] + 0.2 * parts[1], parts[0]], abs=0.03)
+
+
+@pytest.mark.parametrize("latent_period", [None, 0.7])
+@pytest.mark.parametrize("name", CHOICES)
+def test_the_linear_system_and_its_bounds_follow_the_formula(name, latent_period):
+    rates = [3, 0, 5], [0.6, 1.3, 0.9]
+    case = outbreak([30, 20, 50], *rates, [2, 0.5, 0], latent_period, **CHOICES[name])
+    share = (case.epidemic.susceptible - case.protected) / case.epidemic.population
+    system, matrices, times = case.linear(), [], np.linspace(0, 4, 9)
+    for rates, arcs in zip(
+        (case.rates, *case.rates.periods), (system, *system.periods), strict=True
+    ):
+        infection = share[:, None] * infection_matrix(case, rates.weight)
+        full = system.beta[:, None] * system.network.matrix(arcs.weight).toarray()
+        infected, infectious = system.states.infected, system.states.infectious
+        places = ~system.states.timed
+        through = full[infected][:, places] @ full[places][:, infectious]
+        assert through + full[infected][:, infectious] == pytest.approx(infection)
+
+        matrix, onset = np.zeros((7, 7)), np.eye(3) / (latent_period or 1)
+        matrix[:6, :6] = np.block([[-np.diag(case.rates.delta), onset], [0 * onset, -onset]])
+        matrix[slice(3, 6) if latent_period else slice(3), :3] += infection
+        matrix[6, :3] = infection.sum(axis=0)
+        matrices.append(matrix)
+    exact = piecewise(matrices, case.rates.periods, np.pad(case.initial, (0, 4)), times)
+    bounds = case.epidemic.bounds(case, times)
+    assert bounds["linear_bound"] == pytest.approx(exact[:, :6].sum(axis=1), 1e-5)
+    assert bounds["linear_cases"] == pytest.approx(exact[:, 6], 1e-5)
+
+
+def test_the_mean_field_follows_the_formula_and_is_not_held_against_the_runs():
+    case = outbreak([30, 20, 50], [3, 1, 5], 0.8, [2, 0.5, 0], **CHOICES["all"])
+
+    def slope(time, state):
+        susceptible, infectious = state.reshape(2, 3)
+        now = (p.weight for p in case.rates.periods if p.start <= time < p.end)
+        force = infection_matrix(case, next(now, None)) @ infectious
+        caught = susceptible / case.epidemic.population * force
+        return np.r_[-caught, caught - 0.8 * infectious]
+
+    validation = validate(case.simulate(runs=200, t_max=4, points=9), case)
+    table = validation.trajectory
+    start = np.r_[case.epidemic.susceptible - case.protected - case.initial, case.initial]
+    exact = solve_ivp(slope, (0, 4), start, t_eval=table["time"], rtol=1e-9, max_step=0.05).y
+    assert table["mean_field"].to_numpy() == pytest.approx(exact[3:].sum(axis=0), 1e-4)
+    cases = start[:3].sum() - exact[:3].sum(axis=0)
+    assert table["mean_field_cases"].to_numpy() == pytest.approx(cases, rel=1e-4, abs=1e-9)
+    assert "exceeds_mean_field" not in validation.summary()
+
+
+def test_random_starts_are_the_same_for_any_number_of_threads_or_runs():
+    case = outbreak([30, 20, 50], 1, 1, [2, 0.5, 0], **CHOICES["all"])
+    ends = [
+        case.simulate(runs=runs, threads=threads, t_max=99).extinction_times[:600]
+        for runs, threads in ((600, 1), (600, 3), (30_000, 1))
+    ]
+    assert np.array_equal(ends[0], ends[1])
+    assert np.array_equal(ends[0], ends[2])
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [
+        (outbreak([1e19, 1, 1], 1, 1, [5, 0, 0]), r"populations add up to 1e\+19"),
+        (outbreak([1e18, 1, 1], 0, 1e-20, [1e17, 0, 0]), "too many to count"),
+        (outbreak([9, 9, 9], 1, 1, [0, 0, 8], immune=IMMUNE), "of whom 1.5 are immune"),
+    ],
+)
+def test_counts_that_cannot_be_are_refused(case, message):
+    with pytest.raises(InputError, match=message):
+        case.simulate()
 
 
 def three(values):
@@ -187,7 +337,7 @@ def test_the_interval_of_the_cases_averted_covers_the_exact_difference():
     exact = []
     for case in (free, cut):
         states, law = master_equation(case, [0, 4])
-        exact.append(law[-1] @ (states[0, 0] - states[:, 0]).sum(axis=1))
+        exact.append(law[-1] @ states[:, 3].sum(axis=1))
     for seed in range(10):
         planned, uncontrolled = (case.simulate(seed=seed, **options) for case in (cut, free))
         summary = validate(planned, cut, uncontrolled=uncontrolled).summary()
@@ -241,7 +391,6 @@ def test_a_tight_bound_passes_for_any_seed_and_a_small_excess_fails():
     [
         (None, "give --initial"),
         (np.zeros(3), "at least one"),
-        (np.array([0, 2.5, 0]), "node 'b' 2.5 infectious"),
         (np.array([3001.0, 0, 0]), "population is 3,000"),
     ],
 )

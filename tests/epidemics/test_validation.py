@@ -1,5 +1,7 @@
 """The bounds against independent solutions, and the validation's verdicts."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,7 @@ from scipy import linalg
 from scipy.integrate import solve_ivp
 
 from epidemics.sis_oracles import MasterEquation, cases, network_of, random_case
-from netcordon.epidemics.bounds import linear_bound, mean_field
+from netcordon.epidemics import bounds
 from netcordon.epidemics.contact.model import Contact
 from netcordon.epidemics.contact.sis import simulate_sis
 from netcordon.epidemics.epidemic import Outbreak
@@ -24,6 +26,14 @@ FIRST = np.array([0])
 def outbreak(network, beta, delta, **options):
     rates = (np.full(network.node_count, rate, float) for rate in (beta, delta))
     return Outbreak(Contact.on(network), Rates(network.weight, *rates), **options)
+
+
+def bound(function, network, beta, delta, initial, times):
+    start = np.isin(np.arange(network.node_count), initial).astype(float)
+    return function(network, Rates(network.weight, beta, delta), start, times)
+
+
+linear_bound, mean_field = partial(bound, bounds.linear_bound), partial(bound, bounds.mean_field)
 
 
 def linear_by_exponential(network, beta, delta, times):

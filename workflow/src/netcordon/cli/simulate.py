@@ -7,14 +7,13 @@ from typing import Any
 from netcordon.arrays import Floats
 from netcordon.cli.session import Outputs, Session
 from netcordon.cli.terminal import say, working
-from netcordon.epidemics.epidemic import Outbreak
 from netcordon.epidemics.linear import Rates
-from netcordon.epidemics.models import MODELS
 from netcordon.epidemics.runs import default_horizon
+from netcordon.epidemics.stored import stored_outbreak, stored_question
 from netcordon.epidemics.validation import validate
 from netcordon.errors import InputError
 from netcordon.io.report import counted
-from netcordon.io.results import SIMULATION_FILES, SUMMARY, PlanFolder, read_plan
+from netcordon.io.results import SIMULATION_FILES, PlanFolder, read_plan
 from netcordon.network.graph import Network
 from netcordon.problem.inputs import FIRST_CASES_READING, given_first_cases
 from netcordon.report.text import simulation_lines
@@ -24,7 +23,6 @@ from netcordon.spec import (
     ReadOptions,
     SimulationSpec,
     TableOptions,
-    as_keywords,
     flag,
 )
 from netcordon.wording import listed
@@ -37,17 +35,14 @@ def run(arguments: Namespace) -> None:
     options, free = runs.keywords() | {"progress": True}, None
     if arguments.network.is_dir():
         plan = _read_plan(session)
-        asked = _question(plan)
-        names = list(plan.nodes["name"]) if "name" in plan.nodes else None
-        initial = _first_cases(session, plan.network, names)
-        outbreak = _planned(plan, asked, initial, names)
-        decay_rate = outbreak.epidemic.linear(outbreak.rates).decay_rate
+        outbreak, horizon = stored_outbreak(plan), stored_question(plan).horizon
+        if (initial := _first_cases(session, plan.network, outbreak.names)) is not None:
+            outbreak = replace(outbreak, initial=initial)
+        decay_rate = outbreak.linear().decay_rate
         if "uncontrolled_beta" in plan.nodes:
             rates = (plan.by_node(f"uncontrolled_{name}") for name in ("beta", "delta"))
             free = replace(outbreak, rates=Rates(plan.network.weight, *rates))
-        options["t_max"] = (
-            runs.t_max or asked.horizon or default_horizon((free or outbreak).rates.delta)
-        )
+        options["t_max"] = runs.t_max or horizon or default_horizon((free or outbreak).rates.delta)
         importance = plan.nodes.filter(["importance"]).fillna(1).to_numpy()
         if outbreak.count_cases and (importance != 1).any():
             session.warn("Every case counts as one here, while solve weighted them by importance.")
@@ -97,24 +92,3 @@ def _read_plan(session: Session) -> PlanFolder:
     size = f"{counted(network.node_count, 'node')}, {counted(network.edge_count, 'edge')}"
     say(f"Read the plan in {plan.path}: {size}")
     return plan
-
-
-def _question(plan: PlanFolder) -> ProblemSpec:
-    """The model and the outbreak that the plan was made for."""
-    names = ["model", "away", "latent_period", "household", "mixing"]
-    names += ["objective", "initial", "horizon"]
-    try:
-        return ProblemSpec.of({name: plan.summary.get(name) for name in names})
-    except InputError as error:
-        raise InputError(f"{plan.path / SUMMARY}: {as_keywords(str(error))}") from None
-
-
-def _planned(
-    plan: PlanFolder, asked: ProblemSpec, initial: Floats | None, names: list[str] | None
-) -> Outbreak:
-    """The outbreak under the tables as they stand, which need not keep to any lever's range."""
-    epidemic = MODELS[asked.model].stored(plan, asked)
-    rates = Rates(plan.weight, plan.by_node("beta"), plan.by_node("delta"))
-    if initial is None and asked.initial:
-        initial = plan.network.counts(asked.initial, names)
-    return Outbreak(epidemic, rates, initial, asked.initial is not None, names)

@@ -19,7 +19,8 @@ from scipy import sparse
 from scipy.integrate import BDF, LSODA, OdeSolver
 from threadpoolctl import threadpool_limits
 
-from netcordon.arrays import Floats, Ints
+from netcordon.arrays import Floats
+from netcordon.epidemics.linear import Rates
 from netcordon.errors import NetcordonError
 from netcordon.network.graph import Network
 
@@ -30,46 +31,46 @@ _CHEAP_STEPS = 10_000
 Total: TypeAlias = Callable[[Floats], Any]  # what is reported of a state
 
 
-def mean_field(
-    network: Network, beta: Floats, delta: Floats, initial: Ints, times: Floats
-) -> Floats:
-    """Σ p_i at each time, where p starts at 1 on the `initial` positions and 0 elsewhere."""
-    return _infected_nodes(network, beta, delta, initial, times, saturating=True)
+def mean_field(network: Network, rates: Rates, initial: Floats, times: Floats) -> Floats:
+    """Σ p_i at each time, where p starts at `initial`."""
+    return _infected_nodes(network, rates, initial, times, saturating=True)
 
 
-def linear_bound(
-    network: Network, beta: Floats, delta: Floats, initial: Ints, times: Floats
-) -> Floats:
+def linear_bound(network: Network, rates: Rates, initial: Floats, times: Floats) -> Floats:
     """As `mean_field`, for the linear system; capped at the number of nodes."""
-    return _infected_nodes(network, beta, delta, initial, times, saturating=False)
+    return _infected_nodes(network, rates, initial, times, saturating=False)
 
 
 def linear_course(
-    infection: Sequence[sparse.sparray],
-    delta: Floats,
+    infection: Callable[[Floats], Sequence[sparse.sparray]],
+    rates: Rates,
     latent_period: float | None,
     initial: Floats,
     times: Floats,
 ) -> tuple[Floats, Floats]:
-    """The number infected and the cases so far at each time, if everyone stayed susceptible.
+    """The number infected and the cases so far at each time, if nobody ran out of susceptibles.
 
-    The product of the matrices in `infection` turns the infectious, who start at `initial`, into
-    the rates of new infections. Both results are infinite once they have exploded.
+    For some weights, `infection` gives matrices whose product turns the infectious, who start at
+    `initial`, into the rates of new infections. Both results are infinite once they have exploded.
     """
+    delta = rates.delta
     # The states are the infectious, the latent if any, and last the cases.
     nodes, same = len(delta), sparse.eye_array(len(delta))
     size = (2 if latent_period else 1) * nodes + 1
     arriving = sparse.vstack(
         [sparse.eye_array(size - 1, nodes, k=nodes + 1 - size), np.ones((1, nodes))]
     )
-    spreading = [times[-1] * arriving, *infection, sparse.eye_array(nodes, size)]
     stays = [[-sparse.diags_array(delta)]]
     if latent_period:
         stays = [[*stays[0], same / latent_period], [None, -same / latent_period]]
     stages = times[-1] * sparse.block_diag([sparse.block_array(stays), np.zeros((1, 1))], "csr")
-    equation = _Course([factor.tocsr() for factor in spreading], stages)
+
+    def equation(weight: Floats) -> _Course:
+        spreading = [times[-1] * arriving, *infection(weight), sparse.eye_array(nodes, size)]
+        return _Course([factor.tocsr() for factor in spreading], stages)
+
     start = np.pad(initial.astype(float), (0, size - nodes))
-    totals = _integrate(equation, start, times, lambda state: (state[:-1].sum(), state[-1]))
+    totals = _integrate(equation, rates, start, times, lambda state: (state[:-1].sum(), state[-1]))
     return totals[:, 0], totals[:, 1]
 
 
@@ -119,39 +120,63 @@ class _Nodes:
 
 
 def _infected_nodes(
-    network: Network, beta: Floats, delta: Floats, initial: Ints, times: Floats, *, saturating: bool
+    network: Network, rates: Rates, initial: Floats, times: Floats, *, saturating: bool
 ) -> Floats:
-    spreading = network.matrix(beta[network.target] * network.weight * times[-1]).tocsr()
-    start = np.zeros(network.node_count)
-    start[initial] = 1
-    totals = _integrate(_Nodes(spreading, delta * times[-1], saturating), start, times, np.sum)
-    return np.minimum(totals, network.node_count)
+    def equation(weight: Floats) -> _Nodes:
+        spreading = network.matrix(rates.beta[network.target] * weight * times[-1]).tocsr()
+        return _Nodes(spreading, rates.delta * times[-1], saturating)
+
+    return np.minimum(_integrate(equation, rates, initial, times, np.sum), network.node_count)
 
 
-def _integrate(equation: _Nodes | _Course, start: Floats, times: Floats, total: Total) -> Floats:
-    """The total at each time. Rates are in units of the last time, so the user's cannot matter."""
+def _integrate(
+    equation: Callable[[Floats], _Nodes | _Course],
+    rates: Rates,
+    state: Floats,
+    times: Floats,
+    total: Total,
+) -> Floats:
+    """The total at each time, under the equation for the weights that hold then.
+
+    Its rates are in units of the last time, so the user's cannot matter.
+    """
+    totals = np.full((len(times), *np.shape(total(state))), np.inf)
+    for start, end, weight in rates.phases(times[-1]):
+        within = (start <= times) & (times <= end)
+        since = (np.r_[start, times[within], end] - start) / times[-1]
+        found, state = _solve(equation(weight), state, since, total)
+        totals[within] = found[1:-1]
+        if np.isinf(found[-1]).any():
+            break
+    return np.maximum(totals, 0)
+
+
+def _solve(
+    equation: _Nodes | _Course, start: Floats, times: Floats, total: Total
+) -> tuple[Floats, Floats]:
+    """The total at each time, and the last state."""
     # One thread, as the solvers' matrix products would round differently on several.
     with threadpool_limits(1), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", "lsoda")
         # Stiffness lies mostly on the diagonal, which needs no factorisation and so no fill-in.
         diagonal = {"jac": equation.jacobian_diagonal, "lband": 0, "uband": 0}
-        cheap = LSODA(equation.slope, 0, start, 1, **diagonal, **_TOLERANCES)
-        totals = _follow(cheap, times / times[-1], total, _CHEAP_STEPS)
+        solver = LSODA(equation.slope, 0, start, times[-1], **diagonal, **_TOLERANCES)
+        totals = _follow(solver, times, total, _CHEAP_STEPS)
         if totals is None:
-            thorough = BDF(equation.slope, 0, start, 1, jac=equation.jacobian, **_TOLERANCES)
-            totals = _follow(thorough, times / times[-1], total, np.inf)
+            solver = BDF(equation.slope, 0, start, times[-1], jac=equation.jacobian, **_TOLERANCES)
+            totals = _follow(solver, times, total, np.inf)
     if totals is None:
         raise NetcordonError(
             "The bounds cannot be integrated: the rates are too far apart for this length of time."
         )
-    return np.maximum(totals, 0)
+    return totals, solver.y
 
 
 def _follow(solver: OdeSolver, times: Floats, total: Total, max_steps: float) -> Floats | None:
     """The total at each time, infinite once it has exploded; None if the solver gives up."""
     totals = np.full((len(times), *np.shape(total(solver.y))), np.inf)
-    totals[0] = total(solver.y)
-    point, steps = 1, 0
+    point, steps = int(np.searchsorted(times, 0, "right")), 0
+    totals[:point] = total(solver.y)
     while point < len(times) and solver.y.sum() < _EXPLODED * solver.n:
         solver.step()
         steps += 1

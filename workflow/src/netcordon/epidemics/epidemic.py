@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -76,12 +76,16 @@ class Epidemic(ABC):
             period._replace(weight=each[kept])
             for period, each in zip(rates.periods, during, strict=True)
         )
-        return LinearSystem(weight[kept], system.beta, system.delta, states, periods=periods)
+        found = LinearSystem(weight[kept], system.beta, system.delta, states, periods=periods)
+        if rates.unprotected is None:
+            return found
+        left = _by_entry(rates.unprotected, embedding.origin["beta"])
+        return replace(found, beta=found.beta * left, unprotected=left)
 
     def _arc_weights(self, embedding: Embedding, weight: Floats) -> Floats:
         """The weights of the embedding's arcs when the edges have these."""
-        left, edge = weight / self.network.weight, embedding.origin["weight"]
-        return embedding.system.weight * (left if edge is None else np.append(left, 1.0)[edge])
+        left = _by_entry(weight / self.network.weight, embedding.origin["weight"])
+        return embedding.system.weight * left
 
     def obstacle(self, lever: Ints) -> str | None:
         """Why the embedding does not hold under some cuts, or None if it holds under all.
@@ -101,6 +105,10 @@ class Epidemic(ABC):
     @abstractmethod
     def bounds(self, outbreak: "Outbreak", times: Floats) -> dict[str, Floats]:
         """Each upper bound on the exact means at these times, by its column in a trajectory."""
+
+    def estimates(self, outbreak: "Outbreak", times: Floats) -> dict[str, Floats]:
+        """As `bounds`, for what is close to the exact means but is not proved to bound them."""
+        return {}
 
     @abstractmethod
     def cut_columns(
@@ -138,13 +146,18 @@ class Epidemic(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Outbreak:
-    """Everything that sets the course of an outbreak."""
+    """Everything that sets the course of an outbreak.
+
+    At time 0, each dose makes one susceptible person immune with probability `efficacy`. The
+    rates' `unprotected` says what that comes to on average.
+    """
 
     epidemic: Epidemic
     rates: Rates
     initial: Floats | None = None  # the infectious by node; None is the model's default
     count_cases: bool = False  # even where the model would not
     names: Sequence[str] | None = None  # by node, for messages
+    efficacy: float = 1.0
 
     @property
     def network(self) -> Network:
@@ -155,6 +168,16 @@ class Outbreak:
         """The infectious at the start, by node."""
         return self.epidemic.first_cases(self.initial)
 
+    @property
+    def protected(self) -> Floats:
+        """By node, the mean number whom doses make immune."""
+        left = self.rates.unprotected
+        return self.epidemic.susceptible * (0.0 if left is None else 1 - left)
+
+    def linear(self) -> LinearSystem:
+        """The linear system, with the cuts and the doses."""
+        return self.epidemic.linear(self.rates)
+
     def name(self, node: int) -> str:
         """The node's name if it has one, or else its label, in quotes."""
         name = None if self.names is None else self.names[node]
@@ -164,3 +187,8 @@ class Outbreak:
         """The exact process, with the options of `simulate_runs` but for the first cases."""
         options = {k: v for k, v in options.items() if k not in FirstCases.model_fields}
         return self.epidemic.simulate(self, **options)
+
+
+def _by_entry(factor: Floats, origin: Ints | None) -> Floats:
+    """A factor by edge or node, on the entries of a linear system that follow them."""
+    return factor if origin is None else np.append(factor, 1.0)[origin]

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,6 +20,8 @@ _BLOCKS = 32  # independent sets of runs, whose scatter gives the decay rate its
 _BATCHES_PER_THREAD = 50
 _RANGES = {"runs": (1, 10**9), "points": (2, 10**5), "threads": (1, 1024)}
 _MAX_TOTAL_RATE = 1e300
+_MOST_COUNTED = 2.0**62  # sums are 64-bit integers
+_CHUNK_RUNS, _CHUNK_CELLS = 256, 2**18
 _INFECTIOUS_PERIODS = 10  # simulated by default
 
 
@@ -48,7 +50,7 @@ Engine: TypeAlias = Callable[[Tally], tuple[int, int]]
 def simulate_runs(
     engine: Engine,
     population: Ints,
-    initial: Ints,
+    initial: Floats,
     delta: Floats,
     *,
     count_cases: bool,
@@ -57,6 +59,7 @@ def simulate_runs(
 ) -> Simulation:
     """Run independent outbreaks, with the `options` of `SimulationSpec`.
 
+    `population` and `initial` count the people and the infectious by node.
     If a run reaches its cap on events, the simulation ends at the last time that every run reached.
     """
     spec = SimulationSpec.of(options)
@@ -64,6 +67,11 @@ def simulate_runs(
         if not least <= (value := getattr(spec, name) or least) <= most:
             raise InputError(f"{flag(name)} is {value}; it must be from {least} to {most:,}.")
     runs, seed, threads = spec.runs, spec.seed, spec.threads or _cores()
+    if (first_cases := initial.sum()) * runs > _MOST_COUNTED:
+        raise InputError(
+            f"{runs:,} runs from {first_cases:.3g} first cases are too many to count. "
+            "Give fewer --runs."
+        )
     times = np.linspace(0, spec.t_max or default_horizon(delta), spec.points)
     key = np.asarray(np.random.SeedSequence(seed).generate_state(4, np.uint64), np.uint64)
     stop = np.zeros(1, np.uint8)
@@ -117,11 +125,39 @@ def simulate_runs(
         events,
         seed,
         len(population),
-        initial,
+        np.flatnonzero(initial),
         int(population.sum()),
         Cases(total[:, 1] / runs, variance[:, 1], by_node / runs) if count_cases else None,
         capped=reached < len(times),
     )
+
+
+def with_starts(
+    tally: Tally, node_count: int, draw: Callable[[np.random.Generator, int], Ints]
+) -> Iterator[tuple[Tally, Ints]]:
+    """The tally in parts of a few runs, each with a row for each run from `draw(random, runs)`.
+
+    A run's row depends on the seed and its number alone, however the runs are batched.
+    """
+    size = min(max(_CHUNK_CELLS // node_count, 1), _CHUNK_RUNS)
+    first, end = tally.first_run, tally.first_run + len(tally.extinction_times)
+    for chunk in range(first - first % size, end, size):
+        if tally.stop[0]:
+            return
+        low, high = max(chunk, first), min(chunk + size, end)
+        rows = draw(np.random.default_rng([chunk, *tally.key.tolist()]), size)
+        ends = tally.extinction_times[low - first : high - first]
+        yield tally._replace(first_run=low, extinction_times=ends), rows[low - chunk : high - chunk]
+
+
+def whole_people(population: Floats) -> Ints:
+    """The populations rounded down, if they are few enough to count."""
+    if not (total := population.sum()) <= _MOST_COUNTED:
+        raise InputError(
+            f"The populations add up to {total:.3g}, but a simulation can count at most "
+            f"{_MOST_COUNTED:.2g} people. Check their unit."
+        )
+    return population.astype(np.int64)
 
 
 def check_total_rate(total: float) -> None:

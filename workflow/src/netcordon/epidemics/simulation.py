@@ -55,7 +55,7 @@ class Simulation:
     events: int  # changes of state in all runs
     seed: int
     node_count: int
-    initial: Ints  # positions of the nodes infected at the start
+    initial: Ints  # positions of the nodes that are, or may be, infected at the start
     _population: int
     cases: Cases | None  # None if they were not counted
     capped: bool  # whether a run reached the cap on events, which cut `times` short
@@ -136,12 +136,13 @@ class Simulation:
     def summary(self) -> dict[str, Any]:
         """The scalars. One that this simulation cannot tell is None."""
         median, decay = float(np.median(self.extinction_times)), self.measured_decay
+        first = float(self.mean_infected[0])
         scalars = {
             "runs": self.runs,
             "seed": self.seed,
             "t_max": float(self.times[-1]),
             "node_count": self.node_count,
-            "initial_infected": int(self.mean_infected[0]),
+            "initial_infected": int(first) if first % 1 == 0 else round(first, 3),
             "events": self.events,
             "final_mean_infected": float(self.mean_infected[-1]),
             "extinct_share": float(np.isfinite(self.extinction_times).mean()),
@@ -183,7 +184,8 @@ class Simulation:
         high = _gamma_quantile(mean + extra, error + extra**2, 1 - tail)
         if self.runs == 1:  # one run says nothing of the scatter
             low[:], high[:] = 0, most
-        low[0] = high[0] = mean[0]
+        if variance[0] == 0:  # every run starts alike
+            low[0] = high[0] = mean[0]
         return np.minimum(low, mean), np.clip(high, mean, most)
 
 

@@ -47,6 +47,7 @@ class Validation:
     bounds: Mapping[str, Floats]  # by their column in the trajectory
     decay_rate: float | None
     uncontrolled: Simulation | None
+    estimates: Mapping[str, Floats]  # as `bounds`, but shown only, and not tested
 
     @property
     def passed(self) -> bool:
@@ -74,7 +75,7 @@ class Validation:
     @property
     def trajectory(self) -> pd.DataFrame:
         """The simulation's table with the bounds, and with the cases under no control if given."""
-        table = self.simulation.trajectory.assign(**self.bounds)
+        table = self.simulation.trajectory.assign(**self.bounds, **self.estimates)
         if self.uncontrolled is None:
             return table
         baseline = self.uncontrolled.trajectory[["mean_cases", "cases_low", "cases_high"]]
@@ -99,6 +100,8 @@ class Validation:
                 "A larger --max-events goes further."
             )
         bound = {"linear_cases": finite(self.bounds["linear_cases"][-1])}
+        if "mean_field_cases" in self.estimates:
+            bound["mean_field_cases"] = float(self.estimates["mean_field_cases"][-1])
         return scalars | bound | averted | {"notes": [note for note in notes if note]}
 
     def write(self, directory: PathLike) -> None:
@@ -172,7 +175,8 @@ def validate(
     if uncontrolled is not None and uncontrolled.times[1] != simulation.times[1]:
         raise InputError("Cases averted need two simulations with the same --t-max and --points.")
     bounds = outbreak.epidemic.bounds(outbreak, simulation.times)
-    return Validation(simulation, outbreak, bounds, decay_rate, uncontrolled)
+    estimates = outbreak.epidemic.estimates(outbreak, simulation.times)
+    return Validation(simulation, outbreak, bounds, decay_rate, uncontrolled, estimates)
 
 
 def _clearest_excess(

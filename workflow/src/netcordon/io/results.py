@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -71,13 +72,26 @@ class PlanFolder:
     path: Path
     summary: dict[str, Any]
     network: Network  # with no control
-    controlled: Network  # without the edges that are cut to nothing
+    controlled: Network  # outside any periods, and without the edges that are cut to nothing
     nodes: pd.DataFrame
+    periods: tuple[tuple[float, float, Floats], ...] = ()  # start, end, and the weights meanwhile
 
     @property
     def weight(self) -> Floats:
         """The controlled weight of each edge of `network`."""
-        return np.asarray(self.controlled.matrix()[self.network.target, self.network.source])
+        return _on_edges_of(self.network, self.controlled)
+
+    def doses(self) -> tuple[Floats, float]:
+        """The doses by node, and the chance that one makes a person immune."""
+        if "doses" not in self.nodes or not (doses := self.by_node("doses")).any():
+            return np.zeros(self.network.node_count), 1.0
+        efficacy = self.summary.get("efficacy")
+        if not (isinstance(efficacy, int | float) and 0 < efficacy <= 1):
+            raise InputError(
+                f"{self.path / SUMMARY}: nodes.csv has doses, so efficacy must be above 0 and at "
+                "most 1."
+            )
+        return doses, efficacy
 
     def by_node(self, column: str) -> Floats:
         """A column of nodes.csv, as numbers of zero or more."""
@@ -107,13 +121,39 @@ def _read_plan(folder: Path) -> PlanFolder:
     _refuse_mix(folder, summary, edges, nodes)
     if (twice := nodes["node"][nodes["node"].duplicated()]).size:
         raise InputError(f"{folder / 'nodes.csv'}: node '{twice.iloc[0]}' is listed twice.")
-    after = _numbers(edges, "controlled_weight", folder / "edges.csv")
-    before = pd.to_numeric(edges.get("weight", after), errors="coerce")
-    network, controlled = (
-        Network.from_table(edges.assign(weight=weight), nodes["node"])
-        for weight in (before.where(before > 0, after), after)  # a row added by hand may lack one
+    spans = _spans(summary.get("periods"), folder / SUMMARY)
+    columns = [f"controlled_weight_{n + 1}" for n in range(len(spans))] or ["controlled_weight"]
+    after = [_numbers(edges, column, folder / "edges.csv") for column in columns]
+    before = _numbers(edges, "weight", folder / "edges.csv") if spans else edges.get("weight")
+    most = pd.concat(after, axis="columns").max(axis="columns")
+    before = pd.to_numeric(most if before is None else before, errors="coerce")
+
+    def with_weights(weight: pd.Series) -> Network:
+        return Network.from_table(edges.assign(weight=weight), nodes["node"])
+
+    network = with_weights(before.where(before > 0, most))  # a row added by hand may lack a weight
+    periods = tuple(
+        (*span, _on_edges_of(network, with_weights(weight)))
+        for span, weight in zip(spans, after, strict=False)
     )
-    return PlanFolder(folder, summary, network, controlled, nodes)
+    controlled = with_weights(before if spans else after[0])
+    return PlanFolder(folder, summary, network, controlled, nodes, periods)
+
+
+def _spans(times: Any, path: Path) -> list[tuple[float, float]]:
+    """The start and the end of each period."""
+    if not times:
+        return []
+    numbers = isinstance(times, list) and all(isinstance(time, int | float) for time in times)
+    spans = list(pairwise(map(float, times))) if numbers else []
+    if not (spans and all(0 <= start < end for start, end in spans)):
+        raise InputError(f"{path}: periods must list two or more rising times, from 0 or later.")
+    return spans
+
+
+def _on_edges_of(network: Network, part: Network) -> Floats:
+    """For each edge of `network`, its weight in `part`, or 0."""
+    return np.asarray(part.matrix()[network.target, network.source])
 
 
 def _refuse_mix(

@@ -84,13 +84,13 @@ class MeanField:
     def too_fast(self) -> Mask:
         return self.timed & (self.delta * self.horizon > self.fastest)
 
-    def course(self, masks: Sequence[Mask] = ()) -> Course:
+    def course(self, masks: Sequence[Mask] = (), points: int = _POINTS) -> Course:
         """The course up to the horizon, with the people held in each of the `masks` of states."""
         if not self.too_fast.any():
-            return self._course(masks)
+            return self._course(masks, points)
         # A stay that is longer by τ changes the results in proportion to τ, which two runs remove.
         slow, slower = (
-            self._delayed(k * self.horizon / self.fastest)._course(masks) for k in (1, 2)
+            self._delayed(k * self.horizon / self.fastest)._course(masks, points) for k in (1, 2)
         )
         names = ("cases", "hazard", "held", "total_cases")
         found = {k: np.maximum(2 * getattr(slow, k) - getattr(slower, k), 0.0) for k in names}
@@ -109,9 +109,9 @@ class MeanField:
         cases = np.clip(_at(steps[-1].cases, steps[-1].length), 0.0, self._most_cases)
         return Slopes(float(self.importance @ cases), uses, time, self.importance - counted)
 
-    def _course(self, masks: Sequence[Mask]) -> Course:
-        times, size = np.linspace(0, self.horizon, _POINTS), len(self.delta)
-        totals, hazard = np.zeros((_POINTS, len(masks) + 1)), np.zeros(size)
+    def _course(self, masks: Sequence[Mask], points: int) -> Course:
+        times, size = np.linspace(0, self.horizon, points), len(self.delta)
+        totals, hazard = np.zeros((points, len(masks) + 1)), np.zeros(size)
         chosen = np.array(masks, float).reshape(-1, size).T
         for step in self._steps():
             end = step.start + step.unit * step.length

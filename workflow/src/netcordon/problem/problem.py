@@ -94,6 +94,7 @@ class Problem:
             start if initial is None else initial,
             count_cases=start is not None,
             names=list(self.places["name"]) if "name" in self.places else None,
+            efficacy=self.efficacy,
         )
 
     def only(self, resources: Iterable[str]) -> Self:

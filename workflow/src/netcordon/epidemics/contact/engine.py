@@ -1,7 +1,7 @@
 """The compiled runs of the SIS process, each on the layout of clocks that suits it just then."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy import uint64
@@ -32,9 +32,10 @@ from netcordon.epidemics.kernels import (
     scratch,
     seed_run,
 )
-from netcordon.epidemics.runs import Engine, Tally
+from netcordon.epidemics.runs import Engine, Tally, with_starts
 
-# Of a run: its time, its next recording point, the number infected, events so far, its generator.
+# Of a run: its time, its next recording point, the number infected, its events, its generator.
+# The events count on from the balance in `Starts`.
 Progress: TypeAlias = tuple[float, int, int, int, Random]
 
 _TICKS_AHEAD = 64  # of the common clock
@@ -53,15 +54,47 @@ class State(NamedTuple):
     cumulative: Floats  # the total rate of the groups before each one
     coming_wait: Floats  # of the common clock's next ticks
     coming_move: NDArray[uint64]
-    initial: Ints  # the nodes infected at the start of a run
 
 
-def engine(edges: Edges, delta: Floats, initial: Ints) -> Engine:
-    """The function that runs a batch, for edges of positive rate that are not self-loops."""
-    common = common_clock(edges, delta)
-    layouts = push_clocks(edges, delta), pull_clocks(edges, delta)
-    clocks = max(len(layout.clock) for layout in layouts)
-    groups = max(len(layout.group_rate) for layout in layouts)
+class Starts(NamedTuple):
+    """Where runs stand: one row for all of them, or one a run, which is then kept up to date."""
+
+    nodes: Ints  # the infected come first in a row
+    infected: Ints
+    balance: Ints  # as in `_record`
+    is_shared: bool
+
+
+class Phase(NamedTuple):
+    """The clocks for a time in which no rate changes."""
+
+    start: float
+    end: float
+    common: CommonClock
+    layouts: tuple[Clocks, Clocks]
+
+
+def engine(spans: Sequence[tuple[float, float, Edges]], delta: Floats, initial: Floats) -> Engine:
+    """The function that runs a batch, where `initial` is each node's chance to start infected.
+
+    Each span has a start, an end, and the edges of positive rate that are not self-loops.
+    """
+    phases = [
+        Phase(*times, common_clock(e, delta), (push_clocks(e, delta), pull_clocks(e, delta)))
+        for *times, e in spans
+    ]
+    clocks = max(len(layout.clock) for phase in phases for layout in phase.layouts)
+    groups = max(len(layout.group_rate) for phase in phases for layout in phase.layouts)
+    is_shared = len(phases) == 1 and not (initial % 1).any()
+
+    def draw(random: np.random.Generator, runs: int) -> Ints:
+        return (random.random((runs, len(initial))) < initial).astype(np.int8)
+
+    def starts_of(infected: NDArray[Any]) -> Starts:
+        count = np.count_nonzero(infected, axis=1)
+        return Starts(np.argsort(infected == 0, axis=1, kind="stable"), count, -count, is_shared)
+
+    shared = starts_of(initial[np.newaxis])
 
     def run_batch(tally: Tally) -> tuple[int, int]:
         state = State(
@@ -73,20 +106,47 @@ def engine(edges: Edges, delta: Floats, initial: Ints) -> Engine:
             cumulative=scratch(groups, np.float64),
             coming_wait=scratch(_TICKS_AHEAD, np.float64),
             coming_move=scratch(_TICKS_AHEAD, uint64),
-            initial=initial,
         )
-        return _run_batch(common, layouts, state, tally), len(tally.times)
+        if is_shared:
+            events = _run_batch(phases[0].common, phases[0].layouts, shared, state, tally)
+        else:
+            parts = with_starts(tally, len(delta), draw)
+            events = sum(_run_phases(phases, starts_of(rows), state, part) for part, rows in parts)
+        return events, len(tally.times)
 
     return run_batch
 
 
+def _run_phases(phases: list[Phase], starts: Starts, state: State, tally: Tally) -> int:
+    """Fill the tally phase by phase, and return the events.
+
+    Clocks have no memory, so a run can stop at a phase's end and go on with other clocks.
+    """
+    events, times = 0, tally.times
+    tally.extinction_times[:] = np.inf
+    for number, (start, end, common, layouts) in enumerate(phases):
+        if start > times[-1]:
+            break
+        points = np.flatnonzero((start <= times) & (times < end))
+        slots = np.append(points, 0)  # the last, for the phase's end, is thrown away
+        part = tally._replace(
+            times=np.append(times[points], min(end, times[-1])) - start,
+            key=np.random.SeedSequence([number, *tally.key.tolist()]).generate_state(4, uint64),
+            sums=tally.sums.take(slots, axis=1),
+            squares=tally.squares.take(slots, axis=0),
+            extinction_times=np.empty_like(tally.extinction_times),
+        )
+        events += _run_batch(common, layouts, starts, state, part)
+        tally.sums[:, points], tally.squares[points] = part.sums[:, :-1], part.squares[:-1]
+        np.fmin(tally.extinction_times, start + part.extinction_times, out=tally.extinction_times)
+    return events
+
+
 @inlined
-def _record(
-    state: State, tally: Tally, run: int, point: int, time: float, infected: int, events: int
-) -> int:
+def _record(tally: Tally, run: int, point: int, time: float, infected: int, balance: int) -> int:
+    """As `record`. `balance` is the events so far, less the number infected at the start."""
     # Events are cases plus recoveries, and the change in the number infected is their difference.
-    cases = (events + infected - len(state.initial)) >> 1
-    return record(tally, run, point, time, infected, cases)
+    return record(tally, run, point, time, infected, (balance + infected) >> 1)
 
 
 @inlined
@@ -118,7 +178,7 @@ def _advance_common(
         for tick in range(uint64(_TICKS_AHEAD)):
             time += state.coming_wait[tick]
             if not time < due:
-                point = _record(state, tally, run, point, time, infected, events)
+                point = _record(tally, run, point, time, infected, events)
                 if point == len(tally.times):
                     return time, point, infected, events, random
                 due = tally.times[point]
@@ -252,7 +312,7 @@ def _advance_grouped(
         wait, random = exponential(random)
         time += wait / total
         if not time < due:
-            point = _record(state, tally, run, point, time, infected, events)
+            point = _record(tally, run, point, time, infected, events)
             if point == len(tally.times):
                 break
             due = tally.times[point]
@@ -283,7 +343,11 @@ def _advance_grouped(
 def _compile(checksum: int) -> Callable[..., int]:
     @compiled(**COMPILE_OPTIONS)
     def run_batch(
-        common: CommonClock, layouts: tuple[Clocks, Clocks], state: State, tally: Tally
+        common: CommonClock,
+        layouts: tuple[Clocks, Clocks],
+        starts: Starts,
+        state: State,
+        tally: Tally,
     ) -> int:
         """Fill the tally with its runs, and return their events.
 
@@ -293,9 +357,10 @@ def _compile(checksum: int) -> Callable[..., int]:
         crowded = 1 / (common.period * _COMMON_ADVANTAGE)
         all_events = 0
         for index in range(len(tally.extinction_times)):
-            run, nodes, layout = tally.first_run + index, state.initial, 0
-            progress = 0.0, 0, len(nodes), 0, seed_run(tally.key, run)
-            use_common = len(nodes) * _COMMON_ADVANTAGE > len(state.infected)
+            row = 0 if starts.is_shared else index
+            run, nodes, layout = tally.first_run + index, starts.nodes[row], 0
+            progress = 0.0, 0, starts.infected[row], starts.balance[row], seed_run(tally.key, run)
+            use_common = progress[2] * _COMMON_ADVANTAGE > len(state.infected)
             while progress[2] > 0 and progress[1] < len(tally.times) and not tally.stop[0]:
                 if use_common:
                     _load_common(state, nodes, progress[2])
@@ -312,9 +377,13 @@ def _compile(checksum: int) -> Callable[..., int]:
                     layout, use_common = (1 - layout, False) if wasteful else (0, True)
                 nodes = state.carried
             time, point, infected, events, _random = progress
-            _record(state, tally, run, point, np.inf, infected, events)
+            _record(tally, run, point, np.inf, infected, events)
             tally.extinction_times[index] = np.inf if infected else time
-            all_events += events
+            all_events += events - starts.balance[row]
+            if not starts.is_shared:
+                starts.infected[row], starts.balance[row] = infected, events
+                for place in range(infected):
+                    starts.nodes[row, place] = nodes[place]
         return all_events
 
     return run_batch

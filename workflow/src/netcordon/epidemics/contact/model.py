@@ -47,6 +47,8 @@ class Contact(Epidemic):
 
     @classmethod
     def stored(cls, folder: PlanFolder, spec: ProblemSpec) -> Self:
+        if folder.doses()[0].any():
+            raise InputError(f"{folder.path / 'nodes.csv'} has doses, which need --model people.")
         return cls.on(folder.network)
 
     def embedding(self, beta: Floats, delta: Floats) -> Embedding:
@@ -62,31 +64,31 @@ class Contact(Epidemic):
         return self.population if initial is None else initial
 
     def simulate(self, outbreak: Outbreak, **options: Any) -> "Simulation":
-        from netcordon.epidemics.contact.sis import simulate_sis
+        from netcordon.epidemics.contact.sis import simulate_contacts
 
-        network, rates, counts = self.network, outbreak.rates, outbreak.counts
-        if (wrong := (counts != 0) & (counts != 1)).any():
+        network, counts = self.network, outbreak.counts
+        if (wrong := counts > 1).any():
             node = int(wrong.argmax())
             raise InputError(
                 f"--initial gives {network.node_name(node)} a count of {counts[node]:g}, but a "
                 "node is one individual. Leave out the count, or use --model people."
             )
-        options |= {"initial": network.labels[counts > 0], "count_cases": outbreak.count_cases}
-        return simulate_sis(network.with_weights(rates.weight), rates.beta, rates.delta, **options)
+        options["count_cases"] = outbreak.count_cases
+        return simulate_contacts(network, outbreak.rates, counts, **options)
 
     def bounds(self, outbreak: Outbreak, times: Floats) -> dict[str, Floats]:
         from netcordon.epidemics import bounds
 
         network, rates, counts = self.network, outbreak.rates, outbreak.counts
-        course = network.with_weights(rates.weight), rates.beta, rates.delta, np.flatnonzero(counts)
         found = {
-            "mean_field": bounds.mean_field(*course, times),
-            "linear_bound": bounds.linear_bound(*course, times),
+            "mean_field": bounds.mean_field(network, rates, counts, times),
+            "linear_bound": bounds.linear_bound(network, rates, counts, times),
         }
         if outbreak.count_cases:
-            spreading = [network.matrix(rates.beta[network.target] * rates.weight)]
-            _, cases = bounds.linear_course(spreading, rates.delta, None, counts, times)
-            found["linear_cases"] = cases
+            beta = rates.beta[network.target]
+            _, found["linear_cases"] = bounds.linear_course(
+                lambda weight: [network.matrix(beta * weight)], rates, None, counts, times
+            )
         return found
 
     def cut_columns(

@@ -30,7 +30,8 @@ from netcordon.epidemics.kernels import (
     seed_run,
     starts,
 )
-from netcordon.epidemics.runs import Engine, Tally
+from netcordon.epidemics.people.start import Start
+from netcordon.epidemics.runs import Engine, Tally, with_starts
 
 
 class Choices(NamedTuple):
@@ -41,16 +42,15 @@ class Choices(NamedTuple):
 
 
 class Process(NamedTuple):
-    """The rates and counts, by home."""
+    """The rates. Those that cuts change are listed for one phase after another."""
 
-    visited: Choices  # by home: where a contact happens
-    met: Choices  # by place: where the person met lives
-    contact_rate: Floats  # of one infectious resident, if everyone were susceptible
+    visited: Choices  # by phase and home: the venue of a contact
+    met: Choices  # by phase and venue: where the person met lives
+    contact_rate: Floats  # by phase and home: of one infectious resident, if all were susceptible
+    ends: Floats  # of each phase; the last is infinite
     delta: Floats
     onset_rate: float  # from latent to infectious; 0 if there is no latent stage
     population: Floats
-    susceptible: Ints  # at the start
-    infectious: Ints  # at the start
     max_events: int
 
 
@@ -72,15 +72,23 @@ def choices(owner: Ints, outcome: Ints, weight: Floats, node_count: int) -> Choi
     return Choices(alias_tables(share, outcome[items].astype(np.uint32), start), start)
 
 
-def engine(process: Process) -> Engine:
+def engine(process: Process, start: Start) -> Engine:
     """The function that runs a batch."""
     homes = len(process.delta)
     leaves = 1 << (homes - 1).bit_length()
+    fixed = None if start.is_random else start.draw(np.random.default_rng(0), 1)
 
     def run_batch(tally: Tally) -> tuple[int, int]:
         susceptible, latent, infectious = (scratch(homes, np.int64) for _ in range(3))
         state = State(susceptible, latent, infectious, scratch(2 * leaves, np.float64))
-        return _run_batch(process, state, tally)
+        events, reached = 0, len(tally.times)
+        parts = with_starts(tally, homes, start.draw) if fixed is None else [(tally, fixed)]
+        for part, rows in parts:
+            more, point = _run_batch(process, rows, state, part)
+            events, reached = events + more, min(reached, point)
+            if reached < 2:
+                break
+        return events, reached
 
     return run_batch
 
@@ -114,9 +122,9 @@ def _draw_home(state: State, random: Random) -> tuple[uint64, Random]:
 
 
 @inlined
-def _update_rate(process: Process, state: State, home: uint64) -> None:
+def _update_rate(process: Process, state: State, offset: uint64, home: uint64) -> None:
     """Sum afresh up the tree, as running totals would lose slow homes to the rounding of fast."""
-    rate = state.infectious[home] * (process.contact_rate[home] + process.delta[home])
+    rate = state.infectious[home] * (process.contact_rate[offset + home] + process.delta[home])
     rate += state.latent[home] * process.onset_rate
     entry = home + uint64(len(state.rate) // 2)
     while entry > 0:
@@ -126,43 +134,59 @@ def _update_rate(process: Process, state: State, home: uint64) -> None:
 
 
 @inlined
-def _start(process: Process, state: State) -> int:
-    """Set the state to the start of a run, and return the number infected."""
+def _enter_phase(process: Process, state: State, offset: uint64) -> None:
+    """Set every home's rate, with the contact rates that are listed from `offset`."""
     for entry in range(uint64(len(state.rate))):
         state.rate[entry] = 0
-    infected = 0
     for home in range(uint64(len(process.delta))):
-        state.susceptible[home], state.latent[home] = process.susceptible[home], 0
-        state.infectious[home] = process.infectious[home]
-        if state.infectious[home]:
-            infected += state.infectious[home]
-            _update_rate(process, state, home)
+        if state.infectious[home] or state.latent[home]:
+            _update_rate(process, state, offset, home)
+
+
+@inlined
+def _start(start: Ints, state: State) -> int:
+    """Set the counts to the start of a run, and return the number infected."""
+    infected = 0
+    for home in range(uint64(len(state.latent))):
+        state.susceptible[home], state.latent[home] = start[0, home], 0
+        state.infectious[home] = start[1, home]
+        infected += state.infectious[home]
     return infected
 
 
 @inlined
-def _run(process: Process, state: State, tally: Tally, index: int) -> tuple[int, int]:
+def _run(process: Process, start: Ints, state: State, tally: Tally, index: int) -> tuple[int, int]:
     """Tally one run. Returns its events, and how many of the times it reached."""
     run = tally.first_run + index
-    random, infected = seed_run(tally.key, run), _start(process, state)
+    random, infected = seed_run(tally.key, run), _start(start, state)
     time, due, point, cases, events, ticks = 0.0, 0.0, 0, 0, 0, 0
+    phase, offset = 0, uint64(0)
+    _enter_phase(process, state, offset)
     while infected > 0 and not tally.stop[0]:
         wait, random = exponential(random)
         time += wait / state.rate[1]
         if not time < due:
+            phase_ends = not time < process.ends[phase]
+            if phase_ends:  # the clock has no memory, so it can start again at the new rates
+                time = process.ends[phase]
             point = record(tally, run, point, time, infected, cases)
             if point == len(tally.times):
                 break
-            due = tally.times[point]
+            phase += phase_ends
+            due = min(tally.times[point], process.ends[phase])
+            if phase_ends:
+                offset += uint64(len(process.delta))
+                _enter_phase(process, state, offset)
+                continue
         if ticks == process.max_events:
             break
         ticks += 1
         home, random = _draw_home(state, random)
         level, random = _uniform(random)
         level *= state.rate[home + uint64(len(state.rate) // 2)]
-        contacts = state.infectious[home] * process.contact_rate[home]
+        contacts = state.infectious[home] * process.contact_rate[offset + home]
         if level < contacts:
-            place, random = _draw(process.visited, home, random)
+            place, random = _draw(process.visited, offset + home, random)
             home, random = _draw(process.met, place, random)
             level, random = _uniform(random)
             if level * process.population[home] >= state.susceptible[home]:
@@ -182,22 +206,22 @@ def _run(process: Process, state: State, tally: Tally, index: int) -> tuple[int,
         else:  # rounding
             continue
         events += 1
-        _update_rate(process, state, home)
+        _update_rate(process, state, offset, home)
     if infected == 0:
         point = record(tally, run, point, np.inf, 0, cases)
     tally.extinction_times[index] = np.inf if infected else time
     for node in range(uint64(len(process.delta))):
-        tally.cases_by_node[node] += process.susceptible[node] - state.susceptible[node]
+        tally.cases_by_node[node] += start[0, node] - state.susceptible[node]
     return events, point
 
 
 def _compile(checksum: int) -> Callable[..., tuple[int, int]]:
     @compiled(**COMPILE_OPTIONS)
-    def run_batch(process: Process, state: State, tally: Tally) -> tuple[int, int]:
+    def run_batch(process: Process, rows: Ints, state: State, tally: Tally) -> tuple[int, int]:
         _ = checksum
         all_events, reached = 0, len(tally.times)
         for index in range(len(tally.extinction_times)):
-            events, point = _run(process, state, tally, index)
+            events, point = _run(process, rows[index % len(rows)], state, tally, index)
             all_events, reached = all_events + events, min(reached, point)
             if reached < 2:  # nothing can be reported
                 break

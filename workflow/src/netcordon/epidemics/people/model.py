@@ -12,6 +12,7 @@ from netcordon.epidemics.epidemic import Epidemic, Outbreak
 from netcordon.epidemics.linear import Embedding, LinearSystem, Rates, States
 from netcordon.epidemics.people.flows import doubtful_flows, in_people
 from netcordon.epidemics.people.meetings import Meetings
+from netcordon.epidemics.people.start import Start
 from netcordon.errors import InputError
 from netcordon.io.results import PlanFolder
 from netcordon.network.columns import Columns
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from netcordon.epidemics.simulation import Simulation
 
 AWAY = 1 / 3
+_ROUNDED = 1e-9  # a count may pass its limit by this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,8 @@ class People(Epidemic):
     @classmethod
     def stored(cls, folder: PlanFolder, spec: ProblemSpec) -> Self:
         network = folder.network
-        if (raised := folder.weight > network.weight).any():
+        weights = [folder.weight, *(weight for *_, weight in folder.periods)]
+        if (raised := np.max(weights, axis=0) > network.weight).any():
             raise InputError(
                 f"{folder.path / 'edges.csv'}: {network.edge_name(int(raised.argmax()))} has a "
                 "controlled_weight above its weight, but no more can be in contact than are there."
@@ -166,7 +169,7 @@ class People(Epidemic):
             raise InputError(
                 "Say where the outbreak starts: give --initial NODE=COUNT, or --initial-table."
             )
-        if (over := initial > self.susceptible * (1 + 1e-12)).any():
+        if (over := initial > self.susceptible * (1 + _ROUNDED)).any():
             place = int(over.argmax())
             immune = self.population[place] - self.susceptible[place]
             raise InputError(
@@ -194,26 +197,42 @@ class People(Epidemic):
     def simulate(self, outbreak: Outbreak, **options: Any) -> "Simulation":
         from netcordon.epidemics.people.sir import simulate_people
 
-        rates = outbreak.rates
-        return simulate_people(
-            self.network,
-            self.meetings(rates.weight, rates.beta),
-            rates.delta,
-            population=self.population,
-            susceptible=self.susceptible,
-            initial=outbreak.counts,
-            latent_period=self.latent_period,
-            **options,
-        )
+        rates, start = outbreak.rates, self._start(outbreak)
+        with np.errstate(over="ignore", invalid="ignore"):  # the simulator names such rates
+            phases = [(end, self.meetings(w, rates.beta)) for _, end, w in rates.phases(np.inf)]
+        options |= {"population": self.population, "latent_period": self.latent_period}
+        return simulate_people(phases, rates.delta, start, **options)
+
+    def _start(self, outbreak: Outbreak) -> Start:
+        counts, doses = outbreak.counts, outbreak.protected / outbreak.efficacy
+        if not counts.any():
+            raise InputError("--initial must name at least one infectious person, as in NODE=10.")
+        whole = self.susceptible - self.population % 1  # a population is rounded down
+        return Start(counts, doses, whole, outbreak.efficacy)
 
     def bounds(self, outbreak: Outbreak, times: Floats) -> dict[str, Floats]:
         from netcordon.epidemics.bounds import linear_course
 
-        rates = outbreak.rates
-        meetings = self.meetings(rates.weight, rates.beta)
-        spreading = meetings.factors(self.susceptible / self.population)
-        course = linear_course(spreading, rates.delta, self.latent_period, outbreak.counts, times)
+        rates, share = outbreak.rates, (self.susceptible - outbreak.protected) / self.population
+        course = linear_course(
+            lambda weight: self.meetings(weight, rates.beta).factors(share),
+            rates,
+            self.latent_period,
+            outbreak.counts,
+            times,
+        )
         return dict(zip(("linear_bound", "linear_cases"), course, strict=True))
+
+    def estimates(self, outbreak: Outbreak, times: Floats) -> dict[str, Floats]:
+        """The mean field, unless the times span too many infectious periods to follow it."""
+        from netcordon.epidemics.people.depletion import mean_field
+
+        system, everyone = outbreak.linear(), np.ones(self.network.node_count)
+        field = mean_field(system, self.susceptible, outbreak.counts, everyone, times[-1])
+        if (field.too_fast & system.states.infectious).any():
+            return {}
+        course = field.course([system.states.timed], len(times))
+        return {"mean_field": course.held[:, 0], "mean_field_cases": course.total_cases}
 
     def cut_columns(
         self, weight: Floats, total: Callable[[Floats], Floats], scale: float

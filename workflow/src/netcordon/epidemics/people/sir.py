@@ -1,61 +1,62 @@
 """Exact Monte Carlo simulation of an outbreak among residents who visit other places."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from netcordon.arrays import Floats
 from netcordon.epidemics.people.meetings import Meetings
-from netcordon.epidemics.runs import check_total_rate, simulate_runs
+from netcordon.epidemics.people.start import Start
+from netcordon.epidemics.runs import check_total_rate, simulate_runs, whole_people
 from netcordon.epidemics.simulation import Simulation
-from netcordon.errors import InputError
 from netcordon.network.graph import Network
 from netcordon.spec import SimulationSpec
 
 
 def simulate_people(
-    presence: Network,
-    meetings: Meetings,
+    phases: Sequence[tuple[float, Meetings]],
     delta: Floats,
+    start: Start,
     *,
     population: Floats,
-    susceptible: Floats,
-    initial: Floats,
     latent_period: float | None = None,
     **options: Any,
 ) -> Simulation:
-    """Simulate outbreaks from `initial` infectious residents of each place.
+    """Simulate outbreaks in which each phase's meetings hold until its end.
 
-    They are latent for an exponential time of mean `latent_period`, recover at rate δ_i, and stay
+    Cases are latent for an exponential time of mean `latent_period`, recover at rate δ_i, and stay
     immune. `options` are those of `simulate_runs`, whose `max_events` also counts the contacts that
     infect nobody.
     """
     cap = min(SimulationSpec.among(options).max_events, np.iinfo(np.int64).max)
-    residents = np.floor(population)
-    open_to = np.minimum(np.round(susceptible), residents)
-    _check_initial(presence, initial, open_to)
-    (home, place, exposure, present), places = meetings, presence.node_count
+    everyone, places = whole_people(population), len(population)
     onset_rate = 1 / latent_period if latent_period else 0.0
+    ends, meetings = zip(*phases, strict=True)
+    # Each phase has its own copy of the homes that contacts come from, and of the venues.
+    home, venue, exposure, present = map(np.concatenate, zip(*meetings, strict=True))
+    phase = np.repeat(np.arange(len(ends)), len(meetings[0].home))
+    origin, venue = phase * places + home, phase * meetings[0].venue_count + venue
     with np.errstate(over="ignore", invalid="ignore"):
-        contacts = present * np.bincount(place, exposure)[place]
-        contact_rate = np.bincount(home, contacts, places)
-        check_total_rate(np.sum(population * (contact_rate + delta + onset_rate)))
+        contacts = present * np.bincount(venue, exposure)[venue]
+        contact_rate = np.bincount(origin, contacts, len(ends) * places)
+        fastest = contact_rate.reshape(-1, places).max(axis=0)
+        check_total_rate(np.sum(population * (fastest + delta + onset_rate)))
 
     from netcordon.epidemics.people.engine import Process, choices, engine  # numba is slow to load
 
     process = Process(
-        visited=choices(home, place, contacts, places),
-        met=choices(place, home, exposure, meetings.venue_count),
+        visited=choices(origin, venue, contacts, len(contact_rate)),
+        met=choices(venue, home, exposure, int(venue.max()) + 1),
         contact_rate=contact_rate,
+        ends=np.array(ends, np.float64),
         delta=np.array(delta, np.float64),  # one layout in memory, so one compiled version
         onset_rate=onset_rate,
         population=np.array(population, np.float64),
-        susceptible=(open_to - initial).astype(np.int64),
-        infectious=initial.astype(np.int64),
         max_events=cap,
     )
-    everyone, origins = residents.astype(np.int64), np.flatnonzero(initial)
-    return simulate_runs(engine(process), everyone, origins, delta, count_cases=True, **options)
+    run_batch = engine(process, start)
+    return simulate_runs(run_batch, everyone, start.infectious, delta, count_cases=True, **options)
 
 
 def contact_shares(
@@ -64,14 +65,3 @@ def contact_shares(
     """The two factors of the rate of infection, by edge: β_i w_ik / m_k, and w_jk / N_j."""
     crowd = presence.sum_in(presence.weight)[presence.target]
     return beta[presence.source] * weight / crowd, weight / population[presence.source]
-
-
-def _check_initial(presence: Network, initial: Floats, residents: Floats) -> None:
-    if not initial.any():
-        raise InputError("--initial must name at least one infectious person, as in NODE=10.")
-    if (wrong := (initial != np.floor(initial)) | (initial < 0) | (initial > residents)).any():
-        node = int(wrong.argmax())
-        raise InputError(
-            f"--initial gives {presence.node_name(node)} {initial[node]:,.15g} infectious people; "
-            f"a simulation needs a whole number from 0 to its population, {residents[node]:,.0f}."
-        )

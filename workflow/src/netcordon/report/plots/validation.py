@@ -108,6 +108,9 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
         label += f" by t = {number(time)}" * bool(time < latest)  # cut short by the cap
         label += "" if summary["passed"] else ", over a bound"
         key.append(Line2D([], [], color=colour, label=label))
+        if "mean_field_cases" in table:
+            for axes, column in ((so_far, "mean_field_cases"), (infected, "mean_field")):
+                axes.plot(table["time"], table[column], "--", color=style.INK, lw=0.7, zorder=3)
         if "survival" in table:
             _draw_count(infected, table, colour, "mean_infected", "mean", "linear_bound")
             _draw_survival(survival, table, colour, 0.8 * 1.8 ** (len(cases) - len(key)), wording)
@@ -131,6 +134,8 @@ def _plot_cases(cases: Mapping[str, tuple[pd.DataFrame, Summary]], wording: Word
     ):
         title(axes, letter, text)
     key.append(Line2D([], [], color=style.INK, linestyle=":", label="Linear bound"))
+    if any("mean_field_cases" in table for table, _ in cases.values()):
+        key.append(Line2D([], [], color=style.INK, linestyle="--", lw=0.7, label="Mean field"))
     runs = {summary["runs"] for _, summary in cases.values() if "runs" in summary}
     heading = f"Means with 95% bands, over {_runs_text(runs)}"
     style.add_key(figure, key, title=heading)
