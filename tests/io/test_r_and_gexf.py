@@ -59,7 +59,15 @@ def test_the_names_of_the_dimensions_give_the_direction(read):
     assert settled.edges == RING and not settled.report.warnings
 
 
+@pytest.mark.parametrize("rows", ["from", "to"])
+def test_the_names_of_a_dataframes_axes_give_the_direction_too(read, rows):
+    edges = pd.Series(RING).rename_axis(["from", "to"])
+    matrix = edges.unstack("to" if rows == "from" else "from", fill_value=0)
+    assert read(matrix).edges == read(matrix.rename_axis(index=None)).edges == RING
+
+
 def test_a_table_of_counts_need_not_be_square(read, refusal):
+    assert "no label, or NA" in refusal(KINDS, sheet="no_label")
     assert "--format matrix" in refusal(KINDS, sheet="uneven")
     assert read(KINDS, sheet="uneven", format="matrix").edges == {("a", "b"): 2, ("b", "c"): 1}
 

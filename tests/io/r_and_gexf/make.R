@@ -34,6 +34,7 @@ kinds <- list(
   printed = data.frame(from = as.character(c(1e5, 0.1 + 0.2, 123456)), to = as.character(99999:100001)),
   latin1 = with_column(from = iconv(c("\u00e9", "b", "c"), "UTF-8", "latin1")),
   uneven = table(from = c("a", "a", "b"), to = c("b", "b", "c")),
+  no_label = table(c("a", "b", NA), c("b", NA, "a"), useNA = "ifany"),
   unclear = named(flows, "i", "j"),
   months = with_column(month = structure(2024 + 0:2 / 12, class = "yearmon")),
   nested = with_column(stops = list(1:2, 3, 4:6)),

@@ -20,7 +20,7 @@ from netcordon.io.formats.graph import edges_from_graph
 from netcordon.io.formats.matrix import EITHER_FORMAT
 from netcordon.io.reading import Reading
 from netcordon.io.report import ReadReport
-from netcordon.io.tables.frames import frame_table
+from netcordon.io.tables.frames import corner_of, frame_table
 from netcordon.io.tables.table import Table
 from netcordon.io.tables.unpack import read_file
 from netcordon.network.graph import Network
@@ -67,7 +67,7 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> EdgeList:
             values = frame[index].to_numpy(float)
         except (TypeError, ValueError):
             raise reading.error("is a matrix, but not all its cells are numbers.") from None
-        return edges_from_array(values, reading, index)
+        return edges_from_array(values, reading, index, corner_of(frame, reading))
     table = frame_table(frame)
     if isinstance(columns, pd.RangeIndex) and table.width == len(columns):
         table = Table(table.cells, None, from_file=False)

@@ -136,7 +136,9 @@ def _edges_from_variables(found: dict[str, Any], first: int, reading: Reading) -
     return edges_from_array(matrix, reading, pd.RangeIndex(first, first + count).astype("str"))
 
 
-def edges_from_array(matrix: Any, reading: Reading, labels: pd.Index | None = None) -> EdgeList:
+def edges_from_array(
+    matrix: Any, reading: Reading, labels: pd.Index | None = None, corner: str = ""
+) -> EdgeList:
     """Entry (i, j) is the edge from i to j, as in NetworkX and scipy.sparse.csgraph."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise reading.error(f"has the shape {matrix.shape}; the matrix of a network is square.")
@@ -152,4 +154,4 @@ def edges_from_array(matrix: Any, reading: Reading, labels: pd.Index | None = No
             f"entry ({labels[entries.row[first]]}, {labels[entries.col[first]]})",
         )
     reading.report.rows, reading.report.row_name = entries.nnz, "Entries"
-    return oriented(EdgeList(labels, entries.row, entries.col, entries.data), "", reading)
+    return oriented(EdgeList(labels, entries.row, entries.col, entries.data), corner, reading)

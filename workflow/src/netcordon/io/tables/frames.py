@@ -56,28 +56,30 @@ def read_r(content: bytes, reading: Reading) -> Table:
         if "data.frame" in file.classes(item := file.chosen()):
             return frame_table(file.frame(item), from_file=True)
         frame, is_counts = file.matrix(item), "table" in file.classes(item)
-    corner = _corner(frame, reading)
+    corner = corner_of(frame, reading)
     if isinstance(frame.columns, pd.RangeIndex):
         table = Table.from_frame(frame, from_file=True)
         if len(frame) != table.width or "str" in map(str, frame.dtypes):
             return replace(table, header=None)
         is_named = not isinstance(frame.index, pd.RangeIndex)
         frame.index = frame.columns = frame.index if is_named else (frame.index + 1).astype("str")
+    if "" in frame.columns and not isinstance(frame.index, pd.RangeIndex):
+        raise reading.error("a column of the matrix has no label, or NA. Name it or leave it out.")
     table = frame_table(frame.rename_axis(index=None, columns=None), from_file=True)
-    if table.is_matrix or is_counts or frame.index.isin(frame.columns).any():
+    has_row_labels = table.width > frame.shape[1]
+    if has_row_labels and (is_counts or frame.index.isin(frame.columns).any()):
         return replace(table, header=[corner, *frame.columns], is_matrix=True)
     return table
 
 
-def _corner(matrix: pd.DataFrame, reading: Reading) -> str:
+def corner_of(matrix: pd.DataFrame, reading: Reading) -> str:
     """What the rows hold, "from" or "to", if the name of either dimension tells."""
-    names = [matrix.index.name or "", matrix.columns.name or ""]
-    rows, columns = (
-        bool(SOURCES & set(words(name))) - bool(TARGETS & set(words(name))) for name in names
-    )
+    names = [str(matrix.index.name or ""), str(matrix.columns.name or "")]
+    ends = dict.fromkeys(SOURCES, 1) | dict.fromkeys(TARGETS, -1)
+    rows, columns = (next((ends[w] for w in words(name) if w in ends), 0) for name in names)
     if rows != columns:
         return "from" if rows > columns else "to"
-    if any(names) and not reading.options.origin_in:
+    if all(names) and names[0] != names[1] and not reading.options.origin_in:
         reading.report.warn(
             f"The rows are named {quoted(names[0])} and the columns {quoted(names[1])}. The rows "
             "were taken for the origins. To say which they are, give --origin-in rows or "
