@@ -16,7 +16,7 @@ from netcordon.cli.parser import parse_arguments
 from netcordon.io.files import read_csv
 
 RING = "ring.csv --beta 0.1 --delta 0.1"
-COMMANDS = ["inspect", "solve", "sweep", "simulate", "init"]
+COMMANDS = ["inspect", "solve", "evaluate", "sweep", "simulate", "init"]
 
 
 def ring_decay_rate(budget):

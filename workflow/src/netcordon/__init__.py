@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 from netcordon.errors import InputError, NetcordonError, SolveError, UnreachableError
 
 if TYPE_CHECKING:
-    from netcordon.api import Simulation, Solution, simulate, solve
+    from netcordon.api import Evaluation, Simulation, Solution, evaluate, simulate, solve
 
 __version__ = "0.2.0"
 __all__ = [
+    "Evaluation",
     "InputError",
     "NetcordonError",
     "Simulation",
     "Solution",
     "SolveError",
     "UnreachableError",
+    "evaluate",
     "simulate",
     "solve",
 ]

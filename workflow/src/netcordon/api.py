@@ -1,4 +1,4 @@
-"""The two functions that make up the library."""
+"""The functions that make up the library."""
 
 import inspect
 import logging
@@ -6,7 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
 
 import pandas as pd
@@ -20,7 +20,9 @@ from netcordon.epidemics.simulation import Simulation
 from netcordon.errors import InputError, NetcordonError
 from netcordon.interrupts import interruptible
 from netcordon.io.files import PathLike
+from netcordon.problem.given import GivenPlan
 from netcordon.problem.inputs import FIRST_CASES_READING, Inputs, given_first_cases, read_inputs
+from netcordon.solvers.evaluation import Evaluation, evaluate_plan, stored_plan
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, SolveSpec
@@ -109,6 +111,43 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
     return replace(solve_problem(problem, **goal.keywords()), scale=inputs.report.scale)
 
 
+@_keywords(spec.EVALUATE_OPTIONS)
+def evaluate(
+    network: NetworkLike, plan: "PathLike | pd.DataFrame | Solution", **options: Any
+) -> Evaluation:
+    """Say what a given plan costs and achieves, and how far it is from the best at that cost.
+
+    Args:
+        network: as for `solve`, whose keywords this takes, but for the goals.
+        plan: a file or a DataFrame with `source`, `target` and `cut`, and perhaps `start` and
+            `end`; or a `Solution`, or a folder that one was written to.
+        {options}
+
+    Cutting one edge of a loop to a quarter costs 2, which would do more if both shared it:
+
+    >>> import networkx as nx
+    >>> import pandas as pd
+    >>> import netcordon
+    >>> loop = nx.DiGraph([("a", "b"), ("b", "a")])
+    >>> cuts = pd.DataFrame([("a", "b", "75%")], columns=["source", "target", "cut"])
+    >>> mine = netcordon.evaluate(loop, cuts, beta=0.2, delta=0.2)
+    >>> [round(number, 4) for number in (mine.spent, mine.decay_rate, mine.best.decay_rate)]
+    [2.0, 0.1, 0.1111]
+    """
+    settings, solving = ProblemSpec.among(options), SolveSpec.among(options).keywords()
+    inputs, doubts = _read(network, options), list[str]()
+    listen = partial(_listen, doubts)
+    if isinstance(plan, Solution):
+        given = stored_plan(plan)
+    else:
+        given = GivenPlan.read(plan, inputs.table_options(options), listen)
+    settings, times = given.completed(settings)
+    problem, table = inputs.problem(settings), partial(inputs.node_table, options)
+    evaluation = evaluate_plan(given, problem, times, table, listen, inputs.report.scale, **solving)
+    _warn(doubts + problem.doubts())
+    return evaluation
+
+
 @_keywords(spec.SIMULATE_OPTIONS)
 def simulate(
     network: "NetworkLike | Solution", *, progress: bool = False, **options: Any
@@ -159,14 +198,14 @@ def simulate(
 
 def _read(network: NetworkLike, options: Mapping[str, Any]) -> Inputs:
     doubts: list[str] = []
-
-    def listen(lines: list[str], new_doubts: list[str]) -> None:
-        _log.info(spec.as_keywords("\n".join(lines)))
-        doubts.extend(new_doubts)
-
-    inputs = read_inputs(network, options, listen)
+    inputs = read_inputs(network, options, partial(_listen, doubts))
     _warn(doubts, depth=1)
     return inputs
+
+
+def _listen(doubts: list[str], lines: list[str], new_doubts: list[str]) -> None:
+    _log.info(spec.as_keywords("\n".join(lines)))
+    doubts.extend(new_doubts)
 
 
 def _warn(doubts: list[str], depth: int = 0) -> None:

@@ -624,6 +624,7 @@ SOLVE_OPTIONS = (
     | TableOptions.model_fields
     | ReadOptions.model_fields
 )
+EVALUATE_OPTIONS = {name: field for name, field in SOLVE_OPTIONS.items() if name not in GOALS}
 SIMULATE_OPTIONS = (
     SimulationSpec.model_fields
     | {name: ProblemSpec.model_fields[name] for name in EPIDEMIC_OPTIONS}

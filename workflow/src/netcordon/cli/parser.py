@@ -37,6 +37,11 @@ _COMMANDS = {
         "--infectious-period 10 --objective cases --initial Alder=100 --horizon 45 --budget 5% "
         "--out cordon --plot --page",
     ),
+    "evaluate": (
+        "score a given plan, and compare it with the best plan of the same cost",
+        "netcordon evaluate flights.csv --beta 0.033 --delta 0.1 --plan cuts.csv --out mine",
+        "netcordon evaluate flights.csv --beta 0.04 --delta 0.1 --plan plan --out faster",
+    ),
     "sweep": (
         "find the best plan at each of several budgets",
         "netcordon sweep flights.csv --beta 0.033 --delta 0.1 --out curve --plot",
@@ -101,7 +106,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"netcordon {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    inspect, solve, sweep, simulate, check, init = (
+    inspect, solve, evaluate, sweep, simulate, check, init = (
         commands.add_parser(
             name,
             help=purpose,
@@ -114,9 +119,18 @@ def build_parser() -> argparse.ArgumentParser:
         for name, (purpose, *examples) in _COMMANDS.items()
     )
     _add_group(solve, "goal (give one)", SolveSpec, spec.GOALS)
+    evaluate.add_argument_group("the plan (required)").add_argument(
+        "--plan",
+        action=_One,
+        type=Path,
+        required=True,
+        metavar="FILE|DIR",
+        help="a table of source, target and cut, with start and end if they matter; or a folder "
+        "that solve wrote. An end is a node, COLUMN=LABEL, or empty for all",
+    )
     _add_group(sweep, "budgets (give either)", SweepSpec)
     _add_group(simulate, "simulation", SimulationSpec)
-    for command in (solve, sweep, simulate):
+    for command in (solve, evaluate, sweep, simulate):
         add = command.add_argument_group("output").add_argument
         purpose = "folder for results (required)"
         add("--out", action=_One, type=Path, required=True, metavar="DIR", help=purpose)
@@ -125,7 +139,7 @@ def build_parser() -> argparse.ArgumentParser:
             add("--page", action="store_true", help="also write a self-contained HTML page")
     levers = [name for name in ProblemSpec.model_fields if name not in spec.EPIDEMIC_OPTIONS]
     solving = [name for name in SolveSpec.model_fields if name not in spec.GOALS]
-    for command in (inspect, solve, sweep, simulate):
+    for command in (inspect, solve, evaluate, sweep, simulate):
         also = ", or a folder that solve wrote" * (command is simulate)
         command.add_argument("network", type=Path, metavar="NETWORK", help=f"a network file{also}")
         _add_group(command, "epidemic", ProblemSpec, spec.EPIDEMIC_OPTIONS)
@@ -133,7 +147,7 @@ def build_parser() -> argparse.ArgumentParser:
         _add_group(command, "tables", TableOptions, tables)
         if command is not simulate:
             _add_group(command, "levers and objective", ProblemSpec, levers)
-        if command in (solve, sweep):
+        if command in (solve, evaluate, sweep):
             _add_group(command, "caps and solvers", SolveSpec, solving)
         _add_group(command, "reading the network (from the file unless given)", ReadOptions)
     check.add_argument("directory", type=Path, metavar="DIR", help="a folder that solve wrote")

@@ -1,7 +1,8 @@
-"""`netcordon inspect`, `solve` and `sweep`."""
+"""`netcordon inspect`, `solve`, `evaluate` and `sweep`."""
 
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from netcordon.cli.terminal import say, working
 from netcordon.errors import NetcordonError, SolveError
 from netcordon.io import results
 from netcordon.io.report import counted
+from netcordon.problem.given import GivenPlan
 from netcordon.report import text
-from netcordon.solvers.solution import sweep_table
+from netcordon.solvers.evaluation import evaluate_plan
+from netcordon.solvers.solution import Solution, sweep_table
 from netcordon.solvers.solve import solve_problem, total_budget
 from netcordon.spec import (
     ProblemSpec,
@@ -40,7 +43,29 @@ def solve(arguments: Namespace) -> None:
     problem = session.problem(inputs, spec)
     with working("Solving") as progress:
         solution = solve_problem(problem, progress=progress, **goal.keywords())
-    solution = replace(solution, scale=inputs.report.scale)
+    _write_plan(replace(solution, scale=inputs.report.scale), session, outputs)
+
+
+def evaluate(arguments: Namespace) -> None:
+    session = Session(arguments)
+    spec, solving = ProblemSpec.among(session.options), SolveSpec.among(session.options).keywords()
+    outputs = Outputs(arguments, results.PLAN_FILES)
+    inputs = session.read()
+
+    def listen(lines: list[str], _doubts: list[str]) -> None:
+        session.tell(*lines)
+
+    given = GivenPlan.read(arguments.plan, inputs.table_options(session.options), listen)
+    spec, times = given.completed(spec)
+    problem = session.problem(inputs, spec)
+    table, scale = partial(inputs.node_table, session.options), inputs.report.scale
+    with working("Solving for the same cost") as solving["progress"]:
+        evaluation = evaluate_plan(given, problem, times, table, listen, scale, **solving)
+    _write_plan(evaluation, session, outputs)
+
+
+def _write_plan(solution: Solution, session: Session, outputs: Outputs) -> None:
+    arguments, problem = session.arguments, solution.problem
     with working("Writing"), outputs.writing() as folder:
         solution.write(folder)
         if arguments.plot or arguments.page:

@@ -83,6 +83,8 @@ class Outputs:
         for name in ("network", "nodes", "edges", "initial_table"):
             if source := getattr(arguments, name, None):
                 self._protect(source, tables + self._pictures)
+        if plan := getattr(arguments, "plan", None):
+            self._protect(plan, ("", *tables, *self._pictures))  # it may be the folder itself
 
     @contextmanager
     def writing(self) -> Iterator[Path]:

@@ -94,6 +94,13 @@ class Epidemic(ABC):
         """
         return None
 
+    def further_slopes(self, system: LinearSystem, weight: Floats, slopes: Floats) -> Floats:
+        """By edge, the slope in its log weight that the embedding misses under an `obstacle`.
+
+        `slopes` are a score's, in the log weights of the arcs of `system`.
+        """
+        return np.zeros(len(weight))
+
     @abstractmethod
     def first_cases(self, initial: Floats | None) -> Floats:
         """The infectious by node at the start, given a user's counts or none."""

@@ -80,6 +80,10 @@ class Certificate:
         # A bound clearly above an achieved score could only come from a fault.
         return abs(self.gap) <= self.tolerance < math.inf
 
+    def closes_on(self, score: float) -> bool:
+        """Whether the bound also agrees with the score of another plan within the same limits."""
+        return replace(self, score=score).is_closed
+
     @property
     def certified(self) -> bool:
         if (target := self.goal.target) is None or not self.is_closed:

@@ -33,6 +33,7 @@ class Grouping:
     source: Ints
     target: Ints
     edge_lever: Lever
+    column: pd.Series | None = None  # by node, the labels of a column that makes the groups
 
 
 def group_edges(
@@ -58,7 +59,7 @@ def group_edges(
     np.maximum.at(share, group, traffic.limit / traffic.base)
     share[-1] = 1.0
     lever = Lever.between(np.ones_like(share), share, *_summed_terms(traffic, group, members))
-    return lever, group, Grouping(by, labels, source - 1, target - 1, traffic)
+    return lever, group, Grouping(by, labels, source - 1, target - 1, traffic, column)
 
 
 def _summed_terms(traffic: Lever, group: Ints, members: Mask) -> tuple[Floats, Floats]:

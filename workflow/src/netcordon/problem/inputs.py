@@ -71,6 +71,19 @@ class Inputs:
                 return f" To drop their flows, give {as_flags({'where': rules})}."
         return ""
 
+    def table_options(self, options: Mapping[str, Any]) -> ReadOptions:
+        """How to read a further table, given the options with which the network was read."""
+        return _shared(ReadOptions.among(options), self.report)
+
+    def node_table(self, options: Mapping[str, Any], column: str) -> pd.DataFrame | None:
+        """The node table, read again with this column as text. None if it has no such column."""
+        asked = {**options, "edges": None, "objective": None, "decide_by": column}
+        reading, numbered = self.table_options(options), self.report.numbered
+        with suppress(InputError):
+            tables = read_tables(self.network, asked, reading, lambda *_: None, numbered=numbered)
+            return tables["nodes"] if column in tables.get("nodes", ()) else None
+        return None
+
     def _lacking(self, spec: ProblemSpec) -> list[str]:
         given = {*spec.changed(), *spec.defaults, *self.tables.get("nodes", ())}
         return [rate for rate, other in _RATES.items() if not {rate, other} & given]
@@ -81,15 +94,20 @@ def read_inputs(source: Any, options: Mapping[str, Any], listener: Listener) -> 
     reading = ReadOptions.among(options)
     network, report = read_network(source, reading)
     listener(report.lines(), [f"{report.origin}: {doubt}" for doubt in report.warnings])
-    shared = ReadOptions(
-        encoding=reading.encoding, decimal=reading.decimal, undirected=report.undirected
-    )
+    shared = _shared(reading, report)
 
     def filtered(rules: list[str]) -> Inputs:
         return read_inputs(source, {**options, "where": [*reading.where, *rules]}, lambda *_: None)
 
     tables = read_tables(network, options, shared, listener, numbered=report.numbered)
     return Inputs(network, report, tables, filtered)
+
+
+def _shared(reading: ReadOptions, report: ReadReport) -> ReadOptions:
+    """Those options of a network that hold for its tables too."""
+    return ReadOptions(
+        encoding=reading.encoding, decimal=reading.decimal, undirected=report.undirected
+    )
 
 
 def read_tables(

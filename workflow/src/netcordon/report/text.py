@@ -15,6 +15,7 @@ from netcordon.problem.controls import Plan
 from netcordon.problem.objectives import Objective, objective_class
 from netcordon.problem.objectives.spectral import no_cycle, outlook
 from netcordon.problem.problem import Problem
+from netcordon.report.verdict import verdict_facts
 from netcordon.spec import RESOURCES
 from netcordon.wording import (
     Facts,
@@ -54,8 +55,8 @@ def plan_tiles(summary: Summary) -> list[Tile]:
     tiles = objective_of(summary).tiles(summary)
     if "r0" in summary:
         tiles.append(Tile(shown(summary["r0"]), f"R₀, from {shown(summary['uncontrolled_r0'])}"))
-    spent = Tile(shown(summary["spent"]), f"spent, of a budget of {shown(summary['budget'])}")
-    return [*tiles, spent]
+    budget = f", of a budget of {shown(summary['budget'])}" * ("evaluated" not in summary)
+    return [*tiles, Tile(shown(summary["spent"]), f"spent{budget}")]
 
 
 def plan_facts(summary: Summary) -> Facts:
@@ -64,13 +65,23 @@ def plan_facts(summary: Summary) -> Facts:
     objective, model = objective_of(summary), MODELS[summary["model"]]
     # An objective that is not about containment may be met by a plan that only delays.
     delays = "; containment is not guaranteed" * (objective.smooth and summary["r0"] >= 1)
-    bound = objective.beaten(summary[f"{objective.field()}_bound"], summary)
     facts = [
         *objective.facts(summary),
         ("R₀", _before_and_after(summary, "r0") + delays),
         ("Decay rate", _before_and_after(summary, "decay_rate")),
         *model.plan_facts(summary),
         ("Spent", _spent(summary)),
+        *(verdict_facts if "evaluated" in summary else _proof_facts)(summary),
+        *(("Passed over", f"{each['solver']}: {each['reason']}") for each in summary["attempts"]),
+        ("Assumes", model.assumptions(summary)),
+    ]
+    return [(name, text) for name, text in facts if text]
+
+
+def _proof_facts(summary: Summary) -> Facts:
+    objective = objective_of(summary)
+    bound = objective.beaten(summary[f"{objective.field()}_bound"], summary)
+    return [
         ("Unspent", _unspent(summary)),
         ("Least cost", _least_cost(summary)),
         ("More budget", _margin(summary)),
@@ -78,10 +89,7 @@ def plan_facts(summary: Summary) -> Facts:
             "Certified" if summary["certified"] else "Not proved best",
             f"no plan at this budget {bound}{_gap(summary)} ({summary['solver']})",
         ),
-        *(("Passed over", f"{each['solver']}: {each['reason']}") for each in summary["attempts"]),
-        ("Assumes", model.assumptions(summary)),
     ]
-    return [(name, text) for name, text in facts if text]
 
 
 def plan_lines(summary: Summary, actions: pd.DataFrame, top: int = 8) -> list[str]:
@@ -137,7 +145,8 @@ def _before_and_after(summary: Summary, name: str) -> str:
 
 def _spent(summary: Summary) -> str:
     spent, capped = summary["spent"], _at_cap(summary)
-    text = f"{shown(spent, 6)} of a budget of {shown(summary['budget'], 6)}"
+    text = shown(spent, 6)
+    text += f" of a budget of {shown(summary['budget'], 6)}" * ("evaluated" not in summary)
     if (target := summary.get("target")) is not None:
         reached = objective_of(summary).stated(target)
         text = f"{shown_bound(spent, upper=True)}, which suffices for {reached}"

@@ -240,9 +240,13 @@ class Solution:
         """Write the tables, any proof, and summary.json with any `extras`."""
         tables = {"actions": self.actions, "edges": self.edges, "nodes": self.nodes}
         tables |= self.findings.tables
-        proof = {"proof.json": proof_text(self.problem, self.certificate)}
+        proof = {"proof.json": self._proof}
         proof |= {} if "course" in tables else {"course.csv": None}
         write_folder(directory, {**self.summary(), **(extras or {})}, documents=proof, **tables)
+
+    @property
+    def _proof(self) -> str | None:
+        return proof_text(self.problem, self.certificate)
 
     @property
     def _proved(self) -> dict[str, float]:

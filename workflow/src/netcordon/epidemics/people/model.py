@@ -164,6 +164,11 @@ class People(Epidemic):
             "only some of the edges into a place."
         )
 
+    def further_slopes(self, system: LinearSystem, weight: Floats, slopes: Floats) -> Floats:
+        """A cut takes an edge's own people out of a place, and leaves the others a larger share."""
+        network, visits = self.network, slopes[~system.states.timed[system.network.target]]
+        return visits - weight / self.crowd(weight) * network.at_target(network.sum_in(visits))
+
     def first_cases(self, initial: Floats | None) -> Floats:
         if initial is None:
             raise InputError(

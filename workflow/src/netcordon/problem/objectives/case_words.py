@@ -51,7 +51,7 @@ def facts(summary: Summary) -> Facts:
     return [
         ("Averted", f"{shown(averted)}{share} in the mean field, where susceptible people run out"),
         ("At the end", _at_horizon(summary)),
-        ("Optimised", _optimised(summary)),
+        ("Compared" if "evaluated" in summary else "Optimised", _optimised(summary)),
         ("Caution", _departure(summary)),
         ("Doses", _doses(summary)),
     ]
