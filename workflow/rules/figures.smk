@@ -64,6 +64,7 @@ def figure_settings(wildcards):
         "name": wildcards.figure,
         "air_traffic": uses_air_traffic(wildcards.scenario),
         "calibrated": "saturation_cost" in scenario_of(wildcards)["model"],
+        "model": scenario_of(wildcards)["model"].get("model", "contact"),
         "look": LOOK,
     } | ({"paper": paper_values(wildcards.scenario)} if wildcards.figure == "centrality" else {})
 

@@ -110,9 +110,10 @@ def sweep(arguments: Namespace) -> None:
         results.write_folder(folder, None, sweep=table)
         if arguments.plot or arguments.page:
             from netcordon.report.command_page import write_sweep_page
+            from netcordon.report.plots.style import Wording
             from netcordon.report.plots.sweep import plot_sweep
 
-            figure = plot_sweep(table)
+            figure = plot_sweep(table, wording=Wording(cuts=problem.epidemic.cuts))
             outputs.save({"sweep": figure}, folder)
             if arguments.page:
                 write_sweep_page(table, asked, figure, session.origin(), folder / "sweep.html")

@@ -29,6 +29,7 @@ class Epidemic(ABC):
 
     name: ClassVar[str]
     traffic_cost: ClassVar[str]  # the default
+    cuts: ClassVar[str] = "traffic limits"  # what the resource "traffic" buys
     lead: ClassVar[str]  # the sentence under a page's title
     is_the_papers: ClassVar[bool] = False  # the model that the checker and the claims are about
     everyone_at: ClassVar[dict[str, str]]  # a group of edges by "source" or "target", in words
@@ -136,6 +137,10 @@ class Epidemic(ABC):
         """The model's own fields of summary.json, for a plan that leaves these weights."""
         return {}
 
+    def spending(self, investment: Callable[[], Floats]) -> dict[str, float]:
+        """The fields of summary.json that divide `spent_traffic`, given its amounts by edge."""
+        return {}
+
     def node_columns(self, idle: Rates) -> dict[str, Floats]:
         """The model's own columns of nodes.csv, given the rates with no control."""
         return {}
@@ -144,6 +149,16 @@ class Epidemic(ABC):
     def plan_facts(cls, summary: Summary) -> Facts:
         """What a plan does, in this model's terms."""
         return []
+
+    @classmethod
+    def resource_name(cls, resource: str) -> str:
+        """What a resource is called in a sentence."""
+        return resource
+
+    @classmethod
+    def purchases(cls, summary: Summary, resource: str) -> dict[str, float]:
+        """What a plan spends of a resource, by the name of what that buys."""
+        return {cls.resource_name(resource): summary[f"spent_{resource}"]}
 
     @classmethod
     def assumptions(cls, summary: Summary) -> str:

@@ -54,6 +54,7 @@ def plot(
     *,
     air_traffic: bool,
     calibrated: bool = False,
+    model: str = "contact",
     look: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> None:
@@ -61,6 +62,7 @@ def plot(
 
     `calibrated` says that the unit of cost was fitted. `look` has the width, dpi and font.
     """
+    from netcordon.epidemics.models import MODELS
     from netcordon.io.files import read_csv, read_json
     from netcordon.report.plots.style import AIR_TRAFFIC, GENERIC, figure_format, save_figure
 
@@ -68,7 +70,7 @@ def plot(
         read_json(file) if Path(file).suffix == ".json" else read_csv(file, text=("name",))
         for file in data
     ]
-    wording = AIR_TRAFFIC if air_traffic else GENERIC
+    wording = replace(AIR_TRAFFIC if air_traffic else GENERIC, cuts=MODELS[model].cuts)
     if calibrated:
         wording = replace(wording, cost_unit="calibrated units")
     with figure_format(**look or {}):

@@ -124,6 +124,7 @@ class Problem:
             "decide_by": "edge" if self.grouping is None else self.grouping.by,
             "has_cycle": bool(self.network.on_cycle.any()),
             **self.epidemic.summary(self.rates(plan).mean_weight),
+            **self.epidemic.spending(lambda: self.edge_table(plan)["investment"].to_numpy()),
             **({"periods": list(times)} if (times := self.controls["traffic"].times) else {}),
             **self.objective.summary(),
         }

@@ -151,9 +151,10 @@ def _spent(summary: Summary) -> str:
         reached = objective_of(summary).stated(target)
         text = f"{shown_bound(spent, upper=True)}, which suffices for {reached}"
     shares = [
-        f"{percent(amount / spent)} on {resource}" + " (at its cap)" * (resource in capped)
+        f"{percent(amount / spent)} on {name}" + " (at its cap)" * (resource in capped)
         for resource in RESOURCES
-        if (amount := summary[f"spent_{resource}"]) > _NEGLIGIBLE * spent
+        for name, amount in MODELS[summary["model"]].purchases(summary, resource).items()
+        if amount > _NEGLIGIBLE * spent
     ]
     return text + (f": {listed(shares)}" if shares else "")
 
@@ -167,7 +168,7 @@ def _unspent(summary: Summary) -> str:
     if (unspent := summary["budget"] - summary["spent"]) <= _TIGHT * summary["budget"]:
         return ""
     text = shown(unspent, 6)
-    if capped := _at_cap(summary):
+    if capped := [MODELS[summary["model"]].resource_name(each) for each in _at_cap(summary)]:
         text += f", with {listed(capped)} at the cap"
     if names := summary.get("held_back_by_name", summary["held_back_by"]):
         text += f"; the result is held back by {listed(names)}"
@@ -236,7 +237,8 @@ def range_lines(problem: Problem) -> list[str]:
             sum(int((span > 0).sum()) for span in controls.saturated.values()), "lever"
         )
         cost = shown(controls.saturation_cost, 6)
-        lines.append(f"With {listed(controls.resources)} at the limit: {levers}, which cost {cost}")
+        names = [problem.epidemic.resource_name(each) for each in controls.resources]
+        lines.append(f"With {listed(names)} at the limit: {levers}, which cost {cost}")
         lines += state(controls.saturated)
     return lines
 

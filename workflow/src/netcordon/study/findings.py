@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from netcordon.epidemics.models import MODELS
 from netcordon.pipeline.scenario import Settings
 from netcordon.problem.objectives import Objective
 from netcordon.report.page import Point, Table
@@ -165,7 +166,8 @@ def outcome(results: ScenarioResults) -> Point:
     """What the headline budget does to the scenario's objective, and which budget suffices."""
     plan, problem = results.headline, results.problem
     objective, best = objective_of(plan), problem["saturated_decay_rate"]
-    resources = [_resource_name(resource) for resource in problem["resources"]]
+    named = {"traffic": MODELS[plan.get("model", "contact")].cuts}
+    resources = [named.get(resource, resource) for resource in problem["resources"]]
     before = objective.stated(plan[f"uncontrolled_{objective.field()}"])
     sentences = [
         f"With no control, {before}.",
@@ -179,7 +181,10 @@ def outcome(results: ScenarioResults) -> Point:
         f"A budget of {shown(least)} suffices for R₀ = {shown(r0)}."
         for r0, least in results.least_budgets("r0").items()
     ]
-    sentences += [_alone(name, sweep, objective) for name, sweep in results.sweeps_alone.items()]
+    sentences += [
+        _alone(named.get(name, name), sweep, objective)
+        for name, sweep in results.sweeps_alone.items()
+    ]
     scenario = f"Scenario {results.name}, at a budget of {shown(plan['budget'])}."
     return Point(f"{scenario} {plan_headline(plan)}", " ".join(sentences))
 
@@ -190,13 +195,9 @@ def _alone(resource: str, sweep: pd.DataFrame, objective: type[Objective]) -> st
     course = "levels off at" if saturated else "ends the grid at"
     short = objective.threshold is not None and last["decay_rate"] <= 0
     return (
-        f"With {_resource_name(resource)} alone, {objective.label} {course} "
+        f"With {resource} alone, {objective.label} {course} "
         f"{shown(last[objective.field()])}{', so containment is not guaranteed' if short else ''}."
     )
-
-
-def _resource_name(resource: str) -> str:
-    return "traffic limits" if resource == "traffic" else resource
 
 
 def simpler_plans(results: ScenarioResults) -> list[Point]:

@@ -33,6 +33,7 @@ class People(Epidemic):
 
     name: ClassVar[str] = "people"
     traffic_cost: ClassVar[str] = "passengers"
+    cuts: ClassVar[str] = "stay-at-home and travel limits"
     lead: ClassVar[str] = (
         "The best limits on an outbreak among people who live in places and travel between them."
     )
@@ -267,6 +268,9 @@ class People(Epidemic):
             **withdrawn,
         }
 
+    def spending(self, investment: Callable[[], Floats]) -> dict[str, float]:
+        return {"spent_staying_home": float(investment()[self._at_home].sum())}
+
     def node_columns(self, idle: Rates) -> dict[str, Floats]:
         immune = {} if self.immune is None else {"immune": self.immune}
         return {"uncontrolled_beta": idle.beta, "uncontrolled_delta": idle.delta} | immune
@@ -280,13 +284,23 @@ class People(Epidemic):
         return [("People", said)]
 
     @classmethod
+    def resource_name(cls, resource: str) -> str:
+        return cls.cuts if resource == "traffic" else resource
+
+    @classmethod
+    def purchases(cls, summary: Summary, resource: str) -> dict[str, float]:
+        home = summary.get("spent_staying_home")  # which earlier releases did not store
+        if resource != "traffic" or home is None:
+            return super().purchases(summary, resource)
+        return {"staying at home": home, "travel limits": summary["spent_traffic"] - home}
+
+    @classmethod
     def assumptions(cls, summary: Summary) -> str:
-        household, immune = summary.get("household"), summary.get("immune")
+        household, immune = summary.get("household", 0.0), summary.get("immune")
+        example = 2.5 * (household + (1 - household) * (1 - 0.22) ** 2)
         mixing = {
             "density": "contacts thin out as a place empties, so a cut counts squared: keeping 22% "
-            "of everyone at home takes an R₀ of 2.5 to 1.5"
-            + " if none of the spread is in households"
-            * bool(household),
+            f"of everyone at home would take an R₀ of 2.5 to {example:.1f}",
             "frequency": "those who still go out make as many contacts as before, so a cut counts "
             "once",
         }

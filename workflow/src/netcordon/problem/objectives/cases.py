@@ -80,17 +80,10 @@ class Cases(Objective):
 
     def mean_field(self, rates: LinearSystem) -> "MeanField":
         """The outbreak under these rates if susceptible people run out."""
-        from netcordon.numerics.mean_field import MeanField
+        from netcordon.epidemics.people.depletion import mean_field
 
-        states, (start, importance) = rates.states, self._start_and_importance(rates.states)
-        pool = self.epidemic.susceptible[states.node]
-        pool = pool if rates.unprotected is None else pool * rates.unprotected
-        pool = np.where(states.infected, np.maximum(pool, 1e-300), np.inf)
-        left = np.maximum(1 - np.minimum(self.initial[states.node], pool) / pool, 0.0)
-        phases = self._phases(rates)
-        return MeanField(
-            states.network, phases, rates.delta, states.timed, start, pool, left, importance
-        )
+        susceptible = self.epidemic.susceptible
+        return mean_field(rates, susceptible, self.initial, self.importance, self.horizon)
 
     def course(self, rates: LinearSystem) -> "Course":
         """The mean field's course, with the infectious and all the infected over time."""

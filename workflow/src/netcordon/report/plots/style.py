@@ -105,6 +105,7 @@ class Wording:
     traffic_unit: str = ""
     time_unit: str = ""
     cost_unit: str = ""
+    cuts: str = "traffic limits"
 
     def traffic_label(self, adjective: str = "") -> str:
         name = f"{adjective} {self.traffic}" if adjective else self.traffic.capitalize()

@@ -102,14 +102,14 @@ def _used(sweep: pd.DataFrame) -> list[str]:
     return [name for name in _RESOURCES if np.any(sweep.get(f"spent_{name}", 0) > 0)]
 
 
-def _resource_name(name: str) -> str:
-    return "Traffic limits" if name == "traffic" else name.capitalize()
+def _resource_name(name: str, wording: Wording) -> str:
+    return (wording.cuts if name == "traffic" else name).capitalize()
 
 
 def _draw_curves(axes: Axes, sweeps: Mapping[str, pd.DataFrame], wording: Wording) -> None:
     for name in (name for name in _MARKERS if name in sweeps):
         sweep = sweeps[name].sort_values("budget")
-        label = "All resources" if name == "all" else f"{_resource_name(name)} alone"
+        label = "All resources" if name == "all" else f"{_resource_name(name, wording)} alone"
         look: Look = {
             "color": style.RESOURCE_COLOURS[name],
             "marker": _MARKERS[name],
@@ -161,7 +161,7 @@ def _draw_split(axes: Axes, sweep: pd.DataFrame, wording: Wording) -> None:
     places, bottom = np.arange(len(sweep)), np.zeros(len(sweep))
     for name in used:
         share = (sweep[f"spent_{name}"] / sweep["budget"]).to_numpy()
-        label = _resource_name(name)
+        label = _resource_name(name, wording)
         axes.bar(places, share, 0.82, bottom, color=style.RESOURCE_COLOURS[name], label=label)
         bottom = bottom + share
     if bottom.min() < 0.999:
