@@ -68,7 +68,7 @@ def _summed_terms(traffic: Lever, group: Ints, members: Mask) -> tuple[Floats, F
     if traffic.power.shape[1] == 1:
         scale = [np.bincount(group[members], row[members], count) for row in traffic.scale]
         return np.array(scale, float), traffic.power
-    used = (traffic.scale > 0) & members
+    used = (traffic.scale != 0) & members
     terms = pd.DataFrame(
         {
             "group": group[used.nonzero()[1]],

@@ -11,6 +11,27 @@ from netcordon.arrays import Floats, Ints, Mask
 
 _BISECTIONS = 56
 _CONVEXITY_PIECES = 256
+# The effort that closes an edge. It is finite, and yet exp(−CLOSED) is exactly 0.
+CLOSED = 800.0
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`levels` are the only cuts of traffic, as rising shares. A plan has at most `max_actions`."""
+
+    levels: tuple[float, ...] | None = None
+    max_actions: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.levels is not None or self.max_actions is not None
+
+    @property
+    def efforts(self) -> Floats | None:
+        """The effort that each level takes."""
+        if self.levels is None:
+            return None
+        with np.errstate(divide="ignore"):
+            return np.minimum(-np.log1p(-np.array(self.levels)), CLOSED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +64,9 @@ class Lever:
         raises: bool = False,
         pole: Floats | None = None,
     ) -> Self:
-        with np.errstate(invalid="ignore"):  # an immune node's β is 0, and has no range
+        with np.errstate(invalid="ignore", divide="ignore"):  # an immune node's β is 0
             span = np.fmax(np.log(limit / base if raises else base / limit), 0.0)
+        span = np.where((limit == 0) & (span > 0), CLOSED, span)
         if power.size and (power == power[:, :1]).all():
             power = power[:, :1]
         return cls(base, limit, span, scale, power, raises, pole)
@@ -56,6 +78,15 @@ class Lever:
         if "full_cost" in vars(self):
             vars(lever)["full_cost"] = np.where(where, 0.0, self.full_cost)
         return lever
+
+    def admits(self, effort: Floats) -> Mask:
+        """Where an effort is within the range, but for rounding."""
+        return effort <= self.span * (1 + 1e-9)
+
+    def up_to_a_level(self, efforts: Floats) -> Self:
+        """These traffic levers, each ending at the highest of the `efforts` that it admits."""
+        span = (efforts[:, None] * self.admits(efforts[:, None])).max(axis=0)
+        return replace(self, limit=np.maximum(self.base * np.exp(-span), self.limit), span=span)
 
     def select(self, chosen: Ints | Mask) -> Self:
         def columns(terms: Floats) -> Floats:

@@ -2,11 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from netcordon.arrays import Floats
+from netcordon.errors import InputError
+from netcordon.problem.budget import Budget
 from netcordon.problem.choices.contest import Contest, Point
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.levers import CLOSED
@@ -16,6 +19,7 @@ _FIRST_STEPS, _LATER_STEPS = 600, 4
 _SETTLED = 0.005
 # With more actions than this, they overlap too much for their own effects to bound anything.
 _FEW_ACTIONS = 40
+_LEVEL_STEPS = 8
 
 
 class Finding(NamedTuple):
@@ -103,6 +107,46 @@ class Tangents(Bounder):
         contest.offer(menu.at(menu.effort, packing.options))
         contest.strike(branch, intercept - packer.most_with(packing))
         return Finding(score, None if (high >= CLOSED).any() else _most_mixed(branch, point))
+
+
+class GuideTangents(Bounder):
+    """For a score that is not convex: its guide's tangent, lowered as the objective says.
+
+    Such a tangent holds for the plans that score at most some level, and is the higher for a low one.
+    """
+
+    def covers(self, menu: Menu) -> bool:
+        return not menu.system.objective.convex
+
+    def bound(self, contest: Contest, branch: Branch) -> Finding:
+        menu, system = contest.menu, contest.system
+        if not branch.depth:
+            guide, twin = contest.for_guide(), replace(branch, allowed=branch.allowed.copy())
+            twin.bound = -math.inf
+            try:
+                guide.offer(contest.best.efforts if contest.best else np.zeros(menu.size))
+                Tangents().bound(guide, twin)
+            except InputError:  # the guide's count is too large to compute with
+                return Finding(-math.inf)
+        if Tangents not in branch.notes or not math.isfinite(high := contest.cutoff):
+            return Finding(-math.inf)
+        least, most = (menu.at(menu.effort, each) for each in (branch.lowest, branch.highest))
+        anchor = np.where(most >= CLOSED, most, np.clip(branch.notes[Tangents][0], least, most))
+        low, level = -math.inf, high
+        for _ in range(1 if branch.depth else _LEVEL_STEPS):
+            contest.meter.done += 2 * system.objective.work(system.network.edge_count)
+            asked = system.controls, system.idle, Budget(0.0), menu.plan(anchor), level
+            tangent = system.objective.lower_bound(*asked).tangent
+            rate, exponential = menu.rates(tangent)
+            gains = Point(anchor, math.inf, -math.inf, 0.0, rate, exponential).gains(menu.effort)
+            score = tangent.intercept - contest.pack(branch, gains)[1].most
+            if not math.isfinite(score):
+                break
+            # A plan either scores above the level, or at least `score`.
+            low, high = max(low, min(level, score)), min(high, max(level, score))
+            if (level := (low + high) / 2) <= low:
+                break
+        return Finding(low)
 
 
 class DiminishingReturns(Bounder):

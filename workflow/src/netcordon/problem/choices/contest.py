@@ -3,7 +3,7 @@
 import hashlib
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -62,7 +62,7 @@ class Meter:
     allowed: float = WORK
     deadline: float = math.inf
     done: float = 0.0
-    points: dict[bytes, Point] = field(default_factory=dict)
+    points: dict[Hashable, Point] = field(default_factory=dict)
 
     @property
     def exhausted(self) -> bool:
@@ -129,6 +129,11 @@ class Contest:
         """A new contest for the best score at another total, on the same meter."""
         return Contest(self.menu, replace(self.budget, total=total), self.meter)
 
+    def for_guide(self) -> "Contest":
+        """A new contest for the objective's guide, on the same meter."""
+        system = replace(self.system, objective=self.system.objective.guide)
+        return Contest(replace(self.menu, system=system), self.budget, self.meter)
+
     def root(self) -> Branch:
         branch = Branch(self.menu, self.menu.offered.copy())
         branch.narrow(self.limits)
@@ -146,21 +151,20 @@ class Contest:
     def at(self, efforts: Floats, witness: Witness | None = None) -> Point:
         """The score and the slopes at any efforts, whether or not a plan may take them."""
         menu, system, points = self.menu, self.system, self.meter.points
-        key = hashlib.blake2b(efforts.tobytes(), digest_size=16).digest()
+        key = hashlib.blake2b(efforts.tobytes(), digest_size=16).digest(), system.objective
         self.meter.done += 20 + menu.size / 50
         if witness is not None or key not in points:
             self.meter.done += system.objective.work(system.network.edge_count)
             plan = menu.plan(efforts)
             found, tangent = system.assess(plan, witness)
-            if tangent.stretch != (1, 1) or tangent.level:
+            if tangent.stretch != (1, 1) or tangent.level:  # the plain one holds too
                 tangent = Tangent.of(found, system.controls, plan, system.idle)
-            rate = menu.columns({name: gain.rate for name, gain in tangent.gains.items()})
-            kinds = np.array([tangent.gains[name].exponential for name in menu.levers])
+            rate, exponential = menu.rates(tangent)
             score = math.inf if math.isnan(found.score) else found.score
             low = found.low if np.isfinite(rate).all() and found.low < math.inf else -math.inf
             if len(points) * (2 * menu.size + 100) > _REMEMBERED_NUMBERS:
                 del points[next(iter(points))]
-            rate, exponential = np.nan_to_num(rate, posinf=0.0), kinds[menu.resource]
+            rate = np.nan_to_num(rate, posinf=0.0)
             points[key] = Point(efforts.copy(), score, low, found.tolerance, rate, exponential)
         return points[key]
 

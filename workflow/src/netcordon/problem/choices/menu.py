@@ -12,6 +12,7 @@ from netcordon.problem.budget import Budget
 from netcordon.problem.controls import Plan
 from netcordon.problem.levers import CLOSED, Lever
 from netcordon.problem.system import System
+from netcordon.problem.tangent import Tangent
 
 # A plan may pass a limit by this share, so that rounding cannot forbid one that spends it exactly.
 ROUNDING = 1e-13
@@ -102,6 +103,11 @@ class Menu:
     def columns(self, by_resource: Plan) -> Floats:
         """A value for each of the system's levers, such as a plan's effort, by column."""
         return np.concatenate([by_resource[name][own] for name, own in self.levers.items()])
+
+    def rates(self, tangent: Tangent) -> tuple[Floats, Mask]:
+        """A tangent's rate for each lever, and where its gain is exponential."""
+        kinds = np.array([tangent.gains[name].exponential for name in self.levers])
+        return self.columns({k: v.rate for k, v in tangent.gains.items()}), kinds[self.resource]
 
     def options(self, efforts: Floats) -> Ints:
         """The highest option of each lever that takes no more than its effort."""

@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 from netcordon.arrays import Floats, Mask
 from netcordon.numerics.witness import Witness
 from netcordon.problem.budget import Budget
-from netcordon.problem.choices.bounds import Bounder, DiminishingReturns, Monotonicity, Tangents
+from netcordon.problem.choices.bounds import Bounder, DiminishingReturns, GuideTangents, Monotonicity, Tangents
 from netcordon.problem.choices.contest import Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.controls import Plan
@@ -24,6 +23,7 @@ BOUNDS: list[Bounder] = [
     Monotonicity(),
     DiminishingReturns(),
     Tangents(),
+    GuideTangents(),
 ]
 _FLOOR_STEPS = 10
 # The numbers that the open branches may hold, which is about a gigabyte.
@@ -39,29 +39,25 @@ class Settled(NamedTuple):
     dual: Witness | None = None
 
 
-class Adviser(ABC):
+class Adviser:
     """A search, as the prover sees it. It offers plans and hints, and none of them is trusted."""
 
-    meter: Meter
-    gap: float = 0.0
+    def __init__(self, meter: Meter | None = None, gap: float = 0.0) -> None:
+        self.meter, self.gap = meter or Meter(), gap
 
-    @abstractmethod
     def start(self, contest: Contest) -> None:
         """Offer some plans quickly."""
 
-    @abstractmethod
     def improve(self, contest: Contest, root: Branch) -> None:
         """Offer better plans, now that the branch of all plans has been bounded."""
 
-    @abstractmethod
     def settle(self, contest: Contest, efforts: Floats, free: Mask) -> Settled | None:
         """The best efforts for the `free` levers, which are graded, with the others as given."""
+        return None
 
-    @abstractmethod
     def trim(self, contest: Contest) -> None:
         """Offer the best plan without the actions that add nothing to it."""
 
-    @abstractmethod
     def report(self, contest: Contest) -> None:
         """Hear of a better plan or bound."""
 
@@ -182,7 +178,7 @@ def _decided(contest: Contest, branch: Branch, adviser: Adviser) -> float:
     if (left := contest.left_after(efforts)) is None:
         return math.inf
     if not system.objective.convex:
-        return bound
+        return max(bound, GuideTangents().bound(contest, branch).score)
     tangent = system.assess(menu.plan(mixed), settled.dual)[1]
     fixed, movable = menu.plan(efforts), menu.plan(free)
     intercept = tangent.intercept - sum(v.total(fixed[k]) for k, v in tangent.gains.items())

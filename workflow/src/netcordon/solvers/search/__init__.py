@@ -13,7 +13,7 @@ from netcordon.problem.certificate import Certificate, Goal, Proposal, certify
 from netcordon.problem.choices.contest import Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.choices.prover import Adviser, Settled, bound_branch
-from netcordon.problem.controls import Plan
+from netcordon.problem.controls import Controls, Plan
 from netcordon.problem.levers import Choices
 from netcordon.problem.system import System
 from netcordon.solvers.chain import Accepted
@@ -80,7 +80,8 @@ class Search(Adviser):
         menu, system = contest.menu, contest.system
         if (left := contest.left_after(efforts)) is None:
             return None
-        contest.meter.done += _SCORES_A_SOLVE * system.objective.work(system.network.edge_count)
+        scores = _SCORES_A_SOLVE * (1 if system.objective.convex else 10)
+        contest.meter.done += scores * system.objective.work(system.network.edge_count)
         part, kept = _left_to_decide(system, menu.plan(efforts), menu.plan(free))
         try:
             found = self.solve(part, Goal(left))
@@ -154,15 +155,16 @@ class Search(Adviser):
 
 def _left_to_decide(system: System, plan: Plan, free: Plan) -> tuple[System, dict[str, Mask]]:
     """The system under a plan, in which only the `free` levers move, and the levers it keeps."""
-    levers = {}
-    for name, lever in system.controls.levers.items():
-        moved = lever.value(plan[name]) if system.controls[name].incidence is None else lever.base
-        levers[name] = replace(lever, base=moved).fixed(free[name] == 0)
-    rates = system.controls.apply(plan, system.idle)
-    part = replace(
-        system, idle=rates, controls=system.controls.with_levers(levers), choices=Choices()
-    )
-    if rates.weight.all():
+    controls, rates = Controls(), system.under(plan)
+    for name, control in system.controls.items():
+        lever = control.lever
+        if control.incidence is None:
+            lever = replace(lever, base=lever.value(plan[name]))
+        # Periods that the plan has cut are now part of the rates.
+        times = () if plan[name].any() else control.times
+        controls[name] = replace(control, lever=lever.fixed(free[name] == 0), times=times)
+    part = replace(system, idle=rates, controls=controls, choices=Choices())
+    if system.objective.smooth or rates.weight.all():
         return part, {name: np.ones(len(effort), bool) for name, effort in plan.items()}
     every = np.ones(system.network.node_count, bool)
     return part.within(every, rates.weight > 0, rates.opened.network)
@@ -190,7 +192,7 @@ def _require_reached(system: System, goal: Goal, utmost: Certificate) -> None:
     objective = system.objective
     wanted, best, bound = map(objective.value, (goal.target, utmost.score, utmost.bound.score))
     if utmost.certified:
-        raise UnreachableError(wanted, best, objective.name, tuple(goal.budget.caps))
+        raise UnreachableError(wanted, best, objective.name, tuple(goal.budget.caps), objective.quantity)
     verdict = "No plan reaches" if utmost.bound.score > goal.target else "No plan was found for"
     raise SolveError(
         f"{verdict} the target of {wanted:g} with these --levels and --max-actions. The best found "

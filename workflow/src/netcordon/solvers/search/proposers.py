@@ -57,7 +57,7 @@ class Rounding(Proposer):
     """Takes the options nearest to the best mixture of plans, where nearness is by the slopes."""
 
     def covers(self, menu: Menu) -> bool:
-        return Tangents().covers(menu)
+        return bool((menu.offered & ~menu.closes)[1:].any())
 
     def propose(self, contest: Contest, root: Branch) -> None:
         if Tangents not in root.notes:
