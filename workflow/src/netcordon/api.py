@@ -104,7 +104,7 @@ def solve(network: NetworkLike, **options: Any) -> Solution:
     (0.05, True)
     """
     settings, goal = ProblemSpec.among(options), SolveSpec.among(options)
-    goal.check_goal(settings.objective, optional=settings.doses is not None)
+    goal.check_goal(settings.objective, optional=settings.needs_no_goal)
     inputs = _read(network, options)
     problem = inputs.problem(settings)
     _warn(problem.doubts())

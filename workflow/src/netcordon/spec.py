@@ -196,6 +196,29 @@ def _rising(times: tuple[float, ...]) -> tuple[float, ...]:
     return times
 
 
+def _share_of(value: Any) -> float:
+    """A number or text such as 30% as a number; NaN if it is neither."""
+    if isinstance(value, str):
+        value = _as_share(value.replace(" ", ""))
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+
+
+def _levels(levels: Any) -> tuple[float, ...]:
+    """The distinct cuts as rising shares. That of 0 is always allowed, so it is left out."""
+    for level in (levels := _several(levels)):
+        if not 0 <= _share_of(level) <= 1:
+            raise _wrong("levels", level, "from 0 to 100%, written as 35% or as 0.35")
+    if not (shares := {round(_share_of(level), 12) for level in levels} - {0}):
+        raise InputError("--levels has no cut above 0. Give some, such as 20% and 50%.")
+    return tuple(sorted(shares))
+
+
+def _gap(gap: Any) -> float:
+    if not 0 <= _share_of(gap) < math.inf:
+        raise _wrong("gap", gap, "zero or more, written as 2% or as 0.02")
+    return _share_of(gap)
+
+
 def _objective(name: str) -> str:
     if name not in OBJECTIVES:
         *others, last = map(repr, OBJECTIVES)
@@ -240,6 +263,7 @@ Caps = Annotated[
     _must_be("a finite amount of zero or more for each resource"),
     _names(RESOURCES, "resource"),
 ]
+Levels = Annotated[tuple[float, ...], BeforeValidator(_levels)]
 Resources = Annotated[tuple[ResourceName, ...], _names(RESOURCES, "resource")]
 Solvers = Annotated[
     tuple[SolverName, ...], Field(min_length=1), _must_be("one or more"), _names(SOLVERS, "solver")
@@ -459,8 +483,17 @@ class ProblemSpec(FirstCases):
     min_traffic: Share = _option(
         0.2, "SHARE", "share of each edge's traffic that must remain; 1 allows no cut"
     )
-    traffic_cost: Literal["paper", "passengers"] | None = _option(
-        None, "", "the paper's cost, or one in proportion to the weight (the default for people)"
+    levels: Levels | None = _option(
+        None, "CUT", "in place of --min-traffic: the only cuts allowed, as in 20% 50% 100%", "words"
+    )
+    max_actions: Count | None = _option(
+        None, "K", "the most actions that a plan may have; needs no budget"
+    )
+    traffic_cost: Literal["paper", "passengers", "linear"] | None = _option(
+        None,
+        "",
+        "the paper's cost; one in proportion to the weight (the default for people); or the weight "
+        "removed (needs --levels, and is the default with a level of 100%)",
     )
     p: Positive = _option(2.0, "P", "a cut to w costs like w^(-1/P)")
     cost_unit: Positive = _option(1.0, "U", "factor on traffic costs")
@@ -512,6 +545,7 @@ class ProblemSpec(FirstCases):
                 flag(n) for n in own if n in given and other != self.objective and n not in needs
             ]:
                 raise InputError(f"{listed(unused)} can only be used with --objective {other}.")
+        self._check_choices()
         if "efficacy" in given and self.doses is None:
             raise InputError("--efficacy needs --doses.")
         if self.periods and self.horizon and self.periods[-1] > self.horizon:
@@ -520,6 +554,32 @@ class ProblemSpec(FirstCases):
                 "End the periods sooner, or give a later horizon."
             )
         return self
+
+    def _check_choices(self) -> None:
+        self._exclusive("levels", "min_traffic")
+        for name in ("levels", "max_actions"):
+            self._exclusive(name, "doses")
+        if self.levels is None:
+            if self.traffic_cost == "linear":
+                raise InputError("--traffic-cost linear needs --levels, such as 50% and 100%.")
+        elif "traffic" not in self.resources:
+            raise InputError("--levels are cuts of traffic, which --resources leaves out.")
+        elif self.levels[-1] == 1 and not self.is_linear:
+            raise InputError(
+                f"With --traffic-cost {self.traffic_cost}, a closure (the level of 100%) has an "
+                "infinite cost. Give --traffic-cost linear, or lower that level."
+            )
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether a cut costs the weight that it removes."""
+        closes = self.levels is not None and self.levels[-1] == 1
+        return self.traffic_cost == "linear" or (closes and self.traffic_cost is None)
+
+    @property
+    def needs_no_goal(self) -> bool:
+        """Whether something other than money limits the plan."""
+        return self.doses is not None or self.max_actions is not None
 
     @property
     def immune_share(self) -> float | None:
@@ -546,6 +606,10 @@ class SolveSpec(Spec):
     )
     time_limit: Positive | None = _option(
         None, "SECONDS", "for each solver; if none finishes, the best gap reached is reported"
+    )
+
+    gap: Annotated[float, BeforeValidator(_gap)] | None = _option(
+        None, "SHARE", "a search may stop at this proved gap, such as 2% (for ε, a difference)"
     )
 
     def keywords(self) -> dict[str, Any]:

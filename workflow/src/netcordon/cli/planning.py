@@ -37,7 +37,7 @@ def inspect(arguments: Namespace) -> None:
 def solve(arguments: Namespace) -> None:
     session = Session(arguments)
     spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
-    goal.check_goal(spec.objective, optional=spec.doses is not None)
+    goal.check_goal(spec.objective, optional=spec.needs_no_goal)
     outputs = Outputs(arguments, results.PLAN_FILES)
     inputs = session.read()
     problem = session.problem(inputs, spec)

@@ -38,10 +38,10 @@ def say(*lines: str, file: TextIO | None = None) -> None:
 
 
 @contextmanager
-def working(task: str) -> Iterator[Callable[[float], None]]:
+def working(task: str) -> Iterator[Callable[[float | str], None]]:
     """On a terminal, show the task and its running time once it has taken two seconds.
 
-    Yields a function that adds a solver's relative gap to the line.
+    Yields a function that adds a solver's relative gap, or a phrase, to the line.
     """
     from tqdm import tqdm
 
@@ -56,7 +56,9 @@ def working(task: str) -> Iterator[Callable[[float], None]]:
         ticker = threading.Thread(target=tick, daemon=True)
         ticker.start()
         try:
-            yield lambda gap: bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
+            yield lambda news: bar.set_postfix_str(
+                news if isinstance(news, str) else f"gap {news:.1e}", refresh=False
+            )
         finally:
             finished.set()
             ticker.join()

@@ -100,6 +100,15 @@ class LinearSystem(Rates):
     def network(self) -> Network:
         return self.states.network
 
+    @cached_property
+    def opened(self) -> "LinearSystem":
+        """This system without its closed arcs, which must not join its components."""
+        if (kept := self.weight > 0).all():
+            return replace(self)
+        whole = self.network
+        arcs = Network(whole.labels, whole.source[kept], whole.target[kept], self.weight[kept])
+        return LinearSystem(arcs.weight, self.beta, self.delta, replace(self.states, network=arcs))
+
     def perron_pair(self, start: Witness | None = None, against: float | None = None) -> PerronPair:
         """The Perron data of BW − D. The arguments are those of `spectrum.perron_pair`."""
         rates = self.network, self.weight, self.beta, self.delta
@@ -115,7 +124,7 @@ class LinearSystem(Rates):
     @cached_property
     def decay_rate(self) -> float:
         """ε = −λ₁(BW − D)."""
-        return -self.perron_pair().eigenvalue
+        return -self.opened.perron_pair().eigenvalue
 
     @cached_property
     def r0(self) -> float:
@@ -129,7 +138,7 @@ class LinearSystem(Rates):
             r0 = 1 - (self.decay_rate if decay_rate is None else decay_rate) / float(delta[0])
             if r0 > 0.1:  # below, the subtraction costs digits
                 return r0
-        return max(self.next_generation.perron_pair().eigenvalue, 0.0)
+        return max(self.opened.next_generation.perron_pair().eigenvalue, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import pandas as pd
 from netcordon.arrays import Floats, Ints
 from netcordon.problem.controls import Plan
 from netcordon.problem.groups import ANY
+from netcordon.problem.levers import eased
 from netcordon.problem.problem import Problem
 
 _COLUMNS = ["resource", "action", "where", "before", "after", "change", "cost", "effect"]
@@ -34,6 +35,7 @@ def action_table(
         lever, effort, cost = control.lever, plan[resource], costs[resource]
         used = _used(effort, cost, negligible)
         growth = effort[used] if lever.raises else -effort[used]
+        undone = np.copysign(eased(effort[used]), -growth)
         if control.acts_on == "weight":
             columns = _traffic_columns(problem, plan, used, names, scale)
         else:
@@ -49,7 +51,7 @@ def action_table(
             resource=resource,
             change=np.expm1(growth),
             cost=cost[used],
-            effect=gains[resource][used] * np.abs(np.expm1(-growth)),
+            effect=gains[resource][used] * np.abs(np.expm1(undone)),
         )
         tables.append(table)
     actions = pd.concat(tables, ignore_index=True)

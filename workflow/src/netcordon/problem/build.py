@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,16 @@ from netcordon.problem.controls import Control, Controls
 from netcordon.problem.doses import dose_control
 from netcordon.problem.first_cases import first_cases
 from netcordon.problem.groups import GROUPINGS, group_edges
-from netcordon.problem.levers import Lever
+from netcordon.problem.levers import Choices, Lever
 from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
 from netcordon.spec import ProblemSpec
 
-# Each gives the factor of exp(x/p) − 1, where the cut is x = log(w̄/w).
-TRAFFIC_COSTS: dict[str, Callable[[Floats, float], Floats]] = {
-    "paper": lambda weight, p: p * weight ** (-1 / p),
-    "passengers": lambda weight, p: p * weight,
+# Each gives the a and the b of a·(exp(b·x) − 1), where the cut is x = log(w̄/w).
+TRAFFIC_COSTS: dict[str, Callable[[Floats, float], tuple[Floats, float]]] = {
+    "paper": lambda weight, p: (p * weight ** (-1 / p), 1 / p),
+    "passengers": lambda weight, p: (p * weight, 1 / p),
+    "linear": lambda weight, _: (-weight, -1.0),
 }
 _RANGES = {
     "traffic": "Traffic needs an edge that may be cut, with a min_traffic below 1.",
@@ -52,6 +54,11 @@ def build_problem(
     """
     spec = ProblemSpec.of(options)
     check_defaults(spec.defaults)
+    choices, without_levels = Choices(spec.levels, spec.max_actions), None
+    if spec.levels is not None and not spec.is_linear:
+        least = min(ProblemSpec().min_traffic, 1 - spec.levels[-1])
+        free = options | {"levels": None, "max_actions": None, "min_traffic": least}
+        without_levels = partial(build_problem, network, nodes=nodes, edges=edges, **free)
     by_node = node_columns(network, nodes, spec.defaults, spec.extra_nodes)
     places = _places(by_node)
     epidemic = MODELS[spec.model].build(network, spec, by_node)
@@ -74,7 +81,8 @@ def build_problem(
         beta = _rate(network, by_node, "beta", spec.beta if own_beta else 1.0)
         # An edge between components is not judged unless a plan can come to pay for it.
         judged = spec.decide_by != "edge" or objective.smooth or not epidemic.is_the_papers
-        traffic = _traffic(network, by_edge, spec, spec.traffic_cost or epidemic.traffic_cost)
+        family = "linear" if spec.is_linear else spec.traffic_cost or epidemic.traffic_cost
+        traffic = _traffic(network, by_edge, spec, family)
         traffic = _checked(by_edge, "traffic", traffic, np.asarray(judged) | network.on_cycle)
         vaccines = _vaccines(by_node, beta) if own_beta else None
         antidotes = _antidotes(by_node, delta)
@@ -94,6 +102,7 @@ def build_problem(
             assert initial is not None  # the spec sees to that
             controls["doses"] = dose_control(epidemic, initial, spec.doses, spec.efficacy)
         problem = Problem(epidemic, controls, objective, places=places, efficacy=spec.efficacy)
+        problem = replace(problem, choices=choices, without_levels=without_levels)
         _require_range(problem, spec.resources)
         problem = _with_decisions(problem, spec.decide_by, by_node).only(spec.resources)
         if spec.periods is None:
@@ -140,6 +149,8 @@ def _with_decisions(problem: Problem, decide_by: str, columns: Columns) -> Probl
         column = None if decide_by in GROUPINGS else _labels(columns, decide_by)
         lever, group, grouping = group_edges(problem.network, traffic.lever, decide_by, column)
         traffic = Control(lever, "weight", group)
+    if (efforts := problem.choices.efforts) is not None:
+        traffic = replace(traffic, lever=traffic.lever.up_to_a_level(efforts))
     if (grouped := problem.with_traffic(traffic, grouping)).obstacle:
         return grouped  # the embedding cannot say what such levers bear on
     arcs = problem.embedding.system.network
@@ -162,17 +173,20 @@ def _labels(columns: Columns, name: str) -> pd.Series:
 
 
 def _traffic(network: Network, columns: Columns, spec: ProblemSpec, family: str) -> Lever:
-    weight, share = network.weight, columns.get("min_traffic", spec.min_traffic)
+    least = spec.min_traffic if spec.levels is None else 1 - spec.levels[-1]
+    weight, share = network.weight, columns.get("min_traffic", least)
     if "min_traffic" in columns.names:
         need = "above 0 and at most 1 (the share of the traffic that must remain)"
+        too_low = share <= 0 if spec.levels is None else share < 0
         columns.reject(
-            (share <= 0) | (share > 1), lambda e: f"min_traffic is {share[e]:g}; it must be {need}."
+            too_low | (share > 1), lambda e: f"min_traffic is {share[e]:g}; it must be {need}."
         )
-    limit = share * weight
+    limit = (share if spec.levels is None else np.maximum(share, least)) * weight
     if spec.self_loops == "fixed":
         limit = np.where(network.source == network.target, weight, limit)
 
-    scale, power = TRAFFIC_COSTS[family](weight, spec.p)[None], np.array([[1 / spec.p]])
+    factor, exponent = TRAFFIC_COSTS[family](weight, spec.p)
+    scale, power = factor[None], np.array([[exponent]])
     if columns.names - {"min_traffic"}:
         own_scale, own_power = _terms(columns, "traffic", weight, 1 / spec.p, raises=False)
         named = np.isnan(own_scale[0])
@@ -180,7 +194,14 @@ def _traffic(network: Network, columns: Columns, spec: ProblemSpec, family: str)
             named & ~np.isnan(columns.get("traffic_power")),
             lambda _: "traffic_power needs a traffic_cost.",
         )
-        own_scale[0, named] = scale[0, named]
+        columns.reject(
+            (limit == 0) & ((own_scale > 0) & (own_power > 0)).any(axis=0),
+            lambda _: (
+                "its traffic_cost is infinite for a closure, which --levels 100% allows. Leave its "
+                "cost empty, or give it a min_traffic above 0."
+            ),
+        )
+        own_scale[0, named], own_power[0, named] = scale[0, named], exponent
         scale, power = own_scale, own_power
     return Lever.between(weight, limit, spec.cost_unit * scale, power)
 

@@ -8,15 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from netcordon.numerics.witness import Witness
-from netcordon.problem.budget import Budget
+from netcordon.problem.budget import Budget, Knapsack
+from netcordon.problem.choices.contest import keeps_to
+from netcordon.problem.choices.prover import Adviser, prove
 from netcordon.problem.controls import Plan
+from netcordon.problem.levers import eased
 from netcordon.problem.system import System
-from netcordon.problem.tangent import CLOSE_COST, Assessment, Bound, Floor, Tangent
+from netcordon.problem.tangent import CLOSE_COST, SAME_SCORE, Assessment, Bound, Floor, Tangent
 
 # These are shares of the tolerance. A gap above the first is worth a better witness. The second
-# covers the rounding in a tangent, which a low price would magnify. By the third a plan may miss
-# its target, as eigenvalues are no more exact.
-_POLISH_ABOVE, _ROUNDING, SAME_SCORE = 0.1, 1e-6, 1e-4
+# covers the rounding in a tangent, which a low price would magnify.
+_POLISH_ABOVE, _ROUNDING = 0.1, 1e-6
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Proposal:
 
     `price` is how fast the score falls with the budget's total. `cost_witness` may bound the cost
     more closely than `witness` does. `anchor` is the plan to bound from, if that is not convex.
+    Among levels or counts, the `adviser` may better the plan while the bound is proved.
     """
 
     plan: Plan
@@ -45,6 +48,7 @@ class Proposal:
     cost_witness: Witness | None = None
     solver: str = "exact"
     anchor: Plan | None = None
+    adviser: Adviser | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,7 @@ class Certificate:
     cost_bounds: tuple[Bound, ...]
     provable: bool = True  # as the system is
     local: Bound | None = None  # from the plan's own slopes, where those prove nothing
+    searched_floor: float | None = None  # among levels or counts, where slopes give no floor
 
     @property
     def spent(self) -> float:
@@ -89,6 +94,8 @@ class Certificate:
         if (target := self.goal.target) is None or not self.is_closed:
             return self.is_closed
         reached = self.score <= target + SAME_SCORE * self.tolerance + self.goal.leeway
+        if self.searched_floor is not None:
+            return reached and self.searched_floor >= (1 - CLOSE_COST) * self.spent
         return reached and (self.spent == 0 or target - self.bound.score <= self.tolerance)
 
     @property
@@ -96,7 +103,8 @@ class Certificate:
         """Whether the plan may be returned: certified, or with a true gap where none need close."""
         if self.provable:
             return self.certified
-        reached = self.goal.target is None or self.score <= self.goal.target
+        slack = 0.0 if self.searched_floor is None else SAME_SCORE * self.tolerance
+        reached = self.goal.target is None or self.score <= self.goal.target + slack
         return reached and self.score < math.inf and self.gap >= -self.tolerance
 
     @property
@@ -122,7 +130,7 @@ class Certificate:
     def least_cost(self, score: float, *, search: bool = True) -> Floor:
         """A cost below which no plan reaches `score`, up to this plan's own."""
         best, enough = (
-            Floor(0.0, 0.0, (*self.cost_bounds, self.bound)[0]),
+            Floor(self.searched_floor or 0.0, 0.0, (*self.cost_bounds, self.bound)[0]),
             (1 - CLOSE_COST) * self.spent,
         )
         for bound in self.cost_bounds:
@@ -134,6 +142,8 @@ class Certificate:
 
 def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
     """Bring a plan within its limits, and bracket the best score that they allow."""
+    if system.choices:
+        return _among_choices(system, goal, proposal)
     plan = system.controls.projected(proposal.plan, goal.budget)
     spending, budget = system.controls.spending(plan), goal.budget
     if goal.target is not None:
@@ -176,6 +186,20 @@ def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
         bounds.insert(0, bounded(*system.assess(plan, proposal.cost_witness)))
     score = _or_inf(scored.score)
     return Certificate(goal, plan, spending, score, tolerance, scored.witness, bound, (*bounds,))
+
+
+def _among_choices(system: System, goal: Goal, proposal: Proposal) -> Certificate:
+    """The prover's best plan, checked and scored afresh, with its bound."""
+    proved = prove(system, goal.budget, goal.target, proposal.plan, proposal.adviser or Adviser())
+    plan = proved.plan
+    scored = system.assess(plan, proved.witness)[0]
+    score = _or_inf(scored.score) if keeps_to(system, goal.budget, plan) else math.inf
+    # A bound clearly above the score is a fault, and is left for `acceptable` to refuse.
+    least = min(proved.bound, score) if proved.bound <= score + scored.tolerance else proved.bound
+    slopes = system.assess({name: eased(effort) for name, effort in plan.items()})[1]
+    bound = Bound(least, math.nan, slopes, Knapsack({}, {}))
+    known = plan, system.controls.spending(plan), score, scored.tolerance, None, bound, ()
+    return Certificate(goal, *known, provable=False, searched_floor=proved.least_cost)
 
 
 def _or_inf(number: float) -> float:

@@ -236,5 +236,10 @@ class Lever:
         return np.where(goes_further(self.span), self.span, low)
 
 
+def eased(effort: Floats) -> Floats:
+    """The efforts with each closure as a cut of 90%, where the score still has a slope."""
+    return np.where(effort >= CLOSED, np.log(10), effort)
+
+
 def _sum_terms(terms: Floats) -> Floats:
     return terms[0] if len(terms) == 1 else terms.sum(axis=0)

@@ -1,7 +1,7 @@
 """The user's question, apart from its goal: an epidemic, what may be done, and to what end."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -16,7 +16,7 @@ from netcordon.network.graph import Network
 from netcordon.problem.controls import Control, Controls, Plan
 from netcordon.problem.doses import dose_findings
 from netcordon.problem.groups import Grouping
-from netcordon.problem.levers import Lever
+from netcordon.problem.levers import Choices, Lever
 from netcordon.problem.objectives.objective import Findings, Objective
 from netcordon.problem.system import System
 from netcordon.spec import RESOURCES, refuse_unknown
@@ -32,6 +32,9 @@ class Problem:
     grouping: Grouping | None = None
     places: pd.DataFrame = field(default_factory=pd.DataFrame)
     efficacy: float = 1.0  # of any doses
+    choices: Choices = field(default_factory=Choices)
+    # Builds the same problem with any cut in place of the levels, if its cost allows that.
+    without_levels: Callable[[], "Problem"] | None = None
 
     @property
     def network(self) -> Network:
@@ -65,7 +68,7 @@ class Problem:
             raise InputError(obstacle)
         embedding = self.embedding
         controls = {k: v.through(embedding.origin[v.acts_on]) for k, v in self.controls.items()}
-        return System(embedding.system, Controls(controls), self.objective)
+        return System(embedding.system, Controls(controls), self.objective, self.choices)
 
     @property
     def uncontrolled(self) -> LinearSystem:
@@ -104,6 +107,18 @@ class Problem:
         controls = self.controls.only(kept)
         return self if controls is self.controls else replace(self, controls=controls)
 
+    def with_max_actions(self, count: int | None) -> Self:
+        return replace(self, choices=replace(self.choices, max_actions=count))
+
+    def without_choices(self) -> "Problem | None":
+        """The same problem with no levels and no count. None if only levels have a cost."""
+        if self.choices.levels is None:
+            return self.with_max_actions(None)
+        if self.without_levels is None:
+            return None
+        problem = self.without_levels().only(self.controls.resources)
+        return replace(problem, objective=self.objective)
+
     def with_traffic(self, traffic: Control, grouping: Grouping | None) -> Self:
         """The same problem with other decisions on traffic."""
         controls = Controls(self.controls | {"traffic": traffic})
@@ -127,6 +142,7 @@ class Problem:
             **self.epidemic.spending(lambda: self.edge_table(plan)["investment"].to_numpy()),
             **({"periods": list(times)} if (times := self.controls["traffic"].times) else {}),
             **self.objective.summary(),
+            **(asdict(self.choices) if self.choices else {}),
         }
 
     def edge_table(self, plan: Plan) -> pd.DataFrame:
@@ -174,7 +190,7 @@ class Problem:
             if control.stock is not None:
                 before = np.ones(control.count)
                 after = before if rates.unprotected is None else rates.unprotected
-            with np.errstate(invalid="ignore"):  # an immune node's β is 0
+            with np.errstate(invalid="ignore", divide="ignore"):  # a β or a weight may be 0
                 plan[name] = np.log(after / before if control.lever.raises else before / after)
             if control.incidence is not None:
                 least = np.full(control.count + 1, np.inf)

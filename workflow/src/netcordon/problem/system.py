@@ -1,7 +1,7 @@
 """What solvers and the certificate work on: controls on a linear system, and an objective."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from netcordon.epidemics.linear import LinearSystem
 from netcordon.network.graph import Network
 from netcordon.numerics.witness import Witness
 from netcordon.problem.controls import Controls, Plan
+from netcordon.problem.levers import Choices
 from netcordon.problem.objectives.objective import Objective
 from netcordon.problem.tangent import Assessment, Tangent
 
@@ -22,6 +23,7 @@ class System:
     idle: LinearSystem
     controls: Controls
     objective: Objective
+    choices: Choices = field(default_factory=Choices)
 
     @property
     def network(self) -> Network:
@@ -30,7 +32,16 @@ class System:
     @property
     def is_provable(self) -> bool:
         """Whether a plan must be proved the best. If not, the best found is given with its gap."""
-        return self.objective.convex and not self.controls.stocks
+        return self.objective.convex and not (self.controls.stocks or self.choices)
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether more effort never makes the score worse."""
+        return self.objective.convex or not any(each.times for each in self.controls.values())
+
+    def levels_of(self, resource: str) -> Floats | None:
+        """The only efforts that a resource's levers may take besides none, if there are such."""
+        return self.choices.efforts if self.controls[resource].acts_on == "weight" else None
 
     @property
     def is_convex(self) -> bool:
@@ -43,7 +54,12 @@ class System:
     def assess(self, plan: Plan, witness: Witness | None = None) -> tuple[Assessment, Tangent]:
         """A plan's score, and the tangent there."""
         rates = self.under(plan)
-        assessment = self.objective.assess(rates, witness)
+        if self.objective.smooth or rates.weight.all():
+            assessment = self.objective.assess(rates, witness)
+        else:  # the witness is then for the open arcs alone
+            assessment, slopes = self.objective.assess(rates.opened, witness), 0 * rates.weight
+            slopes[rates.weight > 0] = assessment.weight
+            assessment = replace(assessment, weight=slopes)
         return assessment, self.objective.tangent(assessment, rates, self.controls, plan, self.idle)
 
     def committed(self, bought: Mapping[str, Mask]) -> Self:

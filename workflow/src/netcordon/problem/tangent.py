@@ -14,6 +14,8 @@ from netcordon.problem.controls import Controls, Plan
 
 # A bound on the cost that is further than this share from it is worth a search for a better price.
 CLOSE_COST = 5e-4
+# By this share of the tolerance a plan may miss its target, as eigenvalues are no more exact.
+SAME_SCORE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)

@@ -179,7 +179,7 @@ def _least_cost(summary: Summary) -> str:
     """What is proved of the cost. For a budget, it is worth a line only where it is loose."""
     spent, bound = summary["spent"], summary.get("budget_bound", summary["spent"])
     loose = bound < spent * (1 - _TIGHT)
-    if spent == 0 or (summary.get("target") is None and not loose):
+    if spent == 0 or (summary.get("target") is None and ("levels" in summary or not loose)):
         return ""
     text = f"no budget below {shown_bound(bound, upper=False)} guarantees as much"
     if loose:
@@ -197,6 +197,8 @@ def _gap(summary: Summary) -> str:
 
 
 def _margin(summary: Summary) -> str:
+    if "levels" in summary:  # a step buys all or nothing
+        return ""
     if not summary["saturation_cost"]:
         return "buys nothing: no edge that matters may be cut, and no node has a range"
     if (margin := summary["marginal_value"]) == 0:

@@ -1,6 +1,6 @@
 """A certified plan, as users and result files see it."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -49,6 +49,8 @@ class Solution:
     attempts: tuple[Attempt, ...]
     memory: dict[Any, Any] = field(default_factory=dict)  # a warm start for the next goal
     scale: float = 1.0  # the factor on the file's weights, which `actions` takes off again
+    # Finds the best value at the same budget with no levels and no count, if there is one.
+    unrestricted: Callable[[], float | None] = lambda: None
 
     @property
     def plan(self) -> Plan:
@@ -94,8 +96,9 @@ class Solution:
 
     @property
     def budget(self) -> float:
-        """The budget given, or the least budget that reaches the target."""
-        return self.certificate.goal.budget.total if self.target is None else self.spent
+        """The budget given; for a target or with no budget, what the plan costs."""
+        total = self.certificate.goal.budget.total
+        return total if self.target is None and total < np.inf else self.spent
 
     @property
     def budget_bound(self) -> float:
@@ -114,7 +117,7 @@ class Solution:
 
     @property
     def marginal_value(self) -> float:
-        """How fast the objective improves with the budget, such as dε/dC."""
+        """How fast the objective improves with the budget, such as dε/dC. NaN after a search."""
         certificate = self.certificate
         return self.problem.objective.marginal_value(certificate.score, certificate.price)
 
@@ -233,6 +236,7 @@ class Solution:
             "held_back_by_name": list(place_names(self.problem).take(held)) if len(held) else [],
             "attempts": [attempt._asdict() for attempt in self.attempts],
             **self.problem.summary(self.plan),
+            **(self._simplicity if self.problem.choices else {}),
             **self.findings.fields,
         }
 
@@ -243,6 +247,16 @@ class Solution:
         proof = {"proof.json": self._proof}
         proof |= {} if "course" in tables else {"course.csv": None}
         write_folder(directory, {**self.summary(), **(extras or {})}, documents=proof, **tables)
+
+    @cached_property
+    def _simplicity(self) -> dict[str, Any]:
+        """The fields of summary.json for a plan that keeps to levels or to a count."""
+        goal = self.certificate.goal
+        return {
+            "actions": sum(int(np.count_nonzero(effort)) for effort in self.plan.values()),
+            "has_budget": bool(goal.target is not None or goal.budget.total < np.inf),
+            f"unrestricted_{self.problem.objective.field()}": self.unrestricted(),
+        }
 
     @property
     def _proof(self) -> str | None:

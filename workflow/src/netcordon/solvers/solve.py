@@ -4,22 +4,25 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from netcordon.errors import InputError, SolveError, UnreachableError
+from netcordon.errors import InputError, NetcordonError, SolveError, UnreachableError
 from netcordon.problem.budget import Budget
-from netcordon.problem.certificate import SAME_SCORE, Certificate, Goal, Proposal, certify
+from netcordon.problem.certificate import Certificate, Goal, Proposal, certify
 from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
-from netcordon.problem.tangent import CLOSE_COST
+from netcordon.problem.system import System
+from netcordon.problem.tangent import CLOSE_COST, SAME_SCORE
 from netcordon.solvers.chain import Accepted, Chain
 from netcordon.solvers.conic import Conic
 from netcordon.solvers.descent import Descent
 from netcordon.solvers.perron import Perron
+from netcordon.solvers.search import Search
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solver import Solver
-from netcordon.spec import OBJECTIVES, ProblemSpec, SolveSpec, flag
+from netcordon.spec import GOALS, OBJECTIVES, ProblemSpec, SolveSpec, flag
 from netcordon.wording import listed
 
 # In the order in which they are tried.
@@ -38,17 +41,17 @@ def solve_problem(
     *,
     order: Sequence[str] | None = None,
     start: Solution | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float | str], None] | None = None,
     **options: float | str | Mapping[str, float] | None,
 ) -> Solution:
     """The certified optimum for a `budget`, or the least budget that reaches a target.
 
     The options are those of `SolveSpec`, with the solvers in `order`. `start` is a solution of the
-    same problem, and `progress` hears of the relative gap.
+    same problem, and `progress` hears of the relative gap, or a phrase from a search.
     """
     spec = SolveSpec.of(options | {"solver": order})
-    spec.check_goal(None, optional=bool(problem.controls.stocks))
-    if spec.target is None and spec.budget is None:
+    spec.check_goal(None, optional=bool(problem.controls.stocks or problem.choices.max_actions))
+    if spec.target is None and spec.budget is None and problem.controls.stocks:
         spec = spec.model_copy(update={"budget": 0.0})
     budget, target = Budget(total_budget(spec.budget, problem), dict(spec.cap.items())), None
     if spec.target is not None:
@@ -69,6 +72,11 @@ def solve_problem(
     covering = [each for each in SOLVERS.values() if each.covers(system.objective)]
     solvers = [SOLVERS[name] for name in spec.solver] if spec.solver else covering
     chain = Chain(system, solvers, bool(spec.solver), spec.time_limit, progress or Chain.progress)
+    if system.choices:
+        search = Search(partial(_solved, chain), progress, spec.time_limit, spec.gap or 0.0)
+        accepted = search.best(system, Goal(budget, target), start and start.plan)
+        unrestricted = partial(_unrestricted, problem, spec, accepted.certificate)
+        return Solution(problem, *accepted, unrestricted=unrestricted)
     if start is not None and start.problem is problem and start.caps == budget.caps:
         chain = replace(chain, memory=start.memory)
     else:
@@ -85,6 +93,23 @@ def total_budget(budget: float | str | None, problem: Problem) -> float:
     if isinstance(budget, str):
         return float(budget.rstrip("% ")) / 100 * problem.controls.saturation_cost
     return math.inf if budget is None else budget
+
+
+def _solved(chain: Chain, system: System, goal: Goal) -> Certificate:
+    """The chain's answer for another system, such as the part of one that a search leaves open."""
+    chain = Chain(system, chain.solvers, chain.named, chain.time_limit)
+    accepted = chain.first_certified(goal) if goal.target is None else _least_budget(chain, goal)
+    return accepted.certificate
+
+
+def _unrestricted(problem: Problem, spec: SolveSpec, certificate: Certificate) -> float | None:
+    """The best value at the same budget with no levels and no count, if there is one."""
+    total = certificate.goal.budget.total if spec.target is None else certificate.spent
+    goal = dict.fromkeys(GOALS) | {"budget": total}
+    with suppress(NetcordonError):
+        if total < math.inf and (free := problem.without_choices()) is not None:
+            return solve_problem(free, **spec.keywords() | goal).value
+    return None
 
 
 def _best_within(chain: Chain, budget: Budget) -> Accepted:

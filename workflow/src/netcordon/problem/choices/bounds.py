@@ -23,7 +23,7 @@ _LEVEL_STEPS = 8
 
 
 class Finding(NamedTuple):
-    """No plan in a branch scores below `score`. `split` is a lever and an option to divide it at."""
+    """No plan in a branch scores below `score`. `split` says where to divide it."""
 
     score: float
     split: tuple[int, int] | None = None
@@ -112,7 +112,7 @@ class Tangents(Bounder):
 class GuideTangents(Bounder):
     """For a score that is not convex: its guide's tangent, lowered as the objective says.
 
-    Such a tangent holds for the plans that score at most some level, and is the higher for a low one.
+    Such a tangent holds for the plans that score at most some level, and rises as that falls.
     """
 
     def covers(self, menu: Menu) -> bool:
@@ -157,7 +157,7 @@ class DiminishingReturns(Bounder):
     """
 
     def covers(self, menu: Menu) -> bool:
-        return menu.system.objective.convex and menu.system.objective.diminishing
+        return menu.system.objective.diminishing
 
     def bound(self, contest: Contest, branch: Branch) -> Finding:
         menu, lowest = contest.menu, branch.lowest
@@ -230,7 +230,7 @@ def _after(base: Point, share: Floats | float) -> Floats:
 def _most_mixed(branch: Branch, point: Point) -> tuple[int, int] | None:
     """The lever whose effort is furthest from an option, by its slope, and the option above."""
     menu = branch.menu
-    distance = np.where(branch.allowed, abs(menu.effort - point.efforts), np.inf).min(axis=0)
+    distance = np.where(branch.allowed, abs(menu.effort - point.efforts), CLOSED).min(axis=0)
     distance = np.where(menu.graded, point.efforts, distance + 0.05 * point.efforts)
     urgency = point.slope * distance * branch.undecided
     lever = int(urgency.argmax())

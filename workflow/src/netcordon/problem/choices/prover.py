@@ -11,7 +11,13 @@ import numpy as np
 from netcordon.arrays import Floats, Mask
 from netcordon.numerics.witness import Witness
 from netcordon.problem.budget import Budget
-from netcordon.problem.choices.bounds import Bounder, DiminishingReturns, GuideTangents, Monotonicity, Tangents
+from netcordon.problem.choices.bounds import (
+    Bounder,
+    DiminishingReturns,
+    GuideTangents,
+    Monotonicity,
+    Tangents,
+)
 from netcordon.problem.choices.contest import Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.controls import Plan

@@ -38,6 +38,7 @@ class Cases(Objective):
     label: ClassVar[str] = "cases"
     quantity: ClassVar[str] = "a count of cases"
     improves: ClassVar[str] = "{} fall"
+    diminishing: ClassVar[bool] = True
 
     epidemic: Epidemic
     initial: Floats

@@ -6,6 +6,7 @@ Running out does no more than a free vaccine with one dose a case. docs/depletio
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -63,6 +64,8 @@ class FreeVaccine:
 @dataclass(frozen=True, eq=False)
 class DepletingCases(Cases):
     """The mean field's new infections, weighted by importance. The score is their logarithm."""
+
+    diminishing: ClassVar[bool] = False
 
     @property
     def convex(self) -> bool:

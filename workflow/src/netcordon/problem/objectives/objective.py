@@ -41,6 +41,8 @@ class Objective(ABC):
     # Whether `assess` finds the slopes without a witness. If not, the score is that of the worst
     # component, so that edges between components bear on nothing, and many plans may tie.
     smooth: ClassVar[bool] = True
+    # Whether the value is a sum over chains of infection, each a product of the levers' factors.
+    diminishing: ClassVar[bool] = False
     # Where an antidote's cost is not convex in δ, the best plan is proved only up to this score.
     convex_up_to: ClassVar[float] = math.inf
 
@@ -82,6 +84,10 @@ class Objective(ABC):
     ) -> Tangent:
         """The assessment of a plan's `rates`, as gains by lever."""
         return Tangent.of(found, controls, plan, idle)
+
+    def work(self, arcs: int) -> float:
+        """The work of one `assess`, in the nominal microseconds that limit a search."""
+        return (500 + 0.25 * arcs if self.smooth else 2500 + 0.6 * arcs) * (1 if self.convex else 3)
 
     def better_witness(self, rates: LinearSystem, witness: Witness) -> Witness | None:
         """Another witness to try where this one leaves a gap, if there is such a thing."""

@@ -37,7 +37,7 @@ class Search(Adviser):
     """`solve` answers a question that has no levels and no count. `progress` hears a phrase."""
 
     solve: Callable[[System, Goal], Certificate]
-    progress: Callable[[str], None]
+    progress: Callable[[str], None] | None = None
     time_limit: float | None = None
     gap: float = 0.0
 
@@ -50,7 +50,9 @@ class Search(Adviser):
             _require_reached(system, goal, utmost)
             certificate = self._certified(system, goal, utmost.plan)
         if not certificate.acceptable:
-            raise SolveError(f"The search's plan failed its check; the gap is {certificate.gap:.2g}.")
+            raise SolveError(
+                f"The search's plan failed its check; the gap is {certificate.gap:.2g}."
+            )
         return Accepted(certificate, "search")
 
     def start(self, contest: Contest) -> None:
@@ -60,7 +62,11 @@ class Search(Adviser):
         # The least budget at which the proposers reach the target, by halving.
         low, high = 0.0, contest.system.controls.saturation_cost
         for step in range(_BUDGET_STEPS):
-            if contest.meter.exhausted and step or contest.spent == 0 or (step and not contest.best):
+            if (
+                (contest.meter.exhausted and step)
+                or contest.spent == 0
+                or (step and not contest.best)
+            ):
                 break
             total = (low + min(high, contest.spent)) / 2 if step else high
             trial = contest.within(total)
@@ -96,7 +102,7 @@ class Search(Adviser):
         return Settled(menu.columns(plan), found.witness, bound.price, bound.witness)
 
     def report(self, contest: Contest) -> None:
-        if contest.best is None:
+        if contest.best is None or self.progress is None:
             return
         value = contest.system.objective.value
         if contest.target is not None:
@@ -192,7 +198,9 @@ def _require_reached(system: System, goal: Goal, utmost: Certificate) -> None:
     objective = system.objective
     wanted, best, bound = map(objective.value, (goal.target, utmost.score, utmost.bound.score))
     if utmost.certified:
-        raise UnreachableError(wanted, best, objective.name, tuple(goal.budget.caps), objective.quantity)
+        raise UnreachableError(
+            wanted, best, objective.name, tuple(goal.budget.caps), objective.quantity
+        )
     verdict = "No plan reaches" if utmost.bound.score > goal.target else "No plan was found for"
     raise SolveError(
         f"{verdict} the target of {wanted:g} with these --levels and --max-actions. The best found "

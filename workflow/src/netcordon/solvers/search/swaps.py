@@ -60,14 +60,16 @@ def _measured(contest: Contest, options: Ints) -> _Changes:
     gains -= menu.at(gains, options)
     actions = (rows > 0).astype(int) - (options > 0)
     # What a change takes up, as a share of the limits.
-    size = (
-        actions / menu.max_actions * (menu.max_actions < menu.size) + 1e-9 * np.sign(rows - options)
+    size = actions / menu.max_actions * (menu.max_actions < menu.size) + 1e-9 * np.sign(
+        rows - options
     )
     for users, amount in contest.limits:
         size = size + users[menu.resource] * cost / max(amount, 1e-300)
     allowed = contest.root().allowed & (menu.effort != point.efforts)
     # Of a graded lever's many options, a few will do: none, the nearest, and every fourth.
-    allowed &= ~menu.graded | (abs(rows - options) == 1) | ((len(rows) - 1 - rows) % 4 == 0) | (rows == 0)
+    allowed &= (
+        ~menu.graded | (abs(rows - options) == 1) | ((len(rows) - 1 - rows) % 4 == 0) | (rows == 0)
+    )
     up, down = (np.flatnonzero(allowed & side) for side in (rows > options, rows < options))
     worth = gains.ravel() / np.where(size == 0, 1.0, size).ravel()
     work = system.objective.work(system.network.edge_count)
