@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from benchmark.problems import varied_case
 from netcordon.network.graph import Network
 from netcordon.numerics import spectrum
-from netcordon.numerics.spectrum import perron_pair, row_bounds
+from netcordon.numerics.spectrum import eigenvalue_of, perron_pair, row_bounds
 from small_problems import small_problems, true_decay_rate
 
 
@@ -119,3 +119,14 @@ def test_a_self_loop_that_sets_all_but_the_last_digits_needs_no_factorisation(mo
     plan = system.under(system.controls.saturated)
     own = plan.beta * plan.network.matrix(plan.weight).diagonal() - plan.delta
     assert plan.decay_rate == pytest.approx(-own.max(), abs=1e-9)
+
+
+@pytest.mark.parametrize("blur", [0, 1e-9, 1e-3, 1])
+def test_a_known_vector_gives_the_eigenvalue_only_if_it_is_the_eigenvector(blur):
+    rng = np.random.default_rng(0)
+    dense, (beta, delta) = rng.lognormal(size=(6, 6)), rng.lognormal(size=(2, 6))
+    network = Network.from_edges(range(6), *np.indices((6, 6)).reshape(2, -1), dense.ravel())
+    values, vectors = np.linalg.eig(beta[:, None] * dense.T - np.diag(delta))
+    log_right = np.log(np.abs(vectors[:, values.real.argmax()])) + rng.normal(0, blur, 6)
+    found = eigenvalue_of(network, network.weight, beta, delta, log_right, np.ones(6, bool))
+    assert found == (None if blur else pytest.approx(values.real.max(), rel=1e-11))

@@ -127,6 +127,16 @@ def test_a_poor_plan_is_rejected_even_with_the_optimums_witness(spoil):
     assert not judged(problem, poor, budget, witness).certified
 
 
+@pytest.mark.parametrize("offset", [0, 1e9, 1e17, -1e300])
+@pytest.mark.parametrize(("objective", "score"), [("decay-rate", 0.4), ("r0", np.log(5))])
+def test_the_size_of_a_right_vector_has_no_say_in_the_score(objective, score, offset):
+    loop = nx.DiGraph([("a", "b", {"weight": 0.1}), ("b", "a", {"weight": 0.1})])
+    problem = netcordon.solve(loop, beta=5, delta=0.1, budget=0, objective=objective).problem
+    witness = Witness(np.full(2, offset, float), np.ones(2), np.ones(2))
+    found, _ = problem.system.assess(problem.controls.idle, witness)
+    assert found.score == pytest.approx(score, abs=1e-12)
+
+
 def test_a_witness_on_a_fast_component_does_not_widen_the_tolerance():
     """Its own rates are 10⁹ and it decays at 1, so its bound is valid, and says nothing."""
     network = nx.DiGraph([("a", "b"), ("b", "a"), ("fast", "fast")])

@@ -252,7 +252,7 @@ def test_lifting_the_last_rows_gives_the_same_optimum(monkeypatch, goal):
         assert (beta * (network.matrix(weight) @ proofs[-1]) <= allowed * proofs[-1]).all()
         return proofs[-1]
 
-    monkeypatch.setattr(fixed_point, "_LIFTING_EDGES", 0)
+    monkeypatch.setattr(fixed_point, "_MANY_EDGES", 0)
     monkeypatch.setattr(fixed_point, "lifted", watched)
     quick = solve_problem(problem, order=["perron"], **goal)
     assert len(proofs) == 1

@@ -1,10 +1,12 @@
 """The `netcordon` command. The heavy libraries are imported only once the flags are understood."""
 
+import gc
 import os
 import shlex
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from netcordon import checker
 from netcordon.cli.parser import parse_arguments
@@ -28,9 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
                 say(*lines, file=sys.stderr if status else None)
                 return status
             if arguments.command in ("init", "simulate"):
-                import_module(f"netcordon.cli.{arguments.command}").run(arguments)
+                _loaded(arguments.command, argv is None).run(arguments)
             else:
-                getattr(import_module("netcordon.cli.planning"), arguments.command)(arguments)
+                getattr(_loaded("planning", argv is None), arguments.command)(arguments)
     except NetcordonError as error:
         return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:
@@ -41,6 +43,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting fails too
         return PIPE_CLOSED
     return 0
+
+
+def _loaded(name: str, own_process: bool) -> ModuleType:
+    """A command's module. Imports make no garbage, so our own process spends no time seeking it."""
+    if not own_process:
+        return import_module(f"netcordon.cli.{name}")
+    gc.disable()
+    try:
+        return import_module(f"netcordon.cli.{name}")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _fail(message: str, status: int) -> int:

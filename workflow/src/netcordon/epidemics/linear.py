@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from netcordon.arrays import Floats, Ints, Mask
 from netcordon.network.graph import Network
-from netcordon.numerics.spectrum import PerronPair, perron_pair
+from netcordon.numerics.spectrum import PerronPair, eigenvalue_of, perron_pair
 from netcordon.numerics.witness import Witness
 
 
@@ -70,7 +70,8 @@ class States:
 
     State s belongs to the node `node[s]`. First cases start in the `infectious` states, and new
     infections arrive in the `infected` ones. A state that is not `timed` passes on at once what
-    it receives.
+    it receives. `people` may give each state's people, which is the right Perron vector where all
+    have the same rates.
     """
 
     network: Network
@@ -78,6 +79,7 @@ class States:
     timed: Mask
     infectious: Mask
     infected: Mask
+    people: Floats | None = None
 
     @classmethod
     def one_a_node(cls, network: Network) -> Self:
@@ -117,14 +119,13 @@ class LinearSystem(Rates):
     @cached_property
     def next_generation(self) -> "LinearSystem":
         """The system in which only a new infection takes time, so that its λ₁ is R₀."""
-        states, infected = self.states, self.states.infected
-        stages = States(states.network, states.node, infected, states.infectious, infected)
+        stages = replace(self.states, timed=(infected := self.states.infected))
         return LinearSystem(self.weight, self.beta / self.delta, (~infected).astype(float), stages)
 
     @cached_property
     def decay_rate(self) -> float:
         """ε = −λ₁(BW − D)."""
-        return -self.opened.perron_pair().eigenvalue
+        return -self.opened._eigenvalue()
 
     @cached_property
     def r0(self) -> float:
@@ -138,7 +139,14 @@ class LinearSystem(Rates):
             r0 = 1 - (self.decay_rate if decay_rate is None else decay_rate) / float(delta[0])
             if r0 > 0.1:  # below, the subtraction costs digits
                 return r0
-        return max(self.opened.next_generation.perron_pair().eigenvalue, 0.0)
+        return max(self.opened.next_generation._eigenvalue(), 0.0)
+
+    def _eigenvalue(self) -> float:
+        if (people := self.states.people) is not None:
+            rates = self.network, self.weight, self.beta, self.delta
+            if (found := eigenvalue_of(*rates, np.log(people), self.states.timed)) is not None:
+                return found
+        return self.perron_pair().eigenvalue
 
 
 @dataclass(frozen=True, eq=False)

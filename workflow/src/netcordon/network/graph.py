@@ -16,6 +16,8 @@ from netcordon.arrays import Floats, Ints, Mask
 from netcordon.errors import InputError
 
 ByNode: TypeAlias = float | Mapping[Hashable, float] | pd.Series | Floats
+# Up to this many edges, NumPy has finished before SciPy has made a matrix.
+_FEW_EDGES = 8_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Network:
         ends = np.asarray(source, np.int32), np.asarray(target, np.int32)
         values = np.asarray(weight, np.float64)
         _check_weights(index, *ends, values)
+        if len(values) <= _FEW_EDGES and _is_canonical(len(index), *ends, values):
+            return cls(index, ends[0].copy(), ends[1].copy(), values.copy())
         matrix = sparse.coo_array((values, ends), shape=(len(index),) * 2).tocsr()
         matrix.eliminate_zeros()
         tails = np.repeat(np.arange(len(index), dtype=np.int32), np.diff(matrix.indptr))
@@ -80,9 +84,9 @@ class Network:
     @cached_property
     def component(self) -> Ints:
         """The number of each node's strongly connected component."""
-        return csgraph.connected_components(self.matrix().T, connection="strong")[1]
+        return csgraph.connected_components(self._by_source(self.weight), connection="strong")[1]
 
-    @property
+    @cached_property
     def component_count(self) -> int:
         return int(self.component.max()) + 1
 
@@ -94,16 +98,23 @@ class Network:
         return self.at_source(self.component) == self.at_target(self.component)
 
     def at_source(self, by_node: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(by_node, np.diff(self.out_start))
+        return np.repeat(by_node, self.out_start[1:] - self.out_start[:-1])
 
     def at_target(self, by_node: NDArray[Any]) -> NDArray[Any]:
         return by_node.take(self.target)
 
     def sum_in(self, by_edge: Floats) -> Floats:
+        if 0 < self.edge_count <= _FEW_EDGES:
+            return np.bincount(self.target, by_edge, self.node_count).astype(float, copy=False)
         return self.matrix(by_edge) @ np.ones(self.node_count)
 
     def sum_out(self, by_edge: Floats) -> Floats:
-        return self.matrix(by_edge).T @ np.ones(self.node_count)
+        if 0 < self.edge_count <= _FEW_EDGES:
+            return np.bincount(self.source, by_edge, self.node_count).astype(float, copy=False)
+        return self._by_source(by_edge) @ np.ones(self.node_count)
+
+    def _by_source(self, by_edge: Floats) -> sparse.csr_array:
+        return sparse.csr_array((by_edge, self.target, self.out_start), (self.node_count,) * 2)
 
     def components_only(self, nodes: Mask) -> tuple[Self, Mask]:
         """The whole components that `nodes` marks, and the mask of the edges inside them."""
@@ -257,6 +268,15 @@ def _suggestion(labels: pd.Index, wanted: Hashable, names: Iterable[object]) -> 
 
 def _edge_name(labels: pd.Index, source: int, target: int) -> str:
     return f"edge '{labels[source]}' → '{labels[target]}'"
+
+
+def _is_canonical(count: int, source: Ints, target: Ints, weight: Floats) -> bool:
+    """Whether these edges are already as a `Network` keeps them."""
+    if not (source.shape == target.shape == weight.shape and weight.size and weight.all()):
+        return False
+    keys = source * np.int64(count) + target
+    inside = min(source[0], target.min()) >= 0 and max(source[-1], target.max()) < count
+    return bool(inside and (keys[1:] > keys[:-1]).all())
 
 
 def _check_weights(labels: pd.Index, source: Ints, target: Ints, weight: Floats) -> None:

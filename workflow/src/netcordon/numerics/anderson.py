@@ -1,9 +1,12 @@
 """Anderson acceleration of a fixed-point iteration."""
 
+import math
+from functools import cached_property
+
 import numpy as np
-from scipy.linalg import lapack
 
 from netcordon.arrays import Floats
+from netcordon.compiled import compiled
 
 _RIDGE = 1e-10
 _RESTART_GROWTH = 4.0
@@ -14,8 +17,7 @@ class Anderson:
     """Extrapolates from the last `memory` steps (type II), restarting when the steps grow."""
 
     def __init__(self, size: int, memory: int) -> None:
-        self._image_changes = np.empty((memory, size))
-        self._step_changes = np.empty((memory, size))
+        self._shape = 2, memory, size
         self._gram = np.zeros((memory, memory))
         self._previous: tuple[Floats, Floats] | None = None
         self._stored = 0
@@ -25,9 +27,18 @@ class Anderson:
         """Forget the steps so far."""
         self._previous = None
 
+    def release(self) -> None:
+        """Forget the steps so far, and free the room that they took."""
+        self.restart()
+        vars(self).pop("_changes", None)
+
+    @cached_property
+    def _changes(self) -> Floats:
+        return np.empty(self._shape)
+
     def advance(self, point: Floats, step: Floats) -> Floats:
         """The next point, given the plain iteration's `step` from `point`."""
-        image, length = point + step, float(step @ step) ** 0.5
+        image, length = point + step, math.sqrt(step.dot(step))
         previous, self._previous = self._previous, (image, step)
         if previous is None or length > _RESTART_GROWTH * self._shortest:
             self._stored, self._shortest = 0, length
@@ -37,16 +48,53 @@ class Anderson:
         slot = self._stored % len(self._gram)
         self._stored += 1
         used = min(self._stored, len(self._gram))
-        np.subtract(image, previous[0], out=self._image_changes[slot])
-        np.subtract(step, previous[1], out=self._step_changes[slot])
-        changes = self._step_changes[:used]
-        self._gram[slot, :used] = self._gram[:used, slot] = changes @ changes[slot]
-        self._gram[slot, slot] *= 1 + _RIDGE
-
-        _, mix, failed = lapack.dposv(self._gram[:used, :used], changes @ step)
-        jump = mix @ self._image_changes[:used]
-        reach = max(jump.max(), -jump.min())
-        if failed or not np.isfinite(reach):
+        mixed, worked = _mixed(image, step, *previous, self._changes, self._gram, slot, used)
+        if not worked:
             self._stored = 0
-            return image
-        return image - (jump if reach <= _LONGEST_JUMP else jump * (_LONGEST_JUMP / reach))
+        return mixed if worked else image
+
+
+@compiled(error_model="numpy", fastmath={"reassoc", "contract"})
+def _mixed(
+    image: Floats,
+    step: Floats,
+    last_image: Floats,
+    last_step: Floats,
+    changes: Floats,
+    gram: Floats,
+    slot: int,
+    used: int,
+) -> tuple[Floats, bool]:
+    """Store the latest changes in `slot`, and mix the images as least squares mix the steps."""
+    size, mix = len(step), np.empty(used)
+    for i in range(size):
+        changes[0, slot, i], changes[1, slot, i] = image[i] - last_image[i], step[i] - last_step[i]
+    for row in range(used):
+        overlap = along = 0.0
+        for i in range(size):
+            overlap += changes[1, row, i] * changes[1, slot, i]
+            along += changes[1, row, i] * step[i]
+        gram[slot, row], gram[row, slot], mix[row] = overlap, overlap, along
+    gram[slot, slot] *= 1 + _RIDGE
+
+    # Gauss–Jordan elimination, which needs no pivoting as the matrix is positive definite.
+    left, jump = gram.copy(), np.zeros(size)
+    for pivot in range(used):
+        if not left[pivot, pivot] > 0:
+            return jump, False
+        for row in range(used):
+            factor = (row != pivot) * left[row, pivot] / left[pivot, pivot]
+            mix[row] -= factor * mix[pivot]
+            for column in range(pivot, used):
+                left[row, column] -= factor * left[pivot, column]
+    for row in range(used):
+        share = mix[row] / left[row, row]
+        for i in range(size):
+            jump[i] += share * changes[0, row, i]
+    reach = total = 0.0
+    for i in range(size):
+        reach, total = max(reach, abs(jump[i])), total + jump[i]
+    kept = min(_LONGEST_JUMP / reach, 1.0)
+    for i in range(size):
+        jump[i] = image[i] - kept * jump[i]
+    return jump, math.isfinite(total)

@@ -1,10 +1,9 @@
 """Turning a nearly balanced flow into a circulation."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from netcordon.arrays import Floats, Ints
+from netcordon.arrays import Floats, Ints, Mask
+from netcordon.compiled import compiled
 from netcordon.network.graph import Network
 
 
@@ -14,7 +13,11 @@ def circulation(network: Network, flow: Floats, priority: Floats) -> Floats:
     Each surplus goes along an in-tree to its component's root, the node of highest `priority`, and
     each deficit comes from the root along an out-tree. Edges between components carry nothing.
     """
-    balanced = np.where(network.on_cycle, np.fmax(flow, 0.0), 0.0)
+    if flow.shape != network.weight.shape or priority.shape != (network.node_count,):
+        raise ValueError("The flow or the priorities are those of another network.")
+    balanced = np.fmax(flow, 0.0)
+    if not network.on_cycle.all():
+        balanced[~network.on_cycle] = 0.0
     surplus = network.sum_in(balanced) - network.sum_out(balanced)
 
     top = np.full(network.component_count, -np.inf)
@@ -22,36 +25,36 @@ def circulation(network: Network, flow: Floats, priority: Floats) -> Floats:
     leaders = np.flatnonzero(priority == top[network.component])
     roots = leaders[np.unique(network.component[leaders], return_index=True)[1]]
 
-    # An edge between components becomes a self-loop, which no tree uses.
-    target = np.where(network.on_cycle, network.target, network.source)
-    shape = (network.node_count,) * 2
-    outward = sparse.csr_array((network.on_cycle, target, network.out_start), shape)
-
-    parent = _forest(outward, roots)
-    tree = np.flatnonzero(network.at_target(parent) == network.source)
-    balanced[tree] += _subtree_sums(parent, np.maximum(-surplus, 0))[network.target[tree]]
-
-    parent = _forest(outward.tocsc(), roots)
-    tree = np.flatnonzero(network.at_source(parent) == network.target)
-    balanced[tree] += _subtree_sums(parent, np.maximum(surplus, 0))[network.source[tree]]
+    source, target, inside = network.source, network.target, network.on_cycle
+    for near, far, load in ((source, target, -surplus), (target, source, surplus)):
+        _carry(near, far, inside, roots, np.maximum(load, 0.0), balanced)
     return balanced
 
 
-def _forest(lists: sparse.csr_array | sparse.csc_array, roots: Ints) -> Ints:
-    """Breadth-first parents along adjacency lists. The roots' parent is one extra, last node."""
-    count = lists.shape[0]
-    indices = np.concatenate([lists.indices, roots], dtype=np.int32)
-    starts = np.append(lists.indptr, len(indices)).astype(np.int32)
-    graph = sparse.csr_array((np.ones(len(indices)), indices, starts), (count + 1, count + 1))
-    return csgraph.breadth_first_order(graph, count)[1][:count]
+@compiled()
+def _carry(near: Ints, far: Ints, usable: Mask, roots: Ints, load: Floats, flow: Floats) -> None:
+    """Add each node's load to the edges between it and its root, in a breadth-first forest."""
+    count = len(load)
+    start, edges = np.zeros(count + 2, np.int32), np.empty(len(near), np.int32)
+    for node in near:
+        start[np.uint32(node + 2)] += 1
+    for node in range(count):
+        start[node + 2] += start[node + 1]
+    for edge, node in enumerate(near):
+        edges[np.uint32(start[np.uint32(node + 1)])] = edge
+        start[np.uint32(node + 1)] += 1
 
-
-def _subtree_sums(parent: Ints, values: Floats) -> Floats:
-    """By pointer doubling, so that a deep tree takes log(depth) rounds."""
-    count = len(parent)
-    ancestor, sums = np.append(parent, count), np.append(values, 0.0)
-    while ancestor.min() < count:
-        sums += np.bincount(ancestor, sums, count + 1)
-        sums[count] = 0.0
-        ancestor = ancestor[ancestor]
-    return sums[:count]
+    queue, arrival = np.empty(count, np.int32), np.empty(count, np.int32)
+    seen, first, last = np.zeros(count, np.bool_), 0, len(roots)
+    for place, root in enumerate(roots):
+        queue[place], seen[root] = root, True
+    while first < last < count:
+        for place in range(start[queue[first]], start[queue[first] + 1]):
+            edge = edges[place]
+            if not seen[far[edge]] and usable[edge]:
+                queue[last], arrival[last], seen[far[edge]] = far[edge], edge, True
+                last += 1
+        first += 1
+    for place in range(last - 1, len(roots) - 1, -1):
+        flow[arrival[place]] += load[queue[place]]
+        load[near[arrival[place]]] += load[queue[place]]

@@ -111,6 +111,23 @@ def row_bounds(
         return _Matrix.of(network, weight, beta, delta, timed).upper_bounds(log_right)
 
 
+def eigenvalue_of(
+    network: Network, weight: Floats, beta: Floats, delta: Floats, log_right: Floats, timed: Mask
+) -> float | None:
+    """The dominant eigenvalue, if this log u is already its vector in the timed states.
+
+    A component's eigenvalue lies between its least and its largest row.
+    """
+    matrix = _Matrix.of(network, weight, beta, delta, timed)
+    with np.errstate(all="ignore"):
+        rates = matrix.substituted(log_right)[1]
+        highest, rows = matrix.largest_rows(rates), network.sum_in(rates) - delta
+    own, top = network.component == highest.argmax(), float(highest.max())
+    slack = _TOLERANCE * np.maximum(2 * delta + timed * top, delta)
+    exact = np.isfinite(top) and (rows >= np.where(timed, top, 0.0) - slack)[own].all()
+    return top if exact else None
+
+
 def rows_exceed(
     network: Network,
     weight: Floats,

@@ -124,6 +124,11 @@ class Certificate:
         return self.least_cost(self.score if target is None else max(target, self.score))
 
     @property
+    def cost_witness(self) -> Witness | None:
+        """The witness of `floor`. Where there is no choice, the floor need not be found."""
+        return (self.floor.bound if self.cost_bounds[1:] else self.cost_bounds[0]).witness
+
+    @property
     def proves_cost(self) -> bool:
         return self.floor.cost >= (1 - CLOSE_COST) * self.spent
 
@@ -140,8 +145,11 @@ class Certificate:
         return best._replace(cost=min(best.cost, self.spent))
 
 
-def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
-    """Bring a plan within its limits, and bracket the best score that they allow."""
+def certify(system: System, goal: Goal, proposal: Proposal, given_up: float = 0.0) -> Certificate:
+    """Bring a plan within its limits, and bracket the best score that they allow.
+
+    No better witness is sought for a gap that comes of the score knowingly `given_up`.
+    """
     if system.choices:
         return _among_choices(system, goal, proposal)
     plan = system.controls.projected(proposal.plan, goal.budget)
@@ -172,7 +180,7 @@ def certify(system: System, goal: Goal, proposal: Proposal) -> Certificate:
         )
     scored, bounds = found[0][0], [bounded(*found[0], proposal.price)]
     tolerance, gap = scored.tolerance, scored.score - bounds[0].score
-    if not (scored.score == -math.inf or gap <= _POLISH_ABOVE * tolerance):
+    if not (scored.score == -math.inf or gap <= _POLISH_ABOVE * tolerance + given_up):
         if proposal.witness is not None:
             better = system.objective.better_witness(system.under(plan), proposal.witness)
             found += [] if better is None else [system.assess(plan, better)]

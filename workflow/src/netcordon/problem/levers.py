@@ -146,12 +146,14 @@ class Lever:
         moved *= self.base
         # Rounding must neither cross the limit nor stop short of it.
         (np.minimum if self.raises else np.maximum)(moved, self.limit, out=moved)
-        return np.where(effort < self.span, moved, self.limit)
+        np.copyto(moved, self.limit, where=~(effort < self.span))
+        return moved
 
     def cost(self, effort: Floats) -> Floats:
         terms = np.asarray(self.power * self._exponent(effort))
         np.expm1(terms, out=terms)
-        return _sum_terms(self.scale * terms)
+        in_place = terms.shape == self.scale.shape
+        return _sum_terms(np.multiply(terms, self.scale, out=terms if in_place else None))
 
     def slope(self, effort: Floats | float) -> Floats:
         """The cost's first derivative in the effort."""
@@ -180,7 +182,8 @@ class Lever:
         power = self.power[0]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             ratio = gain / (price * power * self.scale[0])
-            effort = np.log(ratio) / (power - growth)
+            effort = np.log(ratio, out=ratio if self.pole is None else None)
+            effort /= power - growth
             if self.pole is not None:
                 room = self.pole / self.base - 1
                 rise = -room * np.expm1(-np.log(ratio * room) / (power + 1))
@@ -225,7 +228,7 @@ class Lever:
 
     def _clip(self, effort: Floats) -> Floats:
         # fmax turns the NaN of 0/0 (no gain, or a linear cost that just breaks even) into 0.
-        return np.minimum(np.fmax(effort, 0.0), self.span)
+        return np.minimum(np.fmax(effort, 0.0, out=effort), self.span, out=effort)
 
     def _bisect(self, goes_further: Callable[[Floats], Mask]) -> Floats:
         low, high = np.zeros_like(self.span), self.span

@@ -142,11 +142,11 @@ def _cheapest(chain: Chain, first: Accepted) -> Accepted:
     if least >= (1 - CLOSE_COST) * spent:
         return first
     # A small budget buys little in all, and then that little is worth keeping.
-    given_up = 100 * (target - score)
-    much = score + given_up / CLOSE_COST
+    noticed = 100 * (target - score)
+    much = score + noticed / CLOSE_COST
     idle = system.objective.upper_score(system.idle, against=much)
     bought = (idle if idle > much else system.objective.upper_score(system.idle)) - score
-    worth = (1 - np.clip(given_up / max(bought, 1e-300), CLOSE_COST, 0.5)) * spent
+    worth = (1 - np.clip(noticed / max(bought, 1e-300), CLOSE_COST, 0.5)) * spent
     if least >= worth:
         return first
     goal = Goal(replace(best.goal.budget, total=math.inf), target, _LEEWAY * best.tolerance)
@@ -158,7 +158,7 @@ def _cheapest(chain: Chain, first: Accepted) -> Accepted:
     if not cheaper.certificate.spent < worth:  # then its hints may prove the first plan's cost
         own = _combined(best, best)
         proposal, cheaper = replace(own, cost_witness=proposal.cost_witness), first
-    certificate = certify(system, best.goal, proposal)
+    certificate = certify(system, best.goal, proposal, given_up=allowed)
     return cheaper._replace(certificate=certificate) if certificate.certified else first
 
 
@@ -167,7 +167,7 @@ def _combined(own: Certificate, bounding: Certificate) -> Proposal:
     witness, dual = own.witness, bounding.bound.witness
     if witness is not None and dual is not None:
         witness = replace(dual, log_right=witness.log_right)
-    return Proposal(own.plan, witness, bounding.bound.price, own.floor.bound.witness)
+    return Proposal(own.plan, witness, bounding.bound.price, own.cost_witness)
 
 
 def _least_budget(chain: Chain, goal: Goal) -> Accepted:

@@ -195,7 +195,7 @@ def _alone(resource: str, sweep: pd.DataFrame, objective: type[Objective]) -> st
     course = "levels off at" if saturated else "ends the grid at"
     short = objective.threshold is not None and last["decay_rate"] <= 0
     return (
-        f"With {resource} alone, {objective.label} {course} "
+        f"With {resource} alone, the curve of {objective.label} {course} "
         f"{shown(last[objective.field()])}{', so containment is not guaranteed' if short else ''}."
     )
 
@@ -211,7 +211,7 @@ def simpler_plans(results: ScenarioResults) -> list[Point]:
     for plan in coarser:
         text = (
             f"It takes {shown(plan['levers'])} decisions on traffic in place of "
-            f"{shown(full['levers'])}. At the same budget, {label} is {shown(plan[key])} "
+            f"{shown(full['levers'])}. The same budget takes {label} to {shown(plan[key])} "
             f"in place of {shown(full[key])}."
         )
         if pd.notna(plan["least_budget"]) and pd.notna(full["least_budget"]):

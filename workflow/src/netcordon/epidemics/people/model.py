@@ -123,7 +123,9 @@ class People(Epidemic):
         graph = Network(
             network.labels.take(node), source.astype(np.int32), target.astype(np.int32), weight
         )
-        states = States(graph, node, stage < stages, stage == 0, stage == stages - 1)
+        states = States(
+            graph, node, stage < stages, stage == 0, stage == stages - 1, self.population[node]
+        )
         exposed = states.infected & (beta[node] > 0)
         return Embedding(
             LinearSystem(weight, np.where(exposed, beta[node], 1.0), outflow, states),

@@ -144,7 +144,11 @@ def edges_from_array(
         raise reading.error(f"has the shape {matrix.shape}; the matrix of a network is square.")
     if matrix.dtype.kind not in "biuf":
         raise reading.error(f"holds {matrix.dtype} values; weights are real numbers.")
-    entries = sparse.coo_array(matrix.astype(np.float64))
+    entries = (
+        matrix.tocoo(copy=False)
+        if sparse.issparse(matrix) and matrix.dtype == np.float64
+        else sparse.coo_array(matrix.astype(np.float64))
+    )
     reading.report.numbered |= labels is None
     labels = pd.RangeIndex(matrix.shape[0]) if labels is None else labels
     if (wrong := ~np.isfinite(entries.data) | (entries.data < 0)).any():

@@ -115,8 +115,8 @@ def rate_scale(delta: Floats, eigenvalue: float, mass: Floats) -> float:
 
     A node with no mass has no say in it, however fast or slow it is.
     """
-    if delta.min() == delta.max():
-        return float(_row_scales(delta[:1], eigenvalue)[0])
+    if not np.count_nonzero(delta != delta[0]):
+        return float(max(2 * delta[0] + eigenvalue, abs(eigenvalue)))
     return float(np.exp((mass / mass.sum() * np.log(_row_scales(delta, eigenvalue))).sum()))
 
 

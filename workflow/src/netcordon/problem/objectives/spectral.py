@@ -110,9 +110,9 @@ class Spectral(Objective):
 
 def entropy(rates: LinearSystem, flow: Floats, inflow: Floats, mass: Floats) -> float:
     """Σ_e φ_e log(π_i β_i w_e / φ_e)."""
-    terms = np.maximum(flow, TINY)
-    np.log(terms, out=terms)
-    terms -= np.log(rates.weight)
+    with np.errstate(over="ignore"):
+        terms = flow / rates.weight
+    np.log(np.maximum(terms, TINY, out=terms), out=terms)
     terms *= flow
     return float((inflow * (np.log(mass) + np.log(rates.beta))).sum() - terms.sum())
 

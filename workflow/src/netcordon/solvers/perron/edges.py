@@ -47,10 +47,14 @@ class Edges:
         self._last_effort = lever.span
         # The cost of a lever with no range can be anything.
         self._power = np.where(lever.power[0] > 0, lever.power[0], 1.0)
-        unit = self._power * lever.scale[0]
+        self._own_part = unit = self._power * lever.scale[0]
         if self.group is None:
-            unit = unit / lever.base
-        self._own_part = np.where(lever.span > 0, unit ** (1 / (1 + self._power)), 1.0) * lever.base
+            unit /= lever.base
+        np.log(unit, out=unit)
+        unit /= 1 + self._power
+        np.exp(unit, out=unit)
+        unit[lever.span == 0] = 1.0
+        unit *= lever.base
         # What an edge reads and writes at its target shares a cache line.
         room = np.zeros(_RECORD_BYTES * (network.node_count + 1), np.uint8)
         aligned = room[-room.ctypes.data % _RECORD_BYTES :][: len(room) - _RECORD_BYTES]
@@ -69,7 +73,7 @@ class Edges:
     def flows(self, logs: Floats, markup: float, kept: Floats = _NOT_KEPT) -> Flows:
         """The flows for log u and log βl, with traffic priced at exp(`markup`).
 
-        `kept` receives two rows by edge: the weight, and how the flow responds to log G.
+        `kept` receives the weight by edge and, in any second row, how the flow responds to log G.
         """
         network, lever, loops = self._network, self._lever, self._loops
         logs = logs - [[0.0], [markup]] if markup else logs
@@ -94,18 +98,22 @@ class Edges:
             sums = [*_shared_levers(*edges, network.weight, self.group, *groups, vectors, kept)]
         through, response, loop = sums
         if markup:
-            for flow in (through, response, kept[1]):
+            for flow in (through, response, kept[1:]):
                 flow *= np.exp(markup)
         return Flows(through, response, loops, loop, spent)
 
-    def efforts(self, logs: Floats, markup: float) -> tuple[Floats, Floats]:
-        """The effort of each lever, and the weight of each edge."""
-        kept = np.empty((2, self._network.edge_count))
+    def weights(self, logs: Floats, markup: float) -> Floats:
+        """The weight of each edge."""
+        kept = np.empty((1, self._network.edge_count))
         self.flows(logs, markup, kept)
+        return kept[0]
+
+    def efforts(self, logs: Floats, markup: float, weights: Floats) -> Floats:
+        """The effort of each lever, given the `weights` for the same arguments."""
         if self.group is None:
-            return np.log(self._lever.base / kept[0]), kept[0]
+            return np.log(ratio := self._lever.base / weights, out=ratio)
         wanted = self._wanted(np.exp(logs - [[0.0], [markup]]))[1]
-        return np.clip(-np.log(wanted), 0.0, self._lever.span), kept[0]
+        return np.clip(-np.log(wanted), 0.0, self._lever.span)
 
     def _wanted(self, vectors: Floats) -> tuple[Floats, Floats, Floats]:
         """Each group's uncut flow G, its factor before clipping, and its q."""
@@ -191,7 +199,10 @@ def _own_levers(
             leaving += flow
             tail_response += responding
             if keep:
-                kept[0, edge], kept[1, edge] = weight, flow - responding
+                kept[-1, edge], kept[0, edge] = (
+                    flow - responding,
+                    weight,
+                )  # with one row, the weight
         through[1, tail], response[1, tail] = leaving, tail_response
         spent += tail_spent
     for node in range(count):
@@ -242,6 +253,6 @@ def _shared_levers(
             leaving += flow
             tail_response += flow * root[lever]
             if keep:
-                kept[0, edge], kept[1, edge] = cut, flow
+                kept[-1, edge], kept[0, edge] = flow, cut
         through[1, tail], response[1, tail] = leaving, tail_response
     return through, response, loop

@@ -5,6 +5,7 @@ The left vector is scaled so that the budget's price is 1. docs/solvers.md descr
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from netcordon.numerics.witness import Witness
 from netcordon.problem.certificate import Goal, Proposal
 from netcordon.problem.objectives.decay_rate import rate_scale
 from netcordon.solvers.part import Part
+from netcordon.solvers.perron import by_node
 from netcordon.solvers.perron.edges import Edges, Flows
 from netcordon.solvers.perron.lifting import lifted
 from netcordon.solvers.perron.nodes import SHORT, STIFFEST, Balance, Nodes
@@ -25,16 +27,11 @@ _TOLERANCE = 2e-8
 _REGRET_ALLOWED = 4.0  # times the tolerance
 _MEMORY = 6
 _DAMPING = 0.85
-_LEAST_ELASTICITY = 0.3
-_LIFTING_EDGES = 200_000
+_MANY_EDGES = 200_000
 # Within this distance of the goal, the prices converge along with the vectors.
 _CLOSE_PRICE = 0.2
-# Nodes keep this share of the flow between them. Below it, their rows need only hold one way.
-_LEAST_SHARE = 1e-12
 # In log u and −log βl, the linearised conditions have the signs of a Laplacian.
 _SIGNS = np.array([[1.0], [-1.0]])
-# How much of the flow a budget that is not yet spent may promise to remove, at most.
-_DROP, _IDLE = 0.3, 0.1
 # After this many passes, money that would buy nothing need not be spent.
 _STRICT_PASSES = 30
 # The coarse correction changes no node's log mass by more than this, as levers start and stop.
@@ -65,8 +62,7 @@ _COURSES = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _Pass:
+class _Pass(NamedTuple):
     """The best plan for given vectors and prices, and how far these are from its own.
 
     Arrays of two rows have one for u, or the flow in, and one for βl, or the flow out.
@@ -82,9 +78,36 @@ class _Pass:
     excess: Floats  # of each node's flow over its mass, beyond δ + λ
     score: float
     sensitivity: Floats  # how fast each node's part of the excess falls as the score rises
+    total: float  # of the sensitivity
     spent: Floats  # by resource
     response: Floats  # by resource and node
     proof: Floats | None = None  # a log u that proves the score, where the pass's own does not
+
+    def kept(self) -> "_Kept":
+        right, delta = self.logs[0] if self.proof is None else self.proof, self.balance.delta
+        return _Kept(
+            self.logs,
+            self.markup,
+            delta,
+            self.spent[2],
+            self.vaccines,
+            self.mass,
+            self.total,
+            right,
+        )
+
+
+class _Kept(NamedTuple):
+    """What it takes to go back to a pass, or to propose it."""
+
+    logs: Floats
+    markup: Floats
+    delta: Floats
+    antidote_cost: float
+    vaccines: Floats
+    mass: Floats
+    total: float
+    log_right: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -122,8 +145,6 @@ class FixedPoint:
         self._single = np.bincount(network.component) == 1
         self._prices = Prices(goal, self._components)
         with np.errstate(all="ignore"):
-            self._edges = Edges(part)
-            self._nodes = Nodes(part)
             if isinstance(start, Resumable):
                 unknown = np.isnan(start.logs)
                 self._logs = start.logs
@@ -136,7 +157,7 @@ class FixedPoint:
         self._anderson = Anderson(self._logs.size + len(self._prices.markup), _MEMORY)
         self._coarse: _Coarse | None = None
         self._schedule = Schedule()
-        self._best: _Pass | None = None
+        self._best: _Kept | None = None
         self._stalls, self._course = 0, _COURSES[0]
         self.passes, self.error, self.tolerance = 0, math.inf, _TOLERANCE
         # Of the latest pass: its score, the scale of that, and the budget's worth on that scale.
@@ -148,7 +169,7 @@ class FixedPoint:
         with np.errstate(all="ignore"):
             now, error = self._judged(self._pass())
             if error < self.error:
-                self._best, self.error = now, error
+                self._best, self.error = now.kept(), error
             if not error <= self.tolerance:
                 self._advance(now)
         return self.error <= self.tolerance
@@ -159,11 +180,7 @@ class FixedPoint:
         self._course = _COURSES[self._stalls % len(_COURSES)]
         self._anderson.restart()
         if self._course.from_best and (best := self._best) is not None:
-            self._logs, self._delta, self._antidote_cost = (
-                best.logs,
-                best.balance.delta,
-                best.spent[2],
-            )
+            self._logs, self._delta, self._antidote_cost = best.logs, best.delta, best.antidote_cost
             self._prices.move_to(best.markup)
             self._schedule, self._coarse = Schedule(), None
 
@@ -172,24 +189,39 @@ class FixedPoint:
         if (best := self._best) is None:
             return None
         part, network = self._part, self._part.network
+        if large := network.edge_count >= _MANY_EDGES:  # the certificate needs the room
+            self._anderson.release()
         with np.errstate(all="ignore"):
-            traffic, weight = self._edges.efforts(best.logs, best.markup[0])
-        antidotes = np.log(best.balance.delta / part.idle.delta)
-        price, (right, left) = 1 / float(best.sensitivity.sum()), np.exp(best.logs)
-        flow = network.at_source(right * price) * network.at_target(left) * weight
-        log_right = best.logs[0] if best.proof is None else best.proof
-        witness = Witness(log_right, best.mass * price, flow)
+            flow = self._edges.weights(best.logs, best.markup[0])
+            traffic = self._edges.efforts(best.logs, best.markup[0], flow)
+        if large:
+            del self._edges
+            vars(self).pop("_nodes", None)
+        antidotes = np.log(best.delta / part.idle.delta)
+        price, (right, left) = 1 / float(best.total), np.exp(best.logs)
+        flow *= network.at_target(left)
+        flow *= network.at_source(right * price)
+        witness = Witness(best.log_right, best.mass * price, flow)
         plan = {"traffic": traffic, "vaccines": best.vaccines, "antidotes": antidotes}
         if self._prices.total * price < _NO_WORTH * self.scale:
             return Proposal(plan, witness, price)
         return Resumable(plan, witness, price, logs=best.logs, markup=best.markup)
 
+    @cached_property
+    def _edges(self) -> Edges:
+        return Edges(self._part)
+
+    @cached_property
+    def _nodes(self) -> Nodes:
+        return Nodes(self._part)
+
     def _cold_start(self) -> Floats:
-        part, matrix = self._part, self._part.network.matrix()
-        beta, tiny = part.idle.beta, np.finfo(float).tiny
-        right, left = np.sqrt([beta * (matrix @ self._ones), beta**2 * (matrix.T @ beta)])
+        part, network = self._part, self._part.network
+        beta, weight, tiny = part.idle.beta, network.weight, np.finfo(float).tiny
+        onward = network.sum_out(weight * network.at_target(beta))
+        right, left = np.sqrt([beta * network.sum_in(weight), beta**2 * onward])
         right, left = np.where(right * left > 0, [right, left], 1.0)
-        flow = self._by_component(left * (matrix @ right))
+        flow = self._by_component(left * network.sum_in(weight * network.at_source(right)))
         outlay = min(self._prices.total, self._prices.caps.sum())
         outlay = part.controls.saturation_cost / 10 if math.isinf(outlay) else outlay
         flow = np.where(flow > tiny, flow, 1.0)
@@ -200,14 +232,10 @@ class FixedPoint:
         part, markup = self._part, self._prices.markup
         prices, ends = np.exp(markup), np.exp(self._logs[0] + self._logs[1])
         flows = self._edges.flows(self._logs, markup[0])
-        through, response = flows.through, np.zeros((len(prices), len(ends)))
-        response[0] = (flows.response[0] + flows.response[1]) / 2
-        loop_weight, least_factor, root = flows.loops
-        if loop_weight.any():
-            factor = np.minimum(np.maximum(flows.wanted, least_factor), 1.0)
-            own = loop_weight * ends * factor
-            through = through + own
-            response[0] += own * root * (factor == flows.wanted)
+        shared = self._edges.group is not None
+        through, response, elasticity = by_node.with_loops(
+            flows.through, flows.response, flows.loops, flows.wanted, ends, shared
+        )
 
         vaccines, effort, beta = part.vaccines, self._zeros, part.idle.beta
         spent = np.array([flows.spent, 0.0, self._antidote_cost])
@@ -216,20 +244,20 @@ class FixedPoint:
             beta, spent[1] = vaccines.value(effort), vaccines.cost(effort).sum()
             free = (effort > 0) & (effort < vaccines.span)
             response[1] = np.where(free, through[0] / vaccines.power[0], 0.0)
+        mass = ends / beta
         if (score := self._target) is None:
-            score = self._dual_bound(through[0], ends / beta, spent, response)
+            nodes = through[0], mass, self._delta, self._counted, self._treatable
+            money = response.sum() + spent[2], self._prices.overspent(spent)
+            score = by_node.dual_bound(*nodes, *money, self._slack, self._for_r0)
 
         boost, growth = self._at(score)
-        elasticity = np.ones_like(through)
-        if self._edges.group is None:
-            elasticity = np.fmax(1 - flows.response / flows.through, _LEAST_ELASTICITY)
         balance = self._nodes.balance(flows, elasticity, ends, boost, growth, prices)
         if part.antidotes.has_range:
             self._delta, response[2] = balance.delta, balance.response
             spent[2] = part.antidotes.cost(np.log(balance.delta / part.idle.delta)).sum()
             self._antidote_cost = spent[2]
-        mass = boost * ends / beta
-        excess = through / mass - (SHORT * balance.delta + growth)
+        mass *= boost
+        excess = by_node.excesses(through, mass, balance.delta, growth)
         sensitivity = self._counted * (through[0] if self._for_r0 else mass)
         return _Pass(
             self._logs,
@@ -242,6 +270,7 @@ class FixedPoint:
             excess,
             score,
             sensitivity,
+            sensitivity.sum(),
             spent,
             response,
         )
@@ -252,62 +281,37 @@ class FixedPoint:
             return 1 + self._counted * np.expm1(score), self._zeros
         return self._ones, self._counted * score
 
-    def _dual_bound(self, inflow: Floats, mass: Floats, spent: Floats, response: Floats) -> float:
-        """The score to aim at for a budget. Its error is of second order in that of the vectors."""
-        # Far from the right price, money left over would seem to buy more than anything can.
-        recovery, flow = SHORT * mass * self._delta, float(inflow.sum())
-        treatable = float(recovery @ self._treatable)
-        most = _DROP * min(
-            float(response.sum() + spent[2]) + _IDLE * (flow + treatable), flow + treatable
-        )
-        over = min(max(self._prices.overspent(spent), -most), flow + treatable)
-        if not self._for_r0:
-            return float(
-                (inflow.sum() - recovery.sum() + over) / (mass @ self._counted) - self._slack
-            )
-        infections = inflow @ self._counted
-        over += float((inflow - recovery) @ (1 - self._counted))
-        return float(
-            np.log(infections / (recovery @ self._counted))
-            + np.clip(over / infections - self._slack, -1, 1)
-        )
-
     def _judged(self, now: _Pass) -> tuple[_Pass, float]:
         """The pass, with its rows mended if that finishes it, and its relative gap."""
-        delta, total = now.balance.delta, now.sensitivity.sum()
-        scale, unit = 1.0, delta
-        if not self._for_r0:
-            scale = rate_scale(delta, now.score, now.sensitivity)
-            unit = np.where(self._counted, scale, delta)
-        over = now.excess[0] - (1 - SHORT) * delta
-        rows = max((over / unit).max(), (now.excess[1] / np.maximum(unit, delta)).max())
+        delta, total = now.balance.delta, now.total
+        rate = 0.0 if self._for_r0 else rate_scale(delta, now.score, now.sensitivity)
+        rows = by_node.worst_row(now.excess, delta, self._counted, rate)
+        scale = 1.0 if self._for_r0 else rate
         self.score, self.scale = now.score, scale
         self.budget_worth = self._prices.total / (total * scale)
         worthless = total * scale if self.passes > _STRICT_PASSES else 0.0
         miss = self._prices.miss(now.spent, worthless)
         off_score = abs(now.excess[0] @ now.mass) / total / scale
         miss = max(miss, off_score * (0.25 if self._target is None else 4.0))
-        if not np.isfinite(rows + miss):
+        if not math.isfinite(rows + miss):
             return now, math.inf
         error = max(rows, miss)
         close = error <= self.tolerance
-        if not close and miss <= self.tolerance and self._part.network.edge_count >= _LIFTING_EDGES:
+        if not close and miss <= self.tolerance and self._part.network.edge_count >= _MANY_EDGES:
             close = (np.abs(now.excess) @ now.mass).sum() <= self.tolerance * total * scale
         if (close or error < 1e-6) and self._part.antidotes.has_range and not self._for_r0:
             regret = self._antidote_regret(now) / total / scale / _REGRET_ALLOWED
             error, close = max(error, regret), close and regret <= self.tolerance
-        if close and error > self.tolerance and (proof := self._lifted(now, unit)) is not None:
-            return replace(now, proof=proof), self.tolerance
+        if close and error > self.tolerance and (proof := self._lifted(now, scale)) is not None:
+            return now._replace(proof=proof), self.tolerance
         return now, error
 
-    def _lifted(self, now: _Pass, unit: Floats) -> Floats | None:
-        part, (boost, growth) = self._part, self._at(now.score)
-        weight, outflow = (
-            self._edges.efforts(now.logs, now.markup[0])[1],
-            now.balance.delta + growth,
-        )
+    def _lifted(self, now: _Pass, scale: float) -> Floats | None:
+        part, (boost, growth), delta = self._part, self._at(now.score), now.balance.delta
+        weight, outflow = self._edges.weights(now.logs, now.markup[0]), delta + growth
+        unit = delta if self._for_r0 else np.where(self._counted, scale, delta)
         beta, slack = part.vaccines.value(now.vaccines) / boost, self.tolerance * unit
-        rows = outflow + now.excess[0] - (1 - SHORT) * now.balance.delta, outflow + slack, slack / 4
+        rows = outflow + now.excess[0] - (1 - SHORT) * delta, outflow + slack, slack / 4
         right = lifted(part.network, weight, beta, np.exp(now.logs[0]), *rows)
         return None if right is None else np.log(right)
 
@@ -320,40 +324,36 @@ class FixedPoint:
 
     def _advance(self, now: _Pass) -> None:
         outflow = now.balance.delta + abs(self._at(now.score)[1])
-        least = _LEAST_SHARE * float(now.mass @ outflow) / len(outflow)
-        room = np.log(least / (now.mass * outflow))
-        step = _kept_above(now.balance.step, room)
-        floored = step[0] > now.balance.step[0]
-        slack = np.clip(now.mass * now.excess[0], -2 * least, 0.0) * floored
-        length = float(np.linalg.norm(step))
+        step, room, slack = by_node.floored(now.balance.step, now.mass, outflow, now.excess)
+        length = math.sqrt(np.vdot(step, step))
         if self._schedule.overshot(length):
             return self._retreat(now)
-        self._last, self._slack = now, float(slack.sum() / now.sensitivity.sum())
+        self._last, self._slack = now.kept(), float(slack.sum() / now.total)
         if self._schedule.is_due(length):
             self._coarse = _Coarse(self._part, self._edges, now, step)
             self._anderson.restart()
         step = _DAMPING * step if self._coarse is None else self._coarse.improved(step)
 
         # The prices are set for where the step leads.
-        bought = now.response[:2] * np.clip(step[0] + step[1], -1.0, 1.0)
-        excess = self._by_component(now.mass * now.excess[0] - slack - bought[0] - bought[1])
-        spent = now.spent.copy()
-        spent[:2] = np.maximum(spent[:2] + bought.sum(axis=1) * np.exp(-now.markup[:2]), 0.0)
-        response = np.array([self._by_component(row) for row in now.response])
-        mass = self._by_component(now.sensitivity)
+        over, component = now.mass * now.excess[0] - slack, self._part.network.component
+        excess, mass, response, bought = by_node.forecast(
+            step, now.response, over, now.sensitivity, component, self._components
+        )
+        spent = np.maximum(now.spent + bought * np.exp(-now.markup), 0.0)
         shift, markup_step = self._prices.steps(excess, mass, response, spent)
         shift[self._single] = 0.0
         if self._components > 1:
             shift[(shift < 0) & (self._by_component(np.exp(-room)) < 10 * len(room))] = 0.0
-        if (far := np.abs(shift) > _CLOSE_PRICE).any():
+        if far := np.count_nonzero(long := np.abs(shift) > _CLOSE_PRICE):
             mean = self._by_component(now.sensitivity * (step[0] + step[1])) / mass
-            shift = shift - np.where(far & (mean * shift < 0), mean, 0.0)
-        if far.any() or np.abs(markup_step).max() > _CLOSE_PRICE or not self._course.mixed:
+            shift = shift - np.where(long & (mean * shift < 0), mean, 0.0)
+        if far or max(map(abs, markup_step.tolist())) > _CLOSE_PRICE or not self._course.mixed:
             self._anderson.restart()
-        step = _kept_above(step, room)
+        step = by_node.kept_above(step, room)
         step[1] += self._by_node(shift)
-        whole = self._course.pace * np.append(step, markup_step)
-        point = self._anderson.advance(np.append(now.logs, now.markup), whole)
+        whole = np.concatenate((step.ravel(), markup_step))
+        whole *= self._course.pace
+        point = self._anderson.advance(np.concatenate((now.logs.ravel(), now.markup)), whole)
         self._logs = point[: step.size].reshape(step.shape)
         self._prices.move_to(point[step.size :])
 
@@ -361,7 +361,7 @@ class FixedPoint:
         last = self._last
         self._logs = last.logs + RETREAT * np.nan_to_num(now.logs - last.logs)
         self._prices.move_to(last.markup + RETREAT * np.nan_to_num(now.markup - last.markup))
-        self._delta, self._antidote_cost = last.balance.delta, last.spent[2]
+        self._delta, self._antidote_cost = last.delta, last.antidote_cost
 
     def _by_component(self, values: Floats) -> Floats:
         if self._components == 1:
@@ -370,11 +370,6 @@ class FixedPoint:
 
     def _by_node(self, values: Floats) -> Floats:
         return values if self._components == 1 else values.take(self._part.network.component)
-
-
-def _kept_above(step: Floats, room: Floats) -> Floats:
-    """The step, with the rise of each node's log mass raised to at least `room`."""
-    return step + np.maximum(room - step[0] - step[1], 0.0) / 2
 
 
 class _Coarse:
@@ -398,4 +393,5 @@ class _Coarse:
         side = self._own * step + self._tie * (step[0] + step[1])
         longer = self._multigrid.solve(side * _SIGNS) * _SIGNS
         rise = (longer - step).sum(axis=0)
-        return longer - (rise - np.clip(rise, -_TRUSTED_RISE, _TRUSTED_RISE)) / 2
+        rise -= np.clip(rise, -_TRUSTED_RISE, _TRUSTED_RISE)
+        return np.ascontiguousarray(longer - rise / 2)

@@ -34,11 +34,13 @@ class Prices:
         self._limit, self._last = np.full(components, _LONGEST_SHIFT), np.zeros(components)
 
     def move_to(self, markup: Floats) -> None:
-        self.markup = np.where(np.isfinite(self.caps), np.maximum(markup, self._least_markup), 0.0)
+        if self.capped:
+            least = np.maximum(markup, self._least_markup)
+            self.markup = np.where(np.isfinite(self.caps), least, 0.0)
 
     def overspent(self, spent: Floats) -> float:
         """What is spent beyond the total and the caps, at its price."""
-        over = float(spent.sum()) - self.total
+        over = sum(spent.tolist()) - self.total
         if self.capped:
             over += float(np.expm1(self.markup) @ (spent - np.where(self._held, self.caps, spent)))
         return over
@@ -48,14 +50,14 @@ class Prices:
 
         What is left unspent is measured at its price against `scale` instead, if that is less.
         """
-        limits = [] if self._targeted else [(float(spent.sum()), self.total, 1.0)]
+        limits = [] if self._targeted else [(sum(spent.tolist()), self.total, 1.0)]
         if self.capped:
             limits += zip(spent, self.caps, np.exp(self.markup) * self._held, strict=True)
         misses = [0.0]
         for cost, limit, price in limits:
             misses.append(cost / limit - 1)
             misses.append((limit - cost) / max(limit, scale / price) if price else 0.0)
-        return float(np.max(misses))
+        return math.nan if math.isnan(sum(misses)) else float(max(misses))
 
     def steps(
         self, excess: Floats, mass: Floats, response: Floats, spent: Floats
@@ -64,20 +66,24 @@ class Prices:
 
         `excess` is each component's mass times how far its score is above the one aimed at.
         """
-        price, own = np.exp(self.markup), response.sum(axis=0)
-        priced = response.sum(axis=1)
-        held, to_cap = self._held, np.zeros_like(spent)
+        to_cap = np.zeros(len(spent))
         if self.capped:
-            to_cap = np.array(list(map(rise, spent, self.caps, priced / price)))
-        for _ in range(1 + 2 * self.capped):
-            free = float(priced @ ~held)
-            if self._targeted:
-                common = _clipped(float(excess.sum() - priced @ (held * to_cap)), free)
-            else:
-                common = rise(float(spent @ ~held), self.total - self.caps[held].sum(), free)
-            markup = np.maximum(self.markup + common - to_cap, self._least_markup)
-            held = np.isfinite(self.caps) & (markup > self._least_markup)
+            priced, held = response.sum(axis=1), self._held
+            to_cap = np.array(list(map(rise, spent, self.caps, priced / np.exp(self.markup))))
+            for _ in range(3):
+                left, total = excess.sum() - priced @ (held * to_cap), self.caps[held].sum()
+                common = self._common(left, spent @ ~held, self.total - total, priced @ ~held)
+                markup = np.maximum(self.markup + common - to_cap, self._least_markup)
+                held = np.isfinite(self.caps) & (markup > self._least_markup)
+        else:
+            excess_sum, spent_sum = sum(excess.tolist()), sum(spent.tolist())
+            common = self._common(excess_sum, spent_sum, self.total, sum(response.ravel().tolist()))
+            if len(mass) == 1 and abs(common) <= self._limit[0] / 2:  # the usual pass, in short
+                self._last = np.array([common])
+                return self._last, to_cap
+            held = self._held
 
+        own = response.sum(axis=0)
         shift, share = np.array([common]), mass / mass.sum()
         if len(mass) > 1:
             left = excess - np.where(held, to_cap, common) @ response
@@ -94,6 +100,10 @@ class Prices:
         markup = np.maximum(self.markup + common - to_cap, self._least_markup)
         return shift, np.where(np.isfinite(self.caps), markup - self.markup, 0.0)
 
+    def _common(self, excess: float, spent: float, allowed: float, response: float) -> float:
+        """The shift of all components, from the resources that no cap holds."""
+        return _clipped(excess, response) if self._targeted else rise(spent, allowed, response)
+
     @property
     def _held(self) -> Mask:
         return np.isfinite(self.caps) & (self.markup > self._least_markup)
@@ -101,7 +111,7 @@ class Prices:
     def _limited(self, shift: Floats) -> Floats:
         """Long shifts that keep changing sign are cut shorter and shorter, as in bisection."""
         long, self._last, last = np.abs(shift) > self._limit / 2, shift, self._last
-        if long.any():
+        if np.count_nonzero(long):
             factor = np.where(long, np.where(shift * last < 0, 0.5, 1.3), 1.0)
             self._limit = np.clip(self._limit * factor, _SHORTEST_LIMIT, _LONGEST_SHIFT)
             return np.clip(shift, -self._limit, self._limit)
