@@ -22,9 +22,10 @@ from netcordon.network.graph import Network
 from netcordon.numerics.arcs import Arcs, Phase, collect, send
 
 # The series ends when its rest, times the most arcs in a chain, is below this share of its sum.
-_TAIL = 1e-13
-# What a phase omits of the states at its end is first this small, and then as small as it takes.
-_LOG_TAILS = (-42.0, -80.0, -200.0, -600.0)
+_TAIL, _ROUGH_TAIL = 1e-13, 1e-5
+# The logarithm of what a phase omits of the states at its end is below that of the tail by the
+# first of these that will do.
+_END_MARGINS = (9.0, 50.0, 170.0, 570.0)
 # Covers that rest, in the value and in the gains, with room for rounding.
 _SERIES_ERROR = 1e-9
 _ROUNDING_PER_TERM = 1e-14
@@ -98,7 +99,7 @@ class Spread:
     def count(self, phases: Sequence[Phase], delta: Floats, *, rough: bool = False) -> Count:
         """The cases with these rates by arc and δ by state, and their tangent.
 
-        If `rough`, very fast states take no time even where that leaves the bounds unproved.
+        If `rough`, the series ends sooner and very fast states take no time, so nothing is proved.
         """
         nothing = Count(-math.inf, -math.inf, np.zeros((len(phases), len(self.arcs))), 0 * delta)
         if not self.arcs.any():
@@ -112,12 +113,12 @@ class Spread:
         decade = np.ceil(np.log10(np.maximum(ticks / _BRIEF, 1.0)))
         # Where the rates change, a case that comes sooner need not lead to more.
         for longest in np.union1d([0.0], decade)[0 if len(phases) == 1 or rough else -1 :]:
-            count = self._count(phases, delta, brief=decade > longest)
+            count = self._count(phases, delta, decade > longest, _ROUGH_TAIL if rough else _TAIL)
             if count is None or count.high - count.low > (_ROUGH_ERROR if rough else _BRIEF_ERROR):
                 continue
             if not whole:
                 nothing.uses[:, self.arcs] = count.uses
-            low = count.high - 2 * _SERIES_ERROR if rough else count.low
+            low = count.high - _ROUGH_TAIL / 100 if rough else count.low
             return Count(low, count.high, count.uses if whole else nothing.uses, count.time)
         raise self._too_long(ticks)
 
@@ -132,7 +133,9 @@ class Spread:
             reached &= self.timed
         return False
 
-    def _count(self, phases: Sequence[Phase], delta: Floats, brief: Mask) -> Count | None:
+    def _count(
+        self, phases: Sequence[Phase], delta: Floats, brief: Mask, tail: float
+    ) -> Count | None:
         """The count if the `brief` states take no time; None if the series cannot be summed so."""
         timed, weight = self.timed & ~brief, self.importance.max()
         fastest = float(delta.max(where=timed & self.senders, initial=0.0))
@@ -142,8 +145,8 @@ class Spread:
         ticks = [clock * phase.duration for clock, phase in zip(clocks, phases, strict=True)]
         shares = delta, self.importance / weight, timed, self.senders
         arcs = [Arcs.of(self.network, phase.rate, *shares) for phase in phases]
-        for log_tail in _LOG_TAILS:
-            series = self._forward(arcs, clocks, ticks, log_tail, math.log(weight))
+        for margin in _END_MARGINS:
+            series = self._forward(arcs, clocks, ticks, tail, margin, math.log(weight))
             if series[-1].status == _TOO_LARGE and not brief.any():
                 raise InputError(
                     f"The bound on the cases passes 1e300 before the horizon of {self.horizon:g}. "
@@ -154,7 +157,7 @@ class Spread:
             log_cases = float(np.logaddexp.reduce([each.log_cases for each in series]))
             terms = sum(len(each.log_scales) for each in series)
             uses, time, omitted = _retraced(arcs, series, clocks, ticks, log_cases)
-            if omitted * terms * (series[0].rounds + 1) <= _TAIL:
+            if omitted * terms * (series[0].rounds + 1) <= tail:
                 break
         else:
             return None
@@ -171,15 +174,16 @@ class Spread:
         arcs: Sequence[Arcs],
         clocks: Sequence[float],
         ticks: Sequence[float],
-        log_tail: float,
+        tail: float,
+        margin: float,
         log_weight: float,
     ) -> list[_Series]:
         """Each phase's series, from what the one before leaves, as far as they can be summed."""
         series: list[_Series] = []
         start, log_start = self.start / self.start.max(), math.log(self.start.max())
         for number, phase in enumerate(zip(arcs, clocks, ticks, strict=True)):
-            goes_on = number + 1 < len(arcs)
-            limits = self._most_terms, _LOG_LARGEST - log_weight, log_tail if goes_on else math.inf
+            log_end_tail = math.log(tail) - margin if number + 1 < len(arcs) else math.inf
+            limits = self._most_terms, _LOG_LARGEST - log_weight, tail, log_end_tail
             series.append(_Series(*_forward(*phase, start, log_start, *limits)))
             if series[-1].status != _SUMMED:
                 break
@@ -289,6 +293,7 @@ def _forward(
     log_scale: float,
     most: int,
     log_largest: float,
+    tail: float,
     log_end_tail: float,
 ) -> tuple[int, float, Floats, Floats, int, Floats, Floats, float]:
     """The fields of `_Series`. What is held at the end is summed only if its tail is finite."""
@@ -343,7 +348,7 @@ def _forward(
             log_rest = log_chance + log_ahead - 2 * math.log1p(-ratio)
             longest = (term + 1) * (most_rounds + 1)
             log_unheld = log_chance + log_scale + _log(multiple) - math.log1p(-ratio) - log_end
-            if log_rest <= max(log_sum, -_LOG_WIDEST) + math.log(_TAIL / longest) and not (
+            if log_rest <= max(log_sum, -_LOG_WIDEST) + math.log(tail / longest) and not (
                 log_unheld > log_end_tail
             ):
                 if log_end > -math.inf:

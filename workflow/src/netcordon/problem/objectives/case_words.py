@@ -142,5 +142,6 @@ def _doses(summary: Summary) -> str:
     return (
         f"{shown(summary['doses_given'])} of {shown(summary['doses'])} are given, and each "
         f"protects with probability {shown(summary['efficacy'])}. Shared out by population they "
-        f"would leave {shown(rules['population'])} cases, and by first cases {shown(rules['cases'])}"
+        f"would leave {shown(rules['population'])} cases, and by first cases "
+        f"{shown(rules['cases'])}"
     )

@@ -19,13 +19,15 @@ from netcordon.solvers.solver import Run
 _LEAST_ARCS = 50_000  # below, the whole system is as quick
 _ROUNDS = 8
 # The first set holds so many levers by their gain, and as many by their gain for their cost.
-_FIRST_LEVERS = 1_500
+_FIRST_LEVERS, _GROWTH = 1_500, 2
 # A set that holds this share of the arcs saves too little.
 _MOST_SHARE = 0.4
 # Levers join the set once their first unit of cost gains this share of the price.
 _NEARLY_WORTH = 0.7
 # A round is expected to narrow the gap by this factor.
 _NARROWING = 1e-3
+# A round stops at this share of the gap that it began with; the first at this gap.
+_INNER, _FIRST_GAP = 1e-3, 1e-2
 
 
 def descents(
@@ -65,7 +67,9 @@ def _on_working_sets(
         run.progress(gap)
         if gap <= max(found.tolerance, enough):
             yield Proposal(plan, price=price)
-        arcs |= _arcs_that_matter(system, plan, found, tangent, price, _FIRST_LEVERS << number)
+        arcs |= _arcs_that_matter(
+            system, plan, found, tangent, price, _FIRST_LEVERS * _GROWTH**number
+        )
         if arcs.mean() > _MOST_SHARE:
             return
         part, kept = _on_arcs(system, arcs)
@@ -73,7 +77,7 @@ def _on_working_sets(
         steps = Steps(part, budget, {name: stiffness[name][kept[name]] for name in plan})
         if warm:
             steps.add_slopes(own, {k: v.rate[kept[k]] for k, v in tangent.gains.items()})
-        aim = enough if warm else found.tolerance / _NARROWING / 10
+        aim = max(enough, _INNER * gap, found.tolerance / 2) if warm else _FIRST_GAP
         inner = steps.descend(own, replace(run, progress=lambda _: None), aim)
         plan, price = controls.idle, inner.price
         for name, mask in kept.items():
