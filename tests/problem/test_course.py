@@ -129,7 +129,7 @@ def test_the_best_lockdown_of_twenty_days_is_the_published_one():
     def infected(start):
         asked = {"initial": {"all": 1e4}, "horizon": 100, "periods": [start, start + 20]}
         problem = one_place(beta=0.5, delta=0.25, depletion=True, min_traffic=0.5**0.5, **asked)
-        return (problem.value(problem.controls.saturated) + 1e4) / 1e6
+        return problem.value(problem.controls.saturated) / 1e6
 
     best = minimize_scalar(infected, bounds=(5, 25), options={"xatol": 0.01})
     assert best.x == pytest.approx(14.3, abs=0.3)

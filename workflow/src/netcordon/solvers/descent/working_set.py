@@ -19,11 +19,11 @@ from netcordon.solvers.solver import Run
 _LEAST_ARCS = 50_000  # below, the whole system is as quick
 _ROUNDS = 8
 # The first set holds so many levers by their gain, and as many by their gain for their cost.
-_FIRST_LEVERS, _GROWTH = 1_500, 2
+_FIRST_LEVERS, _GROWTH = 2_000, 2
 # A set that holds this share of the arcs saves too little.
 _MOST_SHARE = 0.4
 # Levers join the set once their first unit of cost gains this share of the price.
-_NEARLY_WORTH = 0.7
+_NEARLY_WORTH = 0.9
 # A round is expected to narrow the gap by this factor.
 _NARROWING = 1e-3
 # A round stops at this share of the gap that it began with; the first at this gap.
