@@ -96,7 +96,7 @@ def edges_from_table(table: Table, reading: Reading, *, declared: bool = False) 
             warn_of_header_as_edge(table, labels, positions, reading)
     edges = EdgeList(labels, positions[0], positions[1], weight, _stated_by_row(table, free))
     if not declared and len(table):
-        others = [] if parts else [c for c in free if c != column]
+        others = [c for c in free if c != column and c not in parts]
         warn_of_dimensions(table, others, edges, reading, weighted=column is not None)
         if column is not None:
             warn_of_total_nodes(edges, ends, reading)

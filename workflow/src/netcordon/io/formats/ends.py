@@ -234,22 +234,26 @@ def _with_other_parts(table: Table, ends: Ends, weight: int | None = None) -> En
     stride = 2 if abs(source - target) == 1 else 1
     beside = [(source + step * stride, target + step * stride) for step in (-1, 1, -2, 2)]
     unused = set(range(table.width)) - {*ends.source, *ends.target, weight}
+    if not (candidates := list(filter(unused.issuperset, dict.fromkeys(named + beside)))):
+        return ends
     sample = replace(table, cells=table.cells.iloc[:: len(table) // (3 * _SAMPLE_ROWS) + 1])
-    for i, j in (pair for pair in dict.fromkeys(named + beside) if unused.issuperset(pair)):
+    for i, j in candidates:
         is_measure = not MEASURES.isdisjoint(words(table.name(i)))
-        if is_measure or _holds_values(sample, i):
+        if is_measure or _overlap(_labels(sample, i), _labels(sample, j)) <= _MANY_SHARED:
             continue
-        sources, targets = (
-            {row for row in zip(*(sample.text(c).tolist() for c in end), strict=True) if all(row)}
+        sides = [
+            list(zip(*(sample.text(column).tolist() for column in end), strict=True))
             for end in ([i, *ends.source], [j, *ends.target])
-        )
+        ]
+        sources, targets = (set(filter(all, side)) for side in sides)
         ids = sources | targets
-        if len(ids) == len({row[1:] for row in ids}):
+        if len(ids) == len({row[1:] for row in ids}) or _holds_values(sample, i):
             continue
-        # Small counts share their values as well, so without names the whole ids must recur.
-        is_shared = _overlap(_labels(sample, i), _labels(sample, j)) > _MANY_SHARED
-        is_linked = _overlap(sources, targets) > (0.5 if stride == 1 else 0.9)
-        if is_linked or (is_shared and ((i, j) in named or not holds_numbers(sample, i))):
+        # Any two columns of small counts or of classes share their values, so more must show.
+        pairs = set(zip(*sides, strict=True))
+        tells_apart = len({(a[1:], b[1:]) for a, b in pairs}) < len(pairs) > 0.9 * len(sample)
+        is_linked = _overlap(sources, targets) > 0.5
+        if (i, j) in named or (is_linked and (stride == 1 or tells_apart)):
             parts = sorted(zip([i, *ends.source], [j, *ends.target], strict=True))
             whole = Ends([part[0] for part in parts], [part[1] for part in parts])
             return _with_other_parts(table, whole, weight)

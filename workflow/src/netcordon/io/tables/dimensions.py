@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from netcordon.arrays import Floats, Ints
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_texts
 from netcordon.io.tables.totals import adds_up
 
-_SAMPLE_ROWS = 10_000
+_SAMPLE_ROWS = 5000
 _MAX_COLUMNS = 60
 
 
@@ -35,18 +35,17 @@ def find_dimensions(
     A dimension tells nearly all such rows apart, or most keys come with most of its values. With
     no `amounts` a row may be one event, so it must do both.
     """
-    if len(keys) > 2 * _SAMPLE_ROWS:  # all the rows of some keys
-        rows = np.flatnonzero(keys.astype(np.uint32) * np.uint32(2654435761) < _share(len(keys)))
-        table, keys = table.take(rows), keys[rows]
-        amounts = None if amounts is None else amounts[rows]
+    rows = np.arange(min(len(keys), 2 * _SAMPLE_ROWS))
+    if len(keys) > len(rows):  # all the rows of some keys, chosen by a hash
+        share = 2**32 * _SAMPLE_ROWS // len(keys)
+        rows = np.flatnonzero(keys.astype(np.uint32) * np.uint32(2654435761) < share)
+        keys, amounts = keys[rows], None if amounts is None else amounts[rows]
     keys, distinct = pd.factorize(keys)
     if not (repeats := len(keys) - len(distinct)):
         return []
     found: dict[bytes, Dimension] = {}
     for column in free[:_MAX_COLUMNS]:
-        if table.cells[column].dtype == object and table.cells[column].map(np.ndim).any():
-            continue
-        codes, values = pd.factorize(table.text(column))
+        codes, values = pd.factorize(as_texts(table.cells[column].iloc[rows]))
         if not 1 < len(values) <= max(len(keys) / 2, len(keys) * (len(distinct) == 1)):
             continue
         cells = len(pd.unique(keys * len(values) + codes))
@@ -57,10 +56,6 @@ def find_dimensions(
             dimension = Dimension(column, list(values), None if total is None else values[total])
             found.setdefault(codes.tobytes(), dimension)  # a code and its name are one dimension
     return sorted(found.values(), key=lambda d: (d.total is None, len(d.values)))
-
-
-def _share(rows: int) -> int:
-    return 2**32 * _SAMPLE_ROWS // rows
 
 
 def _total(keys: Ints, codes: Ints, amounts: Floats) -> int | None:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from netcordon.arrays import Ints, Mask
+from netcordon.arrays import Mask
 from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.names import plain
 
@@ -65,9 +65,6 @@ class Table:
 
     def keep(self, rows: Mask) -> Self:
         return self if rows.all() else replace(self, cells=self.cells[rows])
-
-    def take(self, rows: Ints) -> Self:
-        return replace(self, cells=self.cells.iloc[rows])
 
     def matches(self, wanted: str) -> list[int]:
         """The columns of this name, in any letter case or as a message prints it."""

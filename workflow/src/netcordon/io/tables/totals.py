@@ -74,6 +74,8 @@ def total_node(own: Ints, other: Ints, weight: Floats) -> int | None:
     size, is_total = int(max(own.max(), other.max())) + 1, other == node
     total = np.bincount(own[is_total], weight[is_total], size)
     total[node] = np.nan
+    if not (other == (opposite := np.bincount(own, weight).argmax())).any():
+        total[opposite] = np.nan  # it may be the other margin, under a name of its own
     # A hub that gets half of everything, from nodes that are all alike, is no total.
     if len(np.unique(total[total > 0])) < 2 and (own == node).any():
         return None
