@@ -57,7 +57,7 @@ def read_side_table(
     """What `interpret` makes of the rows that pass the filters. It should end with `account`.
 
     The header is the row that passes the first of `headers` that any row passes. A first row that
-    holds one of the `known` nodes and a number is no header.
+    holds a share, or one of the `known` nodes and a number, is no header.
     """
     if isinstance(source, pd.DataFrame):
         origin = source.attrs.get("origin", f"The {kind.name}")
@@ -104,6 +104,8 @@ def read_side_table(
 
 def _starts_with_data(table: Table, known: pd.Series | None) -> bool:
     row = table.header or []
+    if any(re.fullmatch(r"0[.,]\d+|[\d.,]+ ?%", cell) for cell in row):
+        return True
     if known is None or not any(map(looks_numeric, row)) or row == [*map(str, range(len(row)))]:
         return False
     is_node = id_positions(pd.Series(row, dtype="str"), known) >= 0

@@ -68,23 +68,23 @@ def total_node(own: Ints, other: Ints, weight: Floats) -> int | None:
         return None
     loops = np.flatnonzero(own == other)
     sums -= np.bincount(other[loops], weight[loops], len(sums))
-    node = int(sums.argmax())
-    if not sums[node] > 0.3 * sums.sum():  # it has a third at least, even beside a row of totals
-        return None
+    # It has a third of all the weight at least, even beside a row of totals.
+    heavy = np.flatnonzero(sums > 0.3 * sums.sum()).tolist()
+    return next((node for node in heavy if _is_total(node, own, other, weight)), None)
+
+
+def _is_total(node: int, own: Ints, other: Ints, weight: Floats) -> bool:
     size, is_total = int(max(own.max(), other.max())) + 1, other == node
     total = np.bincount(own[is_total], weight[is_total], size)
     total[node] = np.nan
     if not (other == (opposite := np.bincount(own, weight).argmax())).any():
         total[opposite] = np.nan  # it may be the other margin, under a name of its own
     # A hub that gets half of everything, from nodes that are all alike, is no total.
-    if len(np.unique(total[total > 0])) < 2 and (own == node).any():
-        return None
-    for is_part in (~is_total & (weight > 0), ~is_total & (weight > 0) & (own != other)):
-        parts, counts = (np.bincount(own[is_part], w, size) for w in (weight[is_part], None))
-        if (
-            np.ptp(weight[own != node]) > 0
-            and (total > 0).sum() > 2
-            and adds_up(total, parts, counts)
-        ):
-            return node
-    return None
+    is_hub = len(np.unique(total[total > 0])) < 2 and (own == node).any()
+    if is_hub or (total > 0).sum() < 3:
+        return False
+    is_part = ~is_total & (weight > 0)
+    return any(
+        adds_up(total, *(np.bincount(own[rows], each, size) for each in (weight[rows], None)))
+        for rows in (is_part, is_part & (own != other))
+    )
