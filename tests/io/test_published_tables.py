@@ -1,8 +1,10 @@
 """Made-up tables in the layouts that statistical offices publish, each with its right result."""
 
+import io
 import json
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -242,3 +244,25 @@ def test_a_scenario_takes_the_same_keys():
     assert problem.network.weight.sum() == pytest.approx(100_000)
     present = problem.network.edge_table().set_index(["source", "target"])["weight"]
     assert present["Ash", "Beech"] == pytest.approx(2000 / 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("71001,71003,60%\n", {}),
+        ("source,target,cut\n071001,071003,0.6\n", {}),
+        ("source_state,source_county,target_state,target_county,cut\n71,1,71,3,60%\n", {}),
+        (
+            "source,target,cut,draft\n71001,71003,60%,B\n71003,72001,9%,A\n",
+            {"plan_where": "draft=B"},
+        ),
+        (None, {"plan_sheet": "new.csv"}),
+    ],
+)
+def test_a_plan_is_read_as_any_table_is(save, content, options):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, cut in [("old.csv", 0.1), ("new.csv", 0.6)]:
+            archive.writestr(name, f"source,target,cut\n71001,71003,{cut}\n")
+    plan = save(content or packed.getvalue(), "plan")
+    scored = netcordon.evaluate(FILES / "code_flows.csv", plan, beta=1, delta=1, **options)
+    assert list(scored.edges["controlled_weight"]) == pytest.approx([80, 100, 150])

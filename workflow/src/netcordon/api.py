@@ -138,9 +138,10 @@ def evaluate(
     inputs, doubts = _read(network, options), list[str]()
     listen = partial(_listen, doubts)
     if isinstance(plan, Solution):
+        spec.PlanOptions.among(options).refuse("a Solution")
         given = stored_plan(plan)
     else:
-        given = GivenPlan.read(plan, inputs.table_options(options), listen)
+        given = GivenPlan.read(plan, inputs, options, listen)
     settings, times = given.completed(settings)
     problem, table = inputs.problem(settings), partial(inputs.node_table, options)
     evaluation = evaluate_plan(given, problem, times, table, listen, inputs.report.scale, **solving)

@@ -411,6 +411,18 @@ class TableOptions(Spec):
         return self
 
 
+class PlanOptions(Spec):
+    """How to read the table of a plan that is to be scored."""
+
+    plan_where: Filters = _option((), "FILTER", "as --where, for the plan's table", "repeat")
+    plan_sheet: str | None = _option(None, "NAME", "as --sheet, for the plan's table")
+
+    def refuse(self, what: str) -> None:
+        """Raise if any is given, as the plan is `what` and no table."""
+        for name in self.changed():
+            raise InputError(f"The plan is {what}, so {flag(name)} does not apply.")
+
+
 class FirstCases(Spec):
     """Who is infectious at the start."""
 
@@ -689,6 +701,7 @@ SOLVE_OPTIONS = (
     | ReadOptions.model_fields
 )
 EVALUATE_OPTIONS = {name: field for name, field in SOLVE_OPTIONS.items() if name not in GOALS}
+EVALUATE_OPTIONS |= PlanOptions.model_fields
 SIMULATE_OPTIONS = (
     SimulationSpec.model_fields
     | {name: ProblemSpec.model_fields[name] for name in EPIDEMIC_OPTIONS}
@@ -696,7 +709,10 @@ SIMULATE_OPTIONS = (
     | ReadOptions.model_fields
 )
 
-_FIELDS = {flag(name): (name, field) for name, field in (SIMULATE_OPTIONS | SOLVE_OPTIONS).items()}
+_FIELDS = {
+    flag(name): (name, field)
+    for name, field in (SIMULATE_OPTIONS | SOLVE_OPTIONS | EVALUATE_OPTIONS).items()
+}
 # A flag, and after it whatever cannot be the sentence's next word: quoted text, a decimal mark,
 # or a word with a capital, a digit or a sign in it.
 _FLAG = r"(?<![\w'-])(?P<flag>--[a-z][a-z0-9-]*)"

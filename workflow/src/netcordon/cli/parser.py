@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from netcordon import __version__, spec
 from netcordon.cli.terminal import say
 from netcordon.spec import (
+    PlanOptions,
     ProblemSpec,
     ReadOptions,
     SimulationSpec,
@@ -128,6 +129,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="a table of source, target and cut, with start and end if they matter; or a folder "
         "that solve wrote. An end is a node, COLUMN=LABEL, or empty for all",
     )
+    _add_group(evaluate, "reading the plan", PlanOptions)
     _add_group(sweep, "budgets (give either)", SweepSpec)
     _add_group(simulate, "simulation", SimulationSpec)
     for command in (solve, evaluate, sweep, simulate):

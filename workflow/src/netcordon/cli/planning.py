@@ -55,7 +55,7 @@ def evaluate(arguments: Namespace) -> None:
     def listen(lines: list[str], _doubts: list[str]) -> None:
         session.tell(*lines)
 
-    given = GivenPlan.read(arguments.plan, inputs.table_options(session.options), listen)
+    given = GivenPlan.read(arguments.plan, inputs, session.options, listen)
     spec, times = given.completed(spec)
     problem = session.problem(inputs, spec)
     table, scale = partial(inputs.node_table, session.options), inputs.report.scale

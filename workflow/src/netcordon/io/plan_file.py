@@ -1,6 +1,7 @@
 """Reading a user's own plan: a table of cuts, each with its ends and perhaps its times."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,28 +9,48 @@ import pandas as pd
 from netcordon.arrays import Floats
 from netcordon.io.files import PathLike
 from netcordon.io.formats.weights import describe_cell
+from netcordon.io.node_ids import respelt
 from netcordon.io.reading import Reading
 from netcordon.io.side_tables import PLAN, account, read_side_table
-from netcordon.io.tables.names import plain
+from netcordon.io.tables.labels import join_columns
+from netcordon.io.tables.names import plain, words
 from netcordon.io.tables.numbers import read_numbers
-from netcordon.io.tables.table import Table
+from netcordon.io.tables.table import Table, as_texts
 from netcordon.spec import ReadOptions, nearest
 
 _ENDS, _TIMES = ("source", "target"), ("start", "end")
 
 
-def read_plan_file(source: PathLike | pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+def read_plan_file(
+    source: PathLike | pd.DataFrame, options: ReadOptions, nodes: pd.Index
+) -> pd.DataFrame:
     """`source` and `target` as text, `cut` as a share, and `start` and `end`, NaN where empty.
 
-    The index gives each row's line. `attrs` are those of a node table.
+    The index gives each row's line. `attrs` are those of a node table. Codes are spelt as the
+    network's `nodes` are.
     """
-    return read_side_table(source, PLAN, options, _rows, [lambda row: "cut" in map(plain, row)])
+    known = as_texts(nodes.to_series())
+    headers = [lambda row: "cut" in map(plain, row)]
+    return read_side_table(source, PLAN, options, partial(_rows, known=known), headers, known)
 
 
-def _rows(table: Table, reading: Reading) -> pd.DataFrame:
+def _rows(table: Table, reading: Reading, known: pd.Series) -> pd.DataFrame:
+    if table.header is None and 3 <= table.width <= 5:
+        table = replace(table, header=[*_ENDS, "cut", *_TIMES][: table.width])
+    used = []
+    for end in _ENDS:  # an id in parts, as under source_state and source_county
+        parts = [column for column in range(table.width) if end in words(table.name(column))]
+        if len(parts) > 1 and not table.matches(end):
+            if (
+                wrong := np.any([table.blank([c]) for c in parts], axis=0) & ~table.blank(parts)
+            ).any():
+                raise reading.error(f"a part of the {end} is empty.", table.place(wrong.argmax()))
+            table, joint = join_columns(table, parts, reading)
+            table = replace(table, header=[*map(table.name, range(joint)), end])
+            used += parts
     columns = _columns(table, reading)
     table.check_formulas(list(columns.values()), reading)
-    rows = pd.DataFrame({end: table.text(columns[end]) for end in _ENDS})
+    rows = pd.DataFrame({end: respelt(table.text(columns[end]), known, reading) for end in _ENDS})
     rows["cut"] = _cuts(table, columns["cut"], reading)
     for name in _TIMES:
         rows[name] = _times(table, columns[name], reading) if name in columns else np.nan
@@ -38,7 +59,7 @@ def _rows(table: Table, reading: Reading) -> pd.DataFrame:
         raise reading.error(
             f"it ends at {end:g}, not after its start at {start:g}.", table.place(row)
         )
-    rows.attrs = account(rows[list(columns)], table, list(columns.values()), reading)
+    rows.attrs = account(rows[list(columns)], table, [*used, *columns.values()], reading)
     return rows
 
 

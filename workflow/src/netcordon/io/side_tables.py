@@ -43,7 +43,7 @@ class Kind(NamedTuple):
 
 
 NODES, EDGES = Kind("node table", "nodes"), Kind("edge table")
-FIRST_CASES, PLAN = Kind("table of first cases", "initial"), Kind("plan")
+FIRST_CASES, PLAN = Kind("table of first cases", "initial"), Kind("plan", "plan")
 
 
 def read_side_table(

@@ -19,11 +19,12 @@ from netcordon.io.plan_file import read_plan_file
 from netcordon.io.reading import quoted, quoted_list
 from netcordon.io.report import counted, printable
 from netcordon.io.results import PlanFolder, read_plan
+from netcordon.io.side_tables import PLAN
 from netcordon.io.tables.table import as_texts
 from netcordon.network.graph import Network
-from netcordon.problem.inputs import Listener
+from netcordon.problem.inputs import Inputs, Listener
 from netcordon.problem.problem import Problem
-from netcordon.spec import ProblemSpec, ReadOptions, nearest
+from netcordon.spec import PlanOptions, ProblemSpec, nearest
 
 # Gives the node table with the named column as text, or None if there is no such column.
 NodeTable: TypeAlias = Callable[[str], pd.DataFrame | None]
@@ -55,20 +56,26 @@ class GivenPlan:
 
     @classmethod
     def read(
-        cls, source: PathLike | pd.DataFrame, options: ReadOptions, listener: Listener
+        cls,
+        source: PathLike | pd.DataFrame,
+        inputs: Inputs,
+        options: Mapping[str, Any],
+        listener: Listener,
     ) -> Self:
         """The plan in a file, a DataFrame or a folder that `solve` wrote."""
         if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+            PlanOptions.among(options).refuse("a folder")
             plan = cls._from_folder(read_plan(source))
             edges = len(plan.cuts.drop_duplicates(["source", "target"]))
             listener(
                 [printable(f"Read the plan in {source}: it cuts {counted(edges, 'edge')}")], []
             )
             return plan
-        rows = read_plan_file(source, options)
+        reading = PLAN.options(inputs.table_options(options), options)
+        rows = read_plan_file(source, reading, inputs.network.labels)
         listener(rows.attrs["understood"], rows.attrs["warnings"])
         cuts = rows.assign(left=1 - rows["cut"]).drop(columns="cut")
-        return cls(rows.attrs["origin"], _both_ways(cuts) if options.undirected else cuts)
+        return cls(rows.attrs["origin"], _both_ways(cuts) if reading.undirected else cuts)
 
     @classmethod
     def from_rates(cls, origin: str, network: Network, idle: Rates, rates: Rates) -> Self:
