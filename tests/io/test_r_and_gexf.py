@@ -1,5 +1,6 @@
 """R and GEXF files. R itself wrote those that r_and_gexf/make.R names."""
 
+import gzip
 import io
 from pathlib import Path
 
@@ -120,6 +121,11 @@ def test_text_in_an_unnamed_encoding_asks_for_it(read, refusal, tmp_path):
     assert "--encoding" in refusal(content)
     assert read(content, encoding="cp1251").labels == ["a", "Ж"]
     assert "cut off" in refusal(content[:-9])
+
+
+def test_a_wrong_count_of_rows_is_damage(refusal):
+    content = gzip.decompress((FILES / "as_character_na.rds").read_bytes())
+    assert "differ in length" in refusal(content.replace(b"\xff\xff\xff\xfc", b"\x02\0\0\0"))
 
 
 def gexf(attributes, edge):

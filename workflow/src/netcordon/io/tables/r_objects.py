@@ -89,6 +89,9 @@ class RFile:
             is_short = len(rows.value) == 2 and np.ma.is_masked(rows.value)
             self.reading.check_size(rows=(n := abs(rows.value[1]) if is_short else len(rows.value)))
             index = pd.RangeIndex(n)
+        plain = [column for column in item.value if column.info.type in _VECTORS]
+        if any((_shape(column) or [len(column.value)])[0] != len(index) for column in plain):
+            raise ValueError("its columns and its row names differ in length")
         names = self._names(item) or [f"V{i + 1}" for i in range(len(item.value))]
         columns = {
             i: self._column(column, name, len(index))
