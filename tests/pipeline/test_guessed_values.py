@@ -58,6 +58,7 @@ def test_null_in_a_list_of_labels_stays_a_label():
     "options",
     [
         lambda true: {"defaults": {"beta_min": 0.1, "beta_cost": true}},
+        lambda true: {"nodes": pd.DataFrame({"node": [0, 1], "delta": true})},
         lambda true: {"budget": true},
         lambda true: {"scale": true},
         lambda true: {"cap": {"traffic": true}},

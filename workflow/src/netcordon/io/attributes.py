@@ -234,6 +234,8 @@ def _tidy(
             raise reading.ask(cause, rule, table.place(int(nodes.argmin())))
     values = read_numbers(table, columns, reading)
     for column, numbers in zip(columns, values.T, strict=True):
+        if table.cells[column].dtype.kind == "b" and not np.isnan(numbers).all():
+            raise reading.error(f"{table.name(column)} holds True or False; it must be numbers.")
         if (wrong := ~np.isfinite(numbers) & ~table.blank([column])).any():
             row = int(wrong.argmax())
             nodes = " → ".join(quoted(labels[node]) for node in positions[:, row])
