@@ -67,6 +67,7 @@ wildcard_constraints:
     scenario="|".join(SCENARIOS),
     budget=r"[0-9][0-9.e+-]*%?",
     r0=r"[0-9][0-9.e+-]*",
+    cases=r"[0-9][0-9.e+-]*",
     decide_by=r"[^/]+",
     decay_rate=r"-?[0-9][0-9.e+-]*",
 

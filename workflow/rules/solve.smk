@@ -78,10 +78,19 @@ use rule least_budget as least_budget_for_r0 with:
         "{wildcards.scenario}: finding the least budget for R₀ = {wildcards.r0}"
 
 
+use rule least_budget as least_budget_for_cases with:
+    output:
+        plan_tables("results/{scenario}/target-cases/{cases}"),
+    log:
+        "logs/least_budget_for_cases/{scenario}/{cases}.log",
+    message:
+        "{wildcards.scenario}: finding the least budget for {wildcards.cases} cases"
+
+
 rule sweep:
     input:
         budgets=summaries_of("budgets"),
-        targets=summaries_of("decay_rates", "target_r0"),
+        targets=summaries_of("decay_rates", "target_r0", "target_cases"),
         code=code("sweep.py"),
     output:
         sweep=report(

@@ -1,4 +1,4 @@
-"""Find the cheapest plan that reaches one decay rate or one R₀."""
+"""Find the cheapest plan that reaches one decay rate, R₀ or count of cases."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from netcordon.pipeline.solves import least_budget
 
 def main(job: Any) -> None:
     results = Path("results", job.wildcards.scenario)
-    measure = "r0" if "r0" in dict(job.wildcards.items()) else "decay_rate"
+    measure = next(name for name, _ in job.wildcards.items() if name != "scenario")
     directory, scale = Path(job.output[0]).parent, network_summary(results)["scale"]
     target = float(job.wildcards[measure])
     least_budget(load_problem(results), target, job.params.settings, directory, scale, measure)

@@ -229,6 +229,7 @@ class Scenario(Solving):
     headline_budget: GridBudget | None = None
     decay_rates: Distinct[Finite] = []
     target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
+    target_cases: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
     also_decide_by: Distinct[Annotated[str, AfterValidator(_folder_name)]] = []
     heuristics: bool | None = None
     check: Literal["headline", "all"] = "headline"
@@ -253,6 +254,8 @@ class Scenario(Solving):
                 "is true, but the heuristics cut each edge by itself, with no cap, for the decay "
                 "rate of the contact model. Set it to false.",
             )
+        if self.target_cases and self.model.objective != "cases":
+            raise fault("target_cases", "needs objective: cases in the model.")
         starts = self.model.initial or self.model.initial_table or self.simulation.initial
         if self.model.model == "people" and not starts:
             raise fault("simulation.initial", "is missing: say where the outbreak starts.")

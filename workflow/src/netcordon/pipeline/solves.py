@@ -13,8 +13,8 @@ from netcordon.pipeline.scenario import Settings, Solving
 from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
 from netcordon.solvers.solution import Solution, sweep_table
-from netcordon.solvers.solve import solve_problem
-from netcordon.spec import ProblemSpec
+from netcordon.solvers.solve import problem_for, solve_problem
+from netcordon.spec import OBJECTIVES
 
 _ROUNDING = 1e-3  # the error of a computed score, generously, as a share of the tolerance
 
@@ -45,19 +45,16 @@ def least_budget(
     scale: float = 1,
     measure: str = "decay_rate",
 ) -> None:
-    """Write the cheapest plan whose `measure`, decay_rate or r0, reaches a target.
+    """Write the cheapest plan whose `measure`, such as decay_rate, reaches a target.
 
     If none does, write the best plan at any price.
     """
     solving = Solving.among(settings)
-    goal = {"target_r0" if measure == "r0" else measure: target}
+    goal = {str(OBJECTIVES[measure.replace("_", "-")].target): target}
     try:
         solution, reachable = _solve(problem, solving, **goal), True
     except UnreachableError as error:
-        objective = objective_class(error.objective).build(
-            problem.epidemic, ProblemSpec(), problem.places
-        )
-        solution = _solve(replace(problem, objective=objective), solving, budget="100%")
+        solution = _solve(problem_for(problem, error.objective), solving, budget="100%")
         reachable = False
     extras = {f"target_{measure}": target, "reachable": reachable}
     _write(solution, solving, extras, directory, scale)
@@ -74,7 +71,8 @@ def sweep(budgets: list[str], targets: list[str], directory: PathLike) -> None:
 
     reached = [read_json(path) for path in targets]
     columns = ["target_decay_rate", "reachable", "spent", "decay_rate", "solver", "certified"]
-    columns += ["target_r0", "r0"] * any("target_r0" in summary for summary in reached)
+    for name in ("r0", "cases"):
+        columns += [f"target_{name}", name] * any(f"target_{name}" in each for each in reached)
     least = pd.DataFrame(reached, columns=columns).rename(columns={"spent": "budget"})
     least = least.assign(budget=least["budget"].where(least["reachable"]))
     write_folder(directory, None, sweep=sweeps["all"], resources=resources, least_budgets=least)

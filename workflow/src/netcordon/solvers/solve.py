@@ -56,14 +56,7 @@ def solve_problem(
     budget, target = Budget(total_budget(spec.budget, problem), dict(spec.cap.items())), None
     if spec.target is not None:
         name, value = spec.target
-        if name != problem.objective.name and (needs := OBJECTIVES[name].needs):
-            raise InputError(
-                f"{flag(str(OBJECTIVES[name].target))} needs --objective {name}, with "
-                f"{listed(map(flag, needs))}."
-            )
-        if name != problem.objective.name:
-            objective = objective_class(name).build(problem.epidemic, ProblemSpec(), problem.places)
-            problem = replace(problem, objective=objective)
+        problem = problem_for(problem, name)
         target = problem.objective.score_of(value)
 
     system = problem.system
@@ -86,6 +79,21 @@ def solve_problem(
     else:
         accepted = _least_budget(chain, Goal(budget, target))
     return Solution(problem, *accepted, memory=chain.memory)
+
+
+def problem_for(problem: Problem, objective: str) -> Problem:
+    """The problem with the objective that a target is for."""
+    if objective == problem.objective.name:
+        return problem
+    if needs := OBJECTIVES[objective].needs:
+        raise InputError(
+            f"{flag(str(OBJECTIVES[objective].target))} needs --objective {objective}, with "
+            f"{listed(map(flag, needs))}."
+        )
+    if problem.controls.stocks or problem.controls["traffic"].times:
+        raise InputError(f"--periods and --doses cannot be used with a target for {objective}.")
+    other = objective_class(objective).build(problem.epidemic, ProblemSpec(), problem.places)
+    return replace(problem, objective=other)
 
 
 def total_budget(budget: float | str | None, problem: Problem) -> float:
