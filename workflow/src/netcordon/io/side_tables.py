@@ -17,7 +17,7 @@ from netcordon.io.reading import Reading
 from netcordon.io.report import ReadReport, counted
 from netcordon.io.tables.filters import filter_rows
 from netcordon.io.tables.frames import frame_table
-from netcordon.io.tables.layout import HeaderTest
+from netcordon.io.tables.layout import HeaderTest, OnlyHeaderError
 from netcordon.io.tables.numbers import looks_numeric
 from netcordon.io.tables.read import decode, is_binary_table, read_table, refuse_other_text
 from netcordon.io.tables.table import Table
@@ -84,8 +84,15 @@ def read_side_table(
                 table, reading = opened(options, is_header)
                 if is_header(table.header or []):
                     return table, reading
-        table, reading = opened(options, headers[-1])
-        is_data = not headers[-1](table.header or []) and _starts_with_data(table, known)
+        try:
+            table, reading = opened(options, headers[-1])
+        except OnlyHeaderError:
+            table, reading = opened(options, None)
+            if _is_data([table.text(c).iloc[0] for c in range(table.width)], table, known):
+                return table, reading
+            raise
+        row = table.header or []
+        is_data = not headers[-1](row) and _is_data(row, table, known)
         return opened(options, None) if is_data else (table, reading)
 
     def read(options: ReadOptions) -> pd.DataFrame:
@@ -102,8 +109,7 @@ def read_side_table(
     return tidy
 
 
-def _starts_with_data(table: Table, known: pd.Series | None) -> bool:
-    row = table.header or []
+def _is_data(row: list[str], table: Table, known: pd.Series | None) -> bool:
     if any(re.fullmatch(r"0[.,]\d+|[\d.,]+ ?%", cell) for cell in row):
         return True
     if known is None or not any(map(looks_numeric, row)) or row == [*map(str, range(len(row)))]:

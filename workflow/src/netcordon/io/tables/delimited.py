@@ -19,6 +19,7 @@ from netcordon.io.tables.layout import (
     SAMPLE_ROWS,
     HeaderTest,
     Layout,
+    OnlyHeaderError,
     Row,
     filled,
     find_layout,
@@ -77,7 +78,7 @@ def read_delimited(content: bytes, is_header: HeaderTest, reading: Reading) -> T
         {line.number: cells for line, cells in rows}, comments, dialect, is_header, reading
     )
     if layout.start >= len(rows):
-        raise reading.error("has a header, but no rows of data.")
+        raise OnlyHeaderError(*reading.error("has a header, but no rows of data.").args)
     first, top = rows[layout.start][0], rows[max(layout.start - bool(layout.header), 0)][1]
     if (spare := len(top) - layout.width) > 0:  # the first row ends in empty cells
         header = layout.header and layout.header + [""] * spare

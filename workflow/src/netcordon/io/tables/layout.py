@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
+from netcordon.errors import InputError
 from netcordon.io.advice import Question
 from netcordon.io.reading import Reading, quoted, quoted_list
 from netcordon.io.tables.names import TOTALS, end_columns, plain
@@ -22,6 +23,10 @@ _MAX_WIDE_TITLES = 3
 _MAX_FOOTER_ROWS = 20
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # which looks like a number
+
+
+class OnlyHeaderError(InputError):
+    """Nothing follows the row that was taken for the header."""
 
 
 @dataclass(frozen=True)

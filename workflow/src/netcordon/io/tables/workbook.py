@@ -12,7 +12,14 @@ import pandas as pd
 from openpyxl.utils import range_boundaries
 
 from netcordon.io.reading import Reading, quoted
-from netcordon.io.tables.layout import SAMPLE_ROWS, HeaderTest, Row, find_layout, trimmed
+from netcordon.io.tables.layout import (
+    SAMPLE_ROWS,
+    HeaderTest,
+    OnlyHeaderError,
+    Row,
+    find_layout,
+    trimmed,
+)
 from netcordon.io.tables.table import FORMULA, RECALCULATE, Table, as_text
 
 Cells = list[str | float]
@@ -38,7 +45,7 @@ def read_workbook(content: bytes, is_header: HeaderTest, reading: Reading) -> Ta
     head = {number: _texts(row[margin:]) for number, row in islice(rows.items(), SAMPLE_ROWS)}
     layout = find_layout(head, is_header, reading)
     if not (rows := dict(islice(rows.items(), layout.start, None))):
-        raise reading.error("has a header, but no rows of data.")
+        raise OnlyHeaderError(*reading.error("has a header, but no rows of data.").args)
     if FORMULA in (layout.header or []):
         raise reading.error(f"its header has a formula with no stored value. {RECALCULATE}")
     width = max(layout.width + margin, *map(len, rows.values()))
