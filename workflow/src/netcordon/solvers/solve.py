@@ -11,6 +11,7 @@ import numpy as np
 from netcordon.errors import InputError, NetcordonError, SolveError, UnreachableError
 from netcordon.problem.budget import Budget
 from netcordon.problem.certificate import Certificate, Goal, Proposal, certify
+from netcordon.problem.choices.contest import WORK
 from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
 from netcordon.problem.system import System
@@ -42,12 +43,14 @@ def solve_problem(
     order: Sequence[str] | None = None,
     start: Solution | None = None,
     progress: Callable[[float | str], None] | None = None,
+    work: float = WORK,
     **options: float | str | Mapping[str, float] | None,
 ) -> Solution:
     """The certified optimum for a `budget`, or the least budget that reaches a target.
 
     The options are those of `SolveSpec`, with the solvers in `order`. `start` is a solution of the
-    same problem, and `progress` hears of the relative gap, or a phrase from a search.
+    same problem, and `progress` hears of the relative gap, or a phrase from a search, which may do
+    so much `work`.
     """
     spec = SolveSpec.of(options | {"solver": order})
     spec.check_goal(None, optional=bool(problem.controls.stocks or problem.choices.max_actions))
@@ -66,7 +69,7 @@ def solve_problem(
     solvers = [SOLVERS[name] for name in spec.solver] if spec.solver else covering
     chain = Chain(system, solvers, bool(spec.solver), spec.time_limit, progress or Chain.progress)
     if system.choices:
-        search = Search(partial(_solved, chain), progress, spec.time_limit, spec.gap or 0.0)
+        search = Search(partial(_solved, chain), progress, spec.time_limit, spec.gap or 0.0, work)
         accepted = search.best(system, Goal(budget, target), start and start.plan)
         unrestricted = partial(_unrestricted, problem, spec, accepted.certificate)
         return Solution(problem, *accepted, unrestricted=unrestricted)

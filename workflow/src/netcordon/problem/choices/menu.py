@@ -137,6 +137,7 @@ class Branch:
     depth: int = 0
     notes: dict[Any, Any] = field(default_factory=dict)
     split: tuple[int, int] | None = None
+    searched: bool = False  # by a bound's own search, which no other would improve on
 
     @property
     def lowest(self) -> Ints:

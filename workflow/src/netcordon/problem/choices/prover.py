@@ -18,6 +18,7 @@ from netcordon.problem.choices.bounds import (
     Monotonicity,
     Tangents,
 )
+from netcordon.problem.choices.closure_bounds import LeadingVectors
 from netcordon.problem.choices.contest import Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.controls import Plan
@@ -27,6 +28,7 @@ from netcordon.problem.tangent import Bound
 # Each that covers a problem is asked about each branch, in this order.
 BOUNDS: list[Bounder] = [
     Monotonicity(),
+    LeadingVectors(),
     DiminishingReturns(),
     Tangents(),
     GuideTangents(),
@@ -109,7 +111,7 @@ def bound_branch(contest: Contest, branch: Branch) -> None:
     for bounder in BOUNDS:
         if not branch.narrow(contest.limits):
             branch.bound = math.inf
-        if branch.bound >= contest.cutoff or not branch.undecided.any():
+        if branch.bound >= contest.cutoff or branch.searched or not branch.undecided.any():
             return
         if bounder.covers(contest.menu):
             with contest.meter.share(1.0 if branch.depth else 0.4):
@@ -129,6 +131,8 @@ def _search(contest: Contest, adviser: Adviser) -> None:
         adviser.start(contest)
     bound_branch(contest, root)
     _raise_bound(contest, root.bound)
+    if root.searched:
+        return
     with meter.share(0.6):
         adviser.improve(contest, root)
     order = itertools.count(1)

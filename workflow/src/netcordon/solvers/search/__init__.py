@@ -10,19 +10,21 @@ import numpy as np
 from netcordon.arrays import Floats, Mask
 from netcordon.errors import InputError, NetcordonError, SolveError, UnreachableError
 from netcordon.problem.certificate import Certificate, Goal, Proposal, certify
-from netcordon.problem.choices.contest import Contest, Meter
+from netcordon.problem.choices.contest import WORK, Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.problem.choices.prover import Adviser, Settled, bound_branch
 from netcordon.problem.controls import Controls, Plan
 from netcordon.problem.levers import Choices
 from netcordon.problem.system import System
 from netcordon.solvers.chain import Accepted
+from netcordon.solvers.search.closing import Closing
 from netcordon.solvers.search.proposers import Greedy, Proposer, Rounding
 from netcordon.solvers.search.swaps import Swaps
 from netcordon.wording import shown
 
 # Each that covers a problem is asked, in this order.
 PROPOSERS: list[Proposer] = [
+    Closing(),
     Greedy(),
     Rounding(),
     Swaps(),
@@ -40,6 +42,7 @@ class Search(Adviser):
     progress: Callable[[str], None] | None = None
     time_limit: float | None = None
     gap: float = 0.0
+    work: float = WORK
 
     def best(self, system: System, goal: Goal, start: Plan | None = None) -> Accepted:
         """The best plan found for a goal, from `start` on, with its bound."""
@@ -114,7 +117,9 @@ class Search(Adviser):
 
     def _certified(self, system: System, goal: Goal, start: Plan) -> Certificate:
         limit = self.time_limit
-        self.meter = Meter() if limit is None else Meter(math.inf, time.monotonic() + limit)
+        self.meter = (
+            Meter(self.work) if limit is None else Meter(math.inf, time.monotonic() + limit)
+        )
         return certify(system, goal, Proposal(start, adviser=self))
 
     def _reach(self, contest: Contest, target: float) -> None:
