@@ -9,21 +9,25 @@ from netcordon.problem.choices.contest import Contest, Point
 from netcordon.problem.choices.menu import Branch, Menu
 from netcordon.solvers.search.proposers import Proposer, likely_gains
 
-_MOST_CHANGES = 8
+_MOST_CHANGES = 12
 # A round scores as many single changes as this much work allows, within these numbers.
 _ROUND_WORK, _FEWEST, _MOST = 1.5e6, 24, 400
 _MOST_SETS = 4000
-_TRIED_A_SIZE = 5
+_TRIED_A_SIZE = 3
 
 
 class _Changes(NamedTuple):
-    """Single changes to a plan: the lever, its new option, and what each adds."""
+    """Single changes to a plan: the lever, its new option, and what each adds.
+
+    `overlap` estimates what two of them lose together, beyond their own losses.
+    """
 
     lever: Ints
     option: Ints
     actions: Ints
     cost: Floats
     loss: Floats
+    overlap: Floats
 
 
 class Swaps(Proposer):
@@ -49,6 +53,11 @@ def _loss(contest: Contest, point: Point) -> float:
     """The value, signed so that less is better. Effects add up in it better than in the score."""
     objective = contest.system.objective
     return objective.value(point.score) * (-1 if objective.higher_is_better else 1)
+
+
+def _pace(contest: Contest, point: Point, levers: Ints) -> Floats:
+    """How fast the loss falls with these levers' efforts."""
+    return contest.system.objective.marginal_value(point.score, 1.0) * point.slope[levers]
 
 
 def _measured(contest: Contest, options: Ints) -> _Changes:
@@ -77,17 +86,32 @@ def _measured(contest: Contest, options: Ints) -> _Changes:
     down = down[np.argsort(worth[down], kind="stable")][: max(most // 2, most - len(up))]
     up = up[np.argsort(-worth[up] * (gains.ravel()[up] > 0), kind="stable")][: most - len(down)]
     contest.meter.done += gains.size / 5
-    picked, losses = np.concatenate([up[gains.ravel()[up] > 0], down]), []
+    picked, losses, paces = np.concatenate([up[gains.ravel()[up] > 0], down]), [], []
     option, lever = np.divmod(picked, menu.size)
     for own, new in zip(lever, option, strict=True):
         if contest.meter.exhausted:
             break
         efforts = point.efforts.copy()
         efforts[own] = menu.effort[new, own]
-        losses.append(_loss(contest, contest.offer(efforts) or contest.at(efforts)))
+        changed = contest.offer(efforts) or contest.at(efforts)
+        losses.append(_loss(contest, changed))
+        paces.append(_pace(contest, changed, lever))
     columns = lever, option, actions.ravel()[picked], cost.ravel()[picked]
     loss = np.array(losses) - _loss(contest, point)
-    return _Changes(*(column[: len(losses)] for column in columns), loss)
+    # A change is supposed to scale another's effect as it scales that lever's slope.
+    count, pace = len(losses), _pace(contest, point, lever)
+    with np.errstate(all="ignore"):
+        growth = (np.reshape(paces, (count, len(lever))) / pace - 1)[:, :count]
+    overlap = np.where(np.isfinite(growth), np.minimum(growth, 10), 0.0) * loss
+    return _Changes(*(column[:count] for column in columns), loss, (overlap + overlap.T) / 2)
+
+
+def _price(changes: _Changes) -> float:
+    """The loss that a unit of cost makes up for: between that of the best rise and the best fall."""
+    with np.errstate(all="ignore"):
+        ratio = -changes.loss / changes.cost
+    ends = ratio[changes.cost > 0].max(initial=0.0), ratio[changes.cost < 0].min(initial=np.inf)
+    return float(np.mean([end for end in ends if np.isfinite(end)] or [0.0]))
 
 
 def _best_sets(contest: Contest, options: Ints, changes: _Changes) -> list[Ints]:
@@ -99,8 +123,9 @@ def _best_sets(contest: Contest, options: Ints, changes: _Changes) -> list[Ints]
     menu = contest.menu
     members = np.full((1, _MOST_CHANGES), -1)
     sums = np.zeros((1, 4))  # changes, actions, cost, loss
-    adds = np.column_stack([np.ones(len(changes.loss)), *changes[2:]])
-    price = abs(changes.loss).sum() / (abs(changes.cost).sum() or 1.0)
+    adds = np.column_stack([np.ones(len(changes.loss)), changes.actions, changes.cost, changes.loss])
+    overlap = np.pad(changes.overlap, (0, 1))
+    price = _price(changes) if contest.limits else 0.0
     for lever in np.unique(changes.lever):
         grown, totals = [members], [sums]
         room = np.flatnonzero(sums[:, 0] < _MOST_CHANGES)
@@ -108,6 +133,7 @@ def _best_sets(contest: Contest, options: Ints, changes: _Changes) -> list[Ints]
             grown.append(members[room])
             grown[-1][np.arange(len(room)), sums[room, 0].astype(int)] = change
             totals.append(sums[room] + adds[change])
+            totals[-1][:, 3] += overlap[change][members[room]].sum(axis=1)
         members, sums = np.vstack(grown), np.vstack(totals)
         contest.meter.done += 150 + len(sums) / 2
         kind = sums[:, 0] * (2 * _MOST_CHANGES + 1) + sums[:, 1]
