@@ -19,7 +19,7 @@ from netcordon.problem.system import System
 from netcordon.problem.tangent import CLOSE_COST, SAME_SCORE, Tangent
 
 # Work is counted in microseconds of a nominal machine, so that reruns agree.
-WORK = 25e6
+WORK = 22e6
 _REMEMBERED_NUMBERS = 2e7
 # A plan counts as better if it is so by this share of the tolerance, or of the cost.
 _BETTER, _CHEAPER = 0.5, 1e-9

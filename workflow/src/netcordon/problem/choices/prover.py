@@ -1,7 +1,6 @@
 """Branch and bound: a true bound on every plan that keeps to the levels and the count."""
 
 import heapq
-import itertools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -58,6 +57,9 @@ class Adviser:
 
     def improve(self, contest: Contest, root: Branch) -> None:
         """Offer better plans, now that the branch of all plans has been bounded."""
+
+    def persist(self, contest: Contest, root: Branch) -> None:
+        """Try harder for a better plan, as the gap does not close quickly."""
 
     def settle(self, contest: Contest, efforts: Floats, free: Mask) -> Settled | None:
         """The best efforts for the `free` levers, which are graded, with the others as given."""
@@ -125,7 +127,7 @@ def bound_branch(contest: Contest, branch: Branch) -> None:
 
 
 def _search(contest: Contest, adviser: Adviser) -> None:
-    """Divide the branch with the lowest bound until none is left that could hold a better plan."""
+    """Take plans from the adviser, and raise the contest's bound."""
     root, meter = contest.root(), contest.meter
     with meter.share(0.4):
         adviser.start(contest)
@@ -135,16 +137,26 @@ def _search(contest: Contest, adviser: Adviser) -> None:
         return
     with meter.share(0.6):
         adviser.improve(contest, root)
-    order = itertools.count(1)
     queue = [(root.bound, 0, root)]
-    # A branch with no choice left costs little, and is all there is to some problems.
-    while queue and (not contest.is_over or not root.undecided.any()):
+    with meter.share(0.25):
+        _divide(contest, queue, adviser)
+    if queue and not contest.is_over:
+        with meter.share(0.6):
+            adviser.persist(contest, root)
+        _divide(contest, queue, adviser)
+
+
+def _divide(contest: Contest, queue: list[tuple[float, float, Branch]], adviser: Adviser) -> None:
+    """Divide the branch with the lowest bound until none is left that could hold a better plan."""
+    # A first branch with no choice left is all there is to the problem, so it is always settled.
+    while queue and not (contest.is_over and (queue[0][2].depth or queue[0][2].undecided.any())):
         branch = heapq.heappop(queue)[2]
-        meter.done += 300 + branch.allowed.size / 20
+        contest.meter.done += 300 + branch.allowed.size / 20
         bound_branch(contest, branch)
         if branch.bound < contest.cutoff and branch.undecided.any():
             for half in branch.halves(*_split(contest, branch)):
-                heapq.heappush(queue, (half.bound, -next(order), half))
+                contest.meter.done += 1  # so that no two tie, and the later is taken first
+                heapq.heappush(queue, (half.bound, -contest.meter.done, half))
         else:
             if branch.bound < contest.cutoff:
                 branch.bound = max(branch.bound, _decided(contest, branch, adviser))

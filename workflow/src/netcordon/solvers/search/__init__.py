@@ -19,7 +19,7 @@ from netcordon.problem.system import System
 from netcordon.solvers.chain import Accepted
 from netcordon.solvers.search.closing import Closing
 from netcordon.solvers.search.proposers import Greedy, Proposer, Rounding
-from netcordon.solvers.search.swaps import Swaps
+from netcordon.solvers.search.swaps import Restarts, Swaps
 from netcordon.wording import shown
 
 # Each that covers a problem is asked, in this order.
@@ -28,6 +28,7 @@ PROPOSERS: list[Proposer] = [
     Greedy(),
     Rounding(),
     Swaps(),
+    Restarts(),
 ]
 _BUDGET_STEPS = 10
 _SCORES_A_SOLVE = 40  # the work that a convex solve is counted as
@@ -83,7 +84,11 @@ class Search(Adviser):
 
     def improve(self, contest: Contest, root: Branch) -> None:
         if contest.target is None:
-            self._propose(contest, root, starts=False)
+            self._propose(contest, root)
+
+    def persist(self, contest: Contest, root: Branch) -> None:
+        if contest.target is None:
+            self._propose(contest, root, persists=True)
 
     def settle(self, contest: Contest, efforts: Floats, free: Mask) -> Settled | None:
         menu, system = contest.menu, contest.system
@@ -130,11 +135,14 @@ class Search(Adviser):
             with contest.meter.share(0.5):
                 bound_branch(contest, root)
             if root.bound <= target:
-                self._propose(contest, root, starts=False)
+                self._propose(contest, root)
 
-    def _propose(self, contest: Contest, root: Branch, *, starts: bool) -> None:
+    def _propose(
+        self, contest: Contest, root: Branch, *, starts: bool = False, persists: bool = False
+    ) -> None:
         for proposer in PROPOSERS:
-            due = proposer.starts == starts and (starts or not contest.is_over)
+            due = (proposer.starts, proposer.persists) == (starts, persists)
+            due &= starts or not contest.is_over
             if due and contest.menu.size and proposer.covers(contest.menu):
                 proposer.propose(contest, root)
         self._polish(contest)

@@ -18,10 +18,11 @@ _STIFFNESSES = (1.0, 2.0, 4.0, 8.0, 16.0)
 class Proposer(ABC):
     """Offers plans until it has no more or `contest.is_over`, and adds its work to the meter.
 
-    One that `starts` is asked before any bound is known, and the others after.
+    One that `starts` is asked before any bound is known, and the others after. One that `persists`
+    is asked only once some branching has failed to close the gap.
     """
 
-    starts = False
+    starts = persists = False
 
     @abstractmethod
     def covers(self, menu: Menu) -> bool: ...
@@ -41,13 +42,13 @@ class Greedy(Proposer):
     def propose(self, contest: Contest, root: Branch) -> None:
         menu, options = contest.menu, np.zeros(contest.menu.size, int)
         contest.offer(menu.at(menu.effort, root.highest))
-        steps = min(_GREEDY_STEPS, menu.max_actions if not contest.limits else _GREEDY_STEPS)
+        steps = _GREEDY_STEPS if contest.limits else min(_GREEDY_STEPS, menu.max_actions)
         for step in range(1, steps + 1):
             point = contest.at(menu.at(menu.effort, options))
             # Out of work, the rest is spent at once.
             share = 1.0 if contest.meter.exhausted else step / steps
             above = Branch(menu, root.allowed & (np.arange(len(menu.effort))[:, None] >= options))
-            options = _packed(contest, above, likely_gains(menu, point, 1.0), share)
+            options = packed(contest, above, likely_gains(menu, point, 1.0), share)
             contest.offer(menu.at(menu.effort, options))
             if share == 1:
                 break
@@ -64,7 +65,7 @@ class Rounding(Proposer):
             return
         menu, point = contest.menu, contest.at(root.notes[Tangents][0])
         for stiffness in _STIFFNESSES:
-            options = _packed(contest, contest.root(), likely_gains(menu, point, stiffness))
+            options = packed(contest, contest.root(), likely_gains(menu, point, stiffness))
             contest.offer(menu.at(menu.effort, options))
 
 
@@ -74,7 +75,7 @@ def likely_gains(menu: Menu, point: Point, stiffness: float) -> Floats:
     return point.slope * (lost[0] - lost) / stiffness
 
 
-def _packed(contest: Contest, branch: Branch, gains: Floats, share: float = 1.0) -> Ints:
+def packed(contest: Contest, branch: Branch, gains: Floats, share: float = 1.0) -> Ints:
     """Options that gain much within a share of the limits, with what is left over spent too."""
     menu = contest.menu
     limits = [Limit(users, share * amount) for users, amount in contest.limits]

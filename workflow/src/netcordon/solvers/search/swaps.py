@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from netcordon.arrays import Floats, Ints
+from netcordon.problem.choices.bounds import Tangents
 from netcordon.problem.choices.contest import Contest, Point
 from netcordon.problem.choices.menu import Branch, Menu
-from netcordon.solvers.search.proposers import Proposer, likely_gains
+from netcordon.solvers.search.proposers import Proposer, likely_gains, packed
 
 _MOST_CHANGES = 12
 # A round scores as many single changes as this much work allows, within these numbers.
 _ROUND_WORK, _FEWEST, _MOST = 1.5e6, 24, 400
 _MOST_SETS = 4000
 _TRIED_A_SIZE = 3
+_RESTARTS, _NOISE = 12, 0.1
 
 
 class _Changes(NamedTuple):
@@ -47,6 +49,29 @@ class Swaps(Proposer):
                 contest.offer(menu.at(menu.effort, trial))
                 if contest.meter.exhausted:
                     return
+
+
+class Restarts(Proposer):
+    """Swaps from other starts: roundings in which each lever's gain is blurred, ever more."""
+
+    persists = True
+
+    def covers(self, menu: Menu) -> bool:
+        return True
+
+    def propose(self, contest: Contest, root: Branch) -> None:
+        menu, random = contest.menu, np.random.default_rng(0)
+        point = contest.at(root.notes.get(Tangents, [np.zeros(menu.size)])[0])
+        gains = likely_gains(menu, point, 1.0)
+        for number in range(_RESTARTS):
+            if contest.is_over:
+                break
+            blur = random.lognormal(0, _NOISE * number, menu.size)
+            trial = contest.within(contest.budget.total)
+            if trial.offer(menu.at(menu.effort, packed(contest, contest.root(), gains * blur))):
+                Swaps().propose(trial, root)
+                assert trial.best is not None
+                contest.offer(trial.best.efforts)
 
 
 def _loss(contest: Contest, point: Point) -> float:
@@ -123,7 +148,9 @@ def _best_sets(contest: Contest, options: Ints, changes: _Changes) -> list[Ints]
     menu = contest.menu
     members = np.full((1, _MOST_CHANGES), -1)
     sums = np.zeros((1, 4))  # changes, actions, cost, loss
-    adds = np.column_stack([np.ones(len(changes.loss)), changes.actions, changes.cost, changes.loss])
+    adds = np.column_stack(
+        [np.ones(len(changes.loss)), changes.actions, changes.cost, changes.loss]
+    )
     overlap = np.pad(changes.overlap, (0, 1))
     price = _price(changes) if contest.limits else 0.0
     for lever in np.unique(changes.lever):
