@@ -80,8 +80,8 @@ def engine(spans: Sequence[tuple[float, float, Edges]], delta: Floats, initial: 
     Each span has a start, an end, and the edges of positive rate that are not self-loops.
     """
     phases = [
-        Phase(*times, common_clock(e, delta), (push_clocks(e, delta), pull_clocks(e, delta)))
-        for *times, e in spans
+        Phase(start, end, common_clock(e, delta), (push_clocks(e, delta), pull_clocks(e, delta)))
+        for start, end, e in spans
     ]
     clocks = max(len(layout.clock) for phase in phases for layout in phase.layouts)
     groups = max(len(layout.group_rate) for phase in phases for layout in phase.layouts)
@@ -129,9 +129,10 @@ def _run_phases(phases: list[Phase], starts: Starts, state: State, tally: Tally)
             break
         points = np.flatnonzero((start <= times) & (times < end))
         slots = np.append(points, 0)  # the last, for the phase's end, is thrown away
+        seeds = np.random.SeedSequence([number, *tally.key.tolist()])
         part = tally._replace(
             times=np.append(times[points], min(end, times[-1])) - start,
-            key=np.random.SeedSequence([number, *tally.key.tolist()]).generate_state(4, uint64),
+            key=np.asarray(seeds.generate_state(4, uint64), uint64),
             sums=tally.sums.take(slots, axis=1),
             squares=tally.squares.take(slots, axis=0),
             extinction_times=np.empty_like(tally.extinction_times),

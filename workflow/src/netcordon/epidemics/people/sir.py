@@ -39,7 +39,7 @@ def simulate_people(
     origin, venue = phase * places + home, phase * meetings[0].venue_count + venue
     with np.errstate(over="ignore", invalid="ignore"):
         contacts = present * np.bincount(venue, exposure)[venue]
-        contact_rate = np.bincount(origin, contacts, len(ends) * places)
+        contact_rate = np.bincount(origin, contacts, len(ends) * places).astype(float)
         fastest = contact_rate.reshape(-1, places).max(axis=0)
         check_total_rate(np.sum(population * (fastest + delta + onset_rate)))
 
