@@ -57,7 +57,7 @@ def test_the_validation_fails_on_tables_that_are_not_the_allocation_claimed(tmp_
     assert dict(validate_cases(problem, tmp_path, options))["headline"].passed
     edges = read_csv(tmp_path / "edges.csv")
     write_csv(edges.assign(controlled_weight=edges["weight"]), tmp_path / "edges.csv")
-    with pytest.raises(ValidationError, match=r"a decay rate of -0\.4, but summary\.json claims"):
+    with pytest.raises(ValidationError, match=r"decay rate ε = -0\.4, but summary\.json claims"):
         dict(validate_cases(problem, tmp_path, options))
 
 
