@@ -171,11 +171,10 @@ def test_what_a_result_leaves_out_is_said(towns):
     )
     said = towns(f"solve {OUTBREAK} --budget 100% --out plan --plot").out
     assert "There is no map" in said
-    assert (
-        "passes a tenth of the 2,000 people"
-        in towns(f"solve {OUTBREAK} --horizon 30 --budget 100% --out p").out
-    )
-    printed = float(re.search(r"average at most ([0-9.]+),", said)[1])
+    # The outbreak's own place has no importance, which must not hide that it is depleted.
+    longer = towns(f"solve {OUTBREAK} --horizon 30 --budget 0 --out p").out
+    assert re.search("% of 01001 is infected.*--depletion", longer)
+    printed = float(re.search(r"at most ([0-9.]+) on average", said)[1])
     assert summary()["cases"] <= printed <= 1.001 * summary()["cases"]
     run = towns("simulate plan --runs 1 --out one")
     assert "Every case counts as one" in run.err
@@ -215,8 +214,9 @@ def test_a_sweep_takes_shares_and_any_objective(towns):
     assert read_csv("c/sweep.csv")["cases"].iloc[-1] == pytest.approx(summary()["cases"], rel=2e-5)
 
 
-def test_a_horizon_that_outruns_the_population_claims_nothing_averted(towns):
+def test_a_horizon_that_outruns_the_population_claims_no_more_cases_than_people(towns):
     said = towns(f"solve {OUTBREAK} --horizon 5000 --r0 1.9 --budget 10 --out plan").out
-    assert re.search("passes the 600,000 cases that there can be.*shorter --horizon", said)
-    assert "Averted" not in said
+    printed = re.findall(r"([0-9,]+) people are infected by time 5,000, against ([0-9,]+)", said)
+    assert all(400_000 < int(count.replace(",", "")) < 600_000 for count in printed[0])
+    assert "Give --depletion" in said
     assert towns("simulate plan --runs 2 --max-events 1000 --out o").status == 0

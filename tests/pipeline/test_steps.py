@@ -42,8 +42,9 @@ def test_the_cross_check_fails_when_a_rate_passes_the_other_bound():
     solution = solve_problem(make_problem(PAIR, MODEL), budget=1, order=["perron"])
     other = solve_problem(make_problem(PAIR, MODEL), budget=1, order=["clarabel"])
     assert cross_check(solution, other)["solver"] == "clarabel"
+    too_good = replace(other.certificate, score=solution.certificate.bound.score - 1e-8)
     with pytest.raises(SolveError, match="disagree at budget 1"):
-        cross_check(solution, replace(other, value=solution.bound + 1e-8))
+        cross_check(solution, replace(other, certificate=too_good))
 
 
 def test_a_resource_with_no_range_cannot_be_solved_alone(tmp_path):

@@ -311,7 +311,8 @@ def _most_of(weights: Floats) -> Ints:
 def sweep_table(summaries: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """One row a budget, from `Solution.summary()` or `Solution.brief()` of each."""
     table = pd.DataFrame(list(summaries))
-    value = str(table["objective"][0]).replace("-", "_")
+    # The first release had one objective, and did not name it.
+    value = str(table.get("objective", ["decay-rate"])[0]).replace("-", "_")
     columns = dict.fromkeys(["budget", value, f"{value}_bound", *_SWEEP_COLUMNS])
     table = table[[name for name in columns if name in table]]
     return table.sort_values("budget", kind="stable", ignore_index=True)

@@ -75,7 +75,7 @@ def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
     """Mark the rate at the largest budget, if more money would not raise it."""
     if last["spent"] >= last["budget"] * (1 - 1e-4) and last["marginal_value"] != 0:
         return
-    if "decay_rate_bound" not in last:
+    if _swept(last).field() != "decay_rate":
         return
     level = last["decay_rate"]
     text = f"Levels off at ε = {number(level, 4)}"
@@ -92,7 +92,7 @@ def _mark_level(axes: Axes, last: pd.Series, colour: str) -> None:
     )
 
 
-def _swept(sweep: pd.DataFrame) -> type[Objective]:
+def _swept(sweep: pd.DataFrame | pd.Series) -> type[Objective]:
     """A sweep's objective, which is the one that has a bound."""
     bounded = (name for name in OBJECTIVES if f"{name.replace('-', '_')}_bound" in sweep)
     return objective_class(next(bounded, "decay-rate"))
