@@ -122,7 +122,7 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
     return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
         [
-            *(row["where"] + _during(row), verbs.get(row["action"], row["action"])),
+            *(row["where"] + during(row), verbs.get(row["action"], row["action"])),
             *(shown(row["before"]), shown(row["after"]), change(row["change"])),
             *(shown(row["cost"]), percent(row["effect"])),
         ]
@@ -130,7 +130,8 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     ]
 
 
-def _during(action: Mapping[Any, Any]) -> str:
+def during(action: Mapping[Any, Any]) -> str:
+    """When an action holds, as an end to its name; nothing if it holds throughout."""
     start = action.get("start")
     return "" if pd.isna(start) else f", time {shown(start)} to {shown(action['end'])}"
 

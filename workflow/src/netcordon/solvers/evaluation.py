@@ -14,6 +14,7 @@ from netcordon.problem.actions import action_table
 from netcordon.problem.controls import Controls, Plan
 from netcordon.problem.given import GivenPlan, NodeTable
 from netcordon.problem.inputs import Listener
+from netcordon.problem.objectives.objective import Findings
 from netcordon.problem.problem import Problem
 from netcordon.problem.tangent import Tangent
 from netcordon.problem.widening import departures, edge_efforts, node_efforts, widened
@@ -90,6 +91,19 @@ class Evaluation(Solution):
                 np.reshape(more, np.shape(weights if traffic.times else weights[0]))
             )
         return action_table(problem, self.plan, gains, self.scale)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """With the best plan's course beside this one's."""
+        found = self.problem.findings(self.plan, self._controlled)
+        if (own := found.tables.get("course")) is None:
+            return found
+        best = self.best.findings.tables["course"]
+        beside = {
+            f"best_{name}": np.interp(own["time"], best["time"], best[name])
+            for name in ("infectious", "cases")
+        }
+        return found._replace(tables=found.tables | {"course": own.assign(**beside)})
 
     def brief(self) -> dict[str, Any]:
         spending = self.problem.controls.spending(self.plan)

@@ -3,7 +3,7 @@
 The places' own coordinates are the only geography. Everything is laid out in points on the page.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.patheffects import withStroke
@@ -19,25 +19,30 @@ from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
 from netcordon.arrays import Floats, Ints, Mask
+from netcordon.epidemics.linear import time_shares
 from netcordon.errors import InputError
 from netcordon.network.graph import label_index
 from netcordon.report.plots import style
 from netcordon.report.plots.style import Look, colour_range, number, short_label, styled
-from netcordon.wording import shown
+from netcordon.wording import Summary, shown
 
 _KEY_WIDTH = 121
 _KM_A_DEGREE = 111.2
 _IN_VIEW = 0.92  # of what is spent
 _FEW_PLACES = 25  # are all shown
 _NEIGHBOURS = 8  # of the best-funded place, are always in view
-_MAX_ARROWS, _MAX_NAMES = 30, 25
+_MAX_ARROWS, _MAX_NAMES, _MAX_STARS = 30, 25, 5
+_MAX_SHORT_ARROWS = 8  # between places that are not apart; more would hide one another
 _MAX_AVOIDED = 500  # places around a name that it tries not to cover: the largest
 _MAX_VECTOR_DOTS = 1000  # any more are drawn as pixels
 _LEAST_CUT = 0.005  # any less would read as 0%
-_APART = 12  # places any closer on the page get no arrow, and only one of them a name
+_APART = 12  # of places any closer on the page, only one is sure of a name
 _BEND = 0.13  # parts the two directions of a route
+_LEAST_BOW = 5  # a short arrow swings out this far, to clear its places
+_LEAST_RADIUS = 2.6  # at which a colour can be read
 _THINNEST, _WIDEST = 0.4, 4.5
 _HOME_COLOURS, _ROUTE_COLOURS = ("YlOrRd", 0.12, 0.85), ("Blues", 0.35, 1)
+_DOSE_COLOURS = ("Greens", 0.15, 1)
 _NODE_COLUMNS = {"vaccine_investment": "Vaccines", "antidote_investment": "Antidotes"}
 _RINGS = (style.PURPLE, style.GREEN)
 _HALO: Look = {"path_effects": [withStroke(linewidth=1.8, foreground="white")]}
@@ -60,9 +65,9 @@ class _Page:
     def fitting(cls, width: float) -> "_Page":
         if style.is_narrow():
             size, key = np.array([width - 2, min(width, 330)]), 160
-            return cls(np.array([width, key + size[1] + 52]), size, key, 1, key)
+            return cls(np.array([width, key + size[1] + 58]), size, key, 1, key)
         size = np.array([width - _KEY_WIDTH - 12, 330])
-        return cls(np.array([width, size[1] + 34]), size, 1, size[0] + 12, size[1] + 8)
+        return cls(np.array([width, size[1] + 40]), size, 1, size[0] + 12, size[1] + 8)
 
 
 def can_map(nodes: pd.DataFrame) -> bool:
@@ -71,22 +76,39 @@ def can_map(nodes: pd.DataFrame) -> bool:
     return bool(located.all(axis=1).any())
 
 
+def plot_plan(summary: Summary, edges: pd.DataFrame, nodes: pd.DataFrame) -> Figure:
+    """The map of a plan, from the contents of its folder."""
+    known = {name: summary.get(name) or () for name in ("periods", "levels")}
+    origins, away = summary.get("initial", ()), summary.get("away")
+    return plot_cordon(edges, nodes, origins=origins, away=away, **known)
+
+
 @styled
 def plot_cordon(
     edges: pd.DataFrame,
     nodes: pd.DataFrame,
     *,
-    origins: Iterable[Hashable] = (),
+    origins: Iterable[Hashable] | Mapping[Hashable, float] = (),
     away: float | None = None,
+    periods: Sequence[float] = (),
+    levels: Sequence[float] = (),
 ) -> Figure:
     """Map a plan's tables, zoomed to where it spends.
 
-    `origins` are the labels of the nodes where the outbreak starts. `away` is the people model's
-    share of time away, with which routes are counted in travellers; None for the contact model.
+    `origins` are the labels of the nodes where the outbreak starts, or their first cases. `away` is
+    the people model's share of time away, with which routes are counted in travellers; None for
+    the contact model. Over the times of `periods`, each cut is its mean. Cuts that all stand at
+    the `levels` are coloured as tiers.
     """
     if not can_map(nodes):
         raise InputError("A map needs the columns latitude and longitude in the node table.")
-    places, routes = _places_and_routes(edges, nodes, origins, away or 1)
+    if len(periods):
+        weights = edges[[f"controlled_weight_{k}" for k in range(1, len(periods))]].to_numpy()
+        stopped = (edges[["weight"]].to_numpy() - weights) @ time_shares(tuple(periods))
+        edges = edges.assign(controlled_weight=edges["weight"] - stopped)
+    first_cases = origins if isinstance(origins, Mapping) else dict.fromkeys(origins, 1.0)
+    places, routes = _places_and_routes(edges, nodes, first_cases, away or 1)
+    shades = _Shades.of(levels, np.r_[places["cut"], routes["cut"]])
     degrees = places[["longitude", "latitude"]].to_numpy(float)
     layout = _Page.fitting(72 * style.figure_width())
     size = layout.map_size
@@ -95,19 +117,21 @@ def plot_cordon(
     seen = _overlaps(spots, np.zeros(2), np.r_[size, size][np.newaxis] / 2)[:, 0]
     inside = routes[seen[routes["source"]] & seen[routes["target"]]]
     inside = inside.assign(width=_WIDEST * np.sqrt(inside["stopped"] / inside["stopped"].max()))
-    visible = np.hypot(*(spots[inside["source"]] - spots[inside["target"]]).T) > _APART
-    drawn = inside[visible & (inside["cut"] >= _LEAST_CUT)].nlargest(_MAX_ARROWS, "stopped")
+    drawn = _largest_limits(inside, spots)
     on_route = places.index.isin(drawn[["source", "target"]].to_numpy().ravel())
     places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route)[seen]
     places["radius"] = _radii(places["population"], spots[seen])
+    if len(places) < _MAX_AVOIDED:
+        coloured = (places["cut"] >= _LEAST_CUT) | (places["dosed"] >= _LEAST_CUT)
+        places["radius"] = np.maximum(places["radius"], _LEAST_RADIUS * coloured)
 
     figure = Figure(figsize=tuple(layout.size / 72))
     page, axes = _canvas(figure, (0, 0), layout.size), _canvas(figure, (1, layout.map_bottom), size)
     axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, zorder=0, clip_on=False))
-    paths = _draw_routes(axes, drawn, places)
-    _draw_places(axes, places)
+    paths = _draw_routes(axes, drawn, places, shades)
+    _draw_places(axes, places, shades)
     _draw_names(axes, size, places, paths, "stay home" if away else "cut within")
-    _draw_key(page, layout, places, drawn, people=away is not None)
+    _draw_key(page, layout, places, drawn, shades, people=away is not None)
     locator = np.array([96, 56] if style.is_narrow() else [_KEY_WIDTH - 2, 80])
     if view.km_a_point * size[0] < 5000:  # beyond this the scale varies too much across the map
         _draw_scale(page, view, layout.key_left, 3 if seen.all() else locator[1] + 22)
@@ -116,18 +140,24 @@ def plot_cordon(
     spent = edges["investment"].sum() + nodes.filter(list(_NODE_COLUMNS)).to_numpy().sum()
     in_view = places["spent"].sum() + inside["spent"].sum()
     page.text(1, layout.size[1] - 13, "Where the plan acts", size=9, weight="bold")
-    coverage = _coverage(in_view, spent, drawn, routes, len(nodes) - len(seen))
-    page.text(1, layout.size[1] - 18, style.wrapped(coverage, 7, layout.size[0] - 6), va="top")
+    doses = places["doses"].sum(), nodes["doses"].sum() if "doses" in nodes else 0.0
+    coverage = _coverage((in_view, spent), doses, drawn, routes, len(nodes) - len(seen))
+    if len(periods) > 2:
+        coverage += f" Each cut is its mean over {len(periods) - 1} periods,"
+    if len(periods):
+        holds = " Each cut holds" * (len(periods) == 2)
+        coverage += f"{holds} from time {shown(periods[0])} to {shown(periods[-1])}."
+    page.text(1, layout.size[1] - 18, style.wrapped(coverage, 7, 0.96 * layout.size[0]), va="top")
     return figure
 
 
 def _places_and_routes(
-    edges: pd.DataFrame, nodes: pd.DataFrame, origins: Iterable[Hashable], away: float
+    edges: pd.DataFrame, nodes: pd.DataFrame, first_cases: Mapping[Hashable, float], away: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The places that have coordinates, and the routes cut between them, by position."""
-    columns = ["node", "name", "longitude", "latitude", "population", *_NODE_COLUMNS]
+    columns = ["node", "name", "longitude", "latitude", "population", "doses", *_NODE_COLUMNS]
     places = nodes.reindex(columns=columns).dropna(subset=["longitude", "latitude"])
-    places = places.reset_index(drop=True).fillna(dict.fromkeys(_NODE_COLUMNS, 0))
+    places = places.reset_index(drop=True).fillna(dict.fromkeys([*_NODE_COLUMNS, "doses"], 0))
     labels = label_index(places["node"])
     stopped = edges["weight"] - edges["controlled_weight"]
     routes = pd.DataFrame({end: labels.get_indexer(edges[end]) for end in ("source", "target")})
@@ -138,12 +168,57 @@ def _places_and_routes(
     loops = routes["source"] == routes["target"]
     home = routes[loops].set_index("source").reindex(places.index, fill_value=0)
     names = places["name"].astype(object)
-    return places.assign(
+    counts = {str(label): count for label, count in first_cases.items()}
+    first = pd.Series(labels.map(str).map(counts), dtype=float).fillna(0)
+    places = places.assign(
         name=names.where(names.notna() & (names != ""), places["node"]).map(short_label, length=26),
-        origin=labels.map(str).isin([str(origin) for origin in origins]),
+        origin=first.index.isin(first[first > 0].nlargest(_MAX_STARS).index),
+        unstarred=(first > 0).sum() - min((first > 0).sum(), _MAX_STARS),
+        dosed=(places["doses"] / places["population"]).fillna(0),
         cut=home["cut"],
         spent=home["spent"] + places[list(_NODE_COLUMNS)].sum(axis=1),
-    ), routes[~loops]
+    )
+    # Doses cost no money, so the whole stock counts for as much as all that is spent.
+    worth = (edges["investment"].sum() or 1.0) / (places["doses"].sum() or 1.0)
+    return places.assign(effort=places["spent"] + worth * places["doses"]), routes[~loops]
+
+
+@dataclass(frozen=True)
+class _Shades:
+    """How a cut becomes a colour: on a scale from 0 to 100%, or by its tier if there are any."""
+
+    tiers: Floats
+
+    @classmethod
+    def of(cls, levels: Sequence[float], cuts: Floats) -> "_Shades":
+        tiers = np.sort(np.asarray(levels, float))
+        fits = np.isclose(np.unique(cuts[cuts > 0])[:, np.newaxis], tiers, atol=1e-6).any(axis=1)
+        return cls(tiers if fits.all() else tiers[:0])
+
+    def colours(self, scale: tuple[str, float, float], cuts: Floats) -> Floats:
+        if count := len(self.tiers):
+            cuts = (np.searchsorted(self.tiers, cuts - 1e-6) + 0.5) / count
+        return colour_range(*scale)(cuts)
+
+    def draw_bar(self, axes: Axes, scale: tuple[str, float, float]) -> None:
+        colours = colour_range(*scale)
+        look: Look = {"ticks": [0, 0.5, 1], "format": PercentFormatter(1)}
+        if count := len(self.tiers):
+            colours = ListedColormap(self.colours(scale, self.tiers))
+            look = {"ticks": (np.arange(count) + 0.5) / count}
+        bar = ScalarMappable(Normalize(0, 1), colours)
+        axes.figure.colorbar(bar, axes, orientation="horizontal", **look)
+        if count:
+            named = np.arange(count)[::-1] % -(-count // 5) == 0  # no more than five fit
+            axes.set_xticklabels(np.where(named, [f"{100 * t:.3g}%" for t in self.tiers], ""))
+
+
+def _largest_limits(routes: pd.DataFrame, spots: Floats) -> pd.DataFrame:
+    """The routes with the most stopped, down to where their arrows would crowd one another."""
+    length = np.hypot(*(spots[routes["source"]] - spots[routes["target"]]).T)
+    routes = routes.assign(length=length)[(length > 1) & (routes["cut"] >= _LEAST_CUT)]
+    largest = routes.nlargest(_MAX_ARROWS, "stopped")
+    return largest[(largest["length"] <= _APART).cumsum() <= _MAX_SHORT_ARROWS]
 
 
 @dataclass(frozen=True)
@@ -177,10 +252,10 @@ class _View:
 
 
 def _focus(places: pd.DataFrame, routes: pd.DataFrame, degrees: Floats) -> Ints:
-    """The places to keep in view: the origins, and those of the measures that take most money."""
+    """The places to keep in view: the starred, and those of the measures that take most money."""
     everywhere = np.arange(len(places))
     ends = np.concatenate([routes[["source", "target"]], np.c_[everywhere, everywhere]])
-    spent = np.r_[routes["spent"], places["spent"]]
+    spent = np.r_[routes["spent"], places["effort"]]
     if len(places) <= _FEW_PLACES or not (spent.any() or places["origin"].any()):
         return everywhere
     busiest = np.bincount(ends.ravel(), np.repeat(spent, 2)) if spent.any() else places["origin"]
@@ -227,35 +302,45 @@ def _arrow(start: Floats, end: Floats, width: float, **look: object) -> FancyArr
     return FancyArrowPatch(tuple(start), tuple(end), **plain)
 
 
-def _draw_routes(axes: Axes, routes: pd.DataFrame, places: pd.DataFrame) -> Floats:
+def _draw_routes(axes: Axes, routes: pd.DataFrame, places: pd.DataFrame, shades: _Shades) -> Floats:
     """Draw an arrow for each route, the widest on top. Returns points along them."""
     start, end = (places.loc[routes[side], ["x", "y"]].to_numpy() for side in ("source", "target"))
     short_by = places["radius"][routes["target"]].to_numpy() + 0.5
     widths = np.maximum(routes["width"].to_numpy(), _THINNEST)
-    colours = colour_range(*_ROUTE_COLOURS)(routes["cut"].to_numpy())
-    for row in np.flatnonzero(np.hypot(*(end - start).T) > short_by)[::-1]:
-        look = {"connectionstyle": f"arc3,rad={_BEND}", "shrinkB": short_by[row], "zorder": 2}
+    colours, length = shades.colours(_ROUTE_COLOURS, routes["cut"].to_numpy()), routes["length"]
+    room = length.to_numpy() - short_by - places["radius"][routes["source"]].to_numpy()
+    bend = np.where(room > _LEAST_BOW, _BEND, 2 * (_LEAST_BOW + short_by) / length)
+    for row in range(len(routes))[::-1]:
+        look = {"connectionstyle": f"arc3,rad={bend[row]}", "shrinkB": short_by[row], "zorder": 2}
         look |= {"fc": colours[row], "ec": "white", "linewidth": 0.3 * (widths[row] > 1.5)}
         axes.add_patch(_arrow(start[row], end[row], widths[row], **look))
     along = np.linspace(0, 1, 30)[:, np.newaxis, np.newaxis]
-    bulge = 2 * along * (1 - along) * _BEND * (end - start)[:, ::-1] * [1, -1]
+    bulge = 2 * along * (1 - along) * bend[:, np.newaxis] * (end - start)[:, ::-1] * [1, -1]
     return (start + along * (end - start) + bulge).reshape(-1, 2)
 
 
-def _draw_places(axes: Axes, places: pd.DataFrame) -> None:
+def _draw_places(axes: Axes, places: pd.DataFrame, shades: _Shades) -> None:
     spots, radius = places[["x", "y"]].to_numpy(), places["radius"].to_numpy()
     kept = (places["cut"] >= _LEAST_CUT).to_numpy()
-    fill = colour_range(*_HOME_COLOURS)(places["cut"].to_numpy(float))
+    fill = shades.colours(_HOME_COLOURS, places["cut"].to_numpy(float))
     layer = 2.5 if len(places) < 100 else 1.5  # many would hide the arrows
     area, rim = 4 * radius**2, np.clip(0.1 * (radius - 1), 0, 0.4)
     _dots(axes, spots[~kept], area[~kept], fc="0.88", ec="0.6", lw=rim[~kept], zorder=layer)
     _dots(axes, spots[kept], area[kept], fc=fill[kept], ec=style.INK, lw=rim[kept], zorder=3)
+    dosed = (places["dosed"] >= _LEAST_CUT).to_numpy()
+    green = colour_range(*_DOSE_COLOURS)(places["dosed"].to_numpy(float)[dosed])
+    # Where a place is cut too, the doses show as a band around it.
+    wider = 4 * (radius + 2 * kept)[dosed] ** 2
+    _dots(axes, spots[dosed], wider, fc=green, ec=style.INK, lw=rim[dosed], zorder=2.8)
     for ring, (column, colour) in enumerate(zip(_NODE_COLUMNS, _RINGS, strict=True), 1):
         treated = _treated(places, column)
         size = 4 * (radius[treated] + (0.7 + 1.5 * rim[treated]) * ring) ** 2
         _dots(axes, spots[treated], size, fc="none", ec=colour, lw=0.4 + rim[treated], zorder=3)
     origin = places["origin"].to_numpy()
-    _draw_stars(axes, spots[origin], np.clip(0.8 * area[origin], 70, 200))
+    # A star that would cover its place's colour stands on the rim.
+    small = (radius < 2 * _LEAST_RADIUS + 2) & (kept | dosed)
+    aside = (spots + (small * (0.7 * radius + 1.2))[:, np.newaxis])[origin]
+    _draw_stars(axes, aside, np.where(small, 42, np.clip(0.8 * area, 70, 200))[origin])
 
 
 def _treated(places: pd.DataFrame, column: str) -> Mask:
@@ -276,13 +361,17 @@ def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, n
     """Name the origins and the places that matter most, each where it hides least."""
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
     arrows = np.pad(paths, [(0, 0), (0, 2)], constant_values=3)
-    matters = places["origin"] | places["on_route"] | (places["spent"] > 0)
+    matters = places["origin"] | places["on_route"] | (places["effort"] > 0)
     penalty = np.where(matters, 70, 25) * np.minimum(discs[:, 2] / 5, 1) ** 2
     taken = np.zeros((0, 4))  # boxes, as centres and half sizes
-    ranked = places.assign(matters=matters)
-    ranked = ranked.sort_values(["origin", "spent", "on_route", "population"], ascending=False)
+    ranked, crowded = places.assign(matters=matters), matters.sum() > 2 * _MAX_NAMES
+    ranked = ranked.sort_values(["origin", "effort", "on_route", "population"], ascending=False)
     for place in _spread_out(ranked).itertuples():
-        lines = [place.name, f"{place.cut:.0%} {note}"][: 1 + (place.cut >= _LEAST_CUT)]
+        shares = (place.cut, note), (place.dosed, "dosed")
+        said = ", ".join(f"{share:.0%} {what}" for share, what in shares if share >= _LEAST_CUT)
+        lines = [place.name, said][: 1 + bool(said)]
+        if crowded and said.count("%") == 1:  # the key says what the share is of
+            lines = [f"{place.name} {said.split()[0]}"]
         weight = "bold" if place.origin else "normal"
         widths = [style.text_width(line, 6.5, weight) for line in lines]
         width = max(widths[0], 0.89 * widths[-1])  # the note is in smaller type
@@ -312,7 +401,8 @@ def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, n
         (x, y), look = centres[best], {"ha": "center", "va": "center", "zorder": 6, **_HALO}
         axes.text(x, y + 3.6 * (len(lines) - 1), lines[0], size=6.5, weight=weight, **look)
         if len(lines) > 1:
-            axes.text(x, y - 3.8, lines[1], size=5.8, color="#A63603", **look)
+            ink = "#A63603" if place.cut >= _LEAST_CUT else "#00592B"
+            axes.text(x, y - 3.8, lines[1], size=5.8, color=ink, **look)
         taken = np.vstack([taken, [x, y, *half]])
         if _GAPS[best] > _GAPS[0]:
             axes.plot(*leaders[[0, -1], best].T, color=style.INK, lw=0.35, zorder=2.4)
@@ -322,13 +412,15 @@ def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, n
 
 
 def _spread_out(ranked: pd.DataFrame) -> pd.DataFrame:
-    """The first places of a ranking; among many, without those that crowd an earlier one."""
+    """The first places of a ranking; after the leading few, none that crowds an earlier one."""
     if len(ranked) <= _MAX_NAMES:
         return ranked
     spots, free, chosen = ranked[["x", "y"]].to_numpy(), np.ones(len(ranked), bool), list[int]()
+    leading = np.arange(len(ranked)) < ranked["origin"].sum() + 3
     while free.any() and len(chosen) < _MAX_NAMES:
         chosen.append(int(free.argmax()))
-        free &= np.hypot(*(spots - spots[chosen[-1]]).T) > _APART
+        free &= (np.hypot(*(spots - spots[chosen[-1]]).T) > _APART) | leading
+        free[chosen] = False
     return ranked.iloc[chosen]
 
 
@@ -342,7 +434,13 @@ def _overlaps(centres: Floats, half: Floats, boxes: Floats) -> Mask:
 
 
 def _draw_key(
-    page: Axes, layout: _Page, places: pd.DataFrame, routes: pd.DataFrame, *, people: bool
+    page: Axes,
+    layout: _Page,
+    places: pd.DataFrame,
+    routes: pd.DataFrame,
+    shades: _Shades,
+    *,
+    people: bool,
 ) -> None:
     """Explain each mark that the map has, from the top down."""
     left, y = layout.key_left, layout.key_top
@@ -354,25 +452,31 @@ def _draw_key(
         page.text(left + indent, y, text, look, size=6.5, va="center")
         return y
 
-    def colour_bar(heading: str, meaning: str, colours: tuple[str, float, float]) -> None:
+    def colour_bar(
+        heading: str, meaning: str, colours: tuple[str, float, float], by: _Shades = shades
+    ) -> None:
         nonlocal y
         line(heading, 19, 0, weight="bold")
         corner = left + 3, line(meaning, 9, 0) - 12
-        axes = _add_axes(page.figure, corner, np.array([100, 5]))
-        scale = ScalarMappable(Normalize(0, 1), colour_range(*colours))
-        look: Look = {"ticks": [0, 0.5, 1], "format": PercentFormatter(1)}
-        page.figure.colorbar(scale, axes, orientation="horizontal", **look)
+        by.draw_bar(_add_axes(page.figure, corner, np.array([100, 5])), colours)
         y -= 23
 
     if places["origin"].any():
-        _draw_stars(page, np.array([[x, line("Outbreak starts here")]]), 90)
-    idle = "No stay-at-home" if people else "Place"
+        others = places["unstarred"].iloc[0]
+        meaning = "Most first cases" if others else "Outbreak starts here"
+        _draw_stars(page, np.array([[x, line(meaning)]]), 90)
+        if others:
+            line(f"({others:,} more have some)", 8, color=style.GREY)
+    dosed = (places["dosed"] >= _LEAST_CUT).any()
+    idle = "No measure" if dosed else "No stay-at-home" if people else "Place"
     page.scatter(x, line(idle), 60, fc="0.88", ec="0.6", lw=0.3)
     if places["population"].notna().any():
         line("(area: population)", 8, color=style.GREY)
     for (column, name), colour in zip(_NODE_COLUMNS.items(), _RINGS, strict=True):
         if _treated(places, column).any():
             page.scatter(x, line(name), 60, fc="none", ec=colour, lw=0.9)
+    if dosed:
+        colour_bar("Doses", "Share of a place's people", _DOSE_COLOURS, _Shades(np.zeros(0)))
     if style.is_narrow():
         left, y = layout.size[0] - _KEY_WIDTH, layout.key_top + 6
     if (places["cut"] >= _LEAST_CUT).any():
@@ -411,15 +515,24 @@ def _draw_locator(axes: Axes, size: Floats, degrees: Floats, view: _View) -> Non
 
 
 def _coverage(
-    in_view: float, spent: float, drawn: pd.DataFrame, routes: pd.DataFrame, unplaced: int
+    spent: tuple[float, float],
+    doses: tuple[float, float],
+    drawn: pd.DataFrame,
+    routes: pd.DataFrame,
+    unplaced: int,
 ) -> str:
-    """What of the plan the map leaves out."""
-    if spent == 0:
+    """What of the plan the map leaves out. `spent` and `doses` are those in view, and all."""
+    shares = [
+        f"{np.floor(100 * in_view / whole + 1e-6):.0f}% of the {shown(whole)} {what}"
+        for (in_view, whole), what in ((spent, "spent"), (doses, "doses"))
+        if whole
+    ]
+    if not shares:
         return "Nothing is spent."
-    share = f"{np.floor(100 * in_view / spent + 1e-6):.0f}% of the {shown(spent)} spent"
-    text = f"This view holds {share}."
+    text = f"This view holds {' and '.join(shares)}."
     if len(drawn) < (limited := np.count_nonzero(routes["cut"] >= _LEAST_CUT)):
         part = drawn["stopped"].sum() / routes["stopped"].sum()
         text += f" Arrows: {len(drawn)} of {limited:,} limited routes, "
+        text += "the largest in view, with " * bool(len(drawn))
         text += f"{number(100 * part, 2)}% of all that is stopped."
     return text + (f" No coordinates for {unplaced:,}." if unplaced else "")

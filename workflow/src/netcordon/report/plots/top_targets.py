@@ -18,6 +18,7 @@ from netcordon.report.plots.style import (
     styled,
     title,
 )
+from netcordon.report.text import during
 from netcordon.wording import change, shown
 
 _KINDS = {
@@ -26,6 +27,7 @@ _KINDS = {
     "stay home": ("Stay at home (residents who mix)", style.VERMILION),
     "limit contact": ("Travel limit and stay at home (people who mix)", style.PURPLE),
     "vaccinate": ("Vaccines (β)", style.RESOURCE_COLOURS["vaccines"]),
+    "give doses": ("Doses (people who are not immune)", style.GREEN),
     "treat": ("Antidotes (δ)", style.RESOURCE_COLOURS["antidotes"]),
 }
 
@@ -50,9 +52,10 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
         for row in first.to_dict("records")
     ]
     effects.bar_label(bars, changes, padding=2, fontsize=6)
-    costs.barh(rows, first["cost"], thickness, color=colours)
+    in_doses = "doses" in first and not actions["cost"].any()  # which cost no money
+    costs.barh(rows, first["doses" if in_doses else "cost"], thickness, color=colours)
 
-    names = [_label(where) for where in first["where"]]
+    names = [_label(row["where"]) + during(row) for row in first.to_dict("records")]
     if narrow:
         for row, name in enumerate(names):
             look: Look = {"textcoords": "offset points", "size": 6, "in_layout": False}
@@ -61,16 +64,20 @@ def plot_top_targets(actions: pd.DataFrame, *, top: int = 15, wording: Wording =
     else:
         effects.set_yticks(rows, names)
     effects.set(ylim=(len(rows) - 0.4, -0.9), xlabel="Share of the effect of all actions")
-    effects.set_xlim(0, (2.3 if narrow else 1.8) * first["effect"].max() or 1)
+    effects.set_xlim(
+        min(first["effect"].min(), 0), (2.3 if narrow else 1.8) * first["effect"].max() or 1
+    )
     plain_numbers(effects, ticks=4)
     effects.xaxis.set_major_formatter(
         FuncFormatter(lambda share, _: f"{100 * share:g}%" * int(share <= 1))
     )
-    costs.set_xlabel(wording.cost_label("Investment").replace(" (", "\n(" if narrow else " ("))
+    spending = "Doses" if in_doses else wording.cost_label("Investment")
+    costs.set_xlabel(spending.replace(" (", "\n(" if narrow else " ("))
     plain_numbers(costs, ticks=2 if narrow else 4)
     for axes in (effects, costs):
         axes.tick_params(axis="y", length=0)
-    rest = actions["cost"].sum() - first["cost"].sum() > 1e-9 * actions["cost"].sum()
+    whole, listed = (t.filter(["cost", "doses"]).sum().sum() for t in (actions, first))
+    rest = whole - listed > 1e-9 * whole
     top_of = (":\n" if narrow else ": ") + f"the top of {len(actions):,} actions"
     title(effects, "a", "Effect and change" + top_of * int(rest))
     title(costs, "b", "Cost")
