@@ -65,6 +65,7 @@ rule compare_plans:
     output:
         plans="results/{scenario}/plans.csv",
         misjudged="results/{scenario}/misjudged.csv",
+        assumptions="results/{scenario}/assumptions.csv",
     log:
         "logs/compare_plans/{scenario}.log",
     conda:

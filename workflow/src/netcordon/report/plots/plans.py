@@ -10,6 +10,7 @@ from netcordon.wording import shown
 # By their name in plans.csv: what each is called, and its colour.
 PLANS = {
     "optimum": ("The optimum: one decision a flow", style.BLUE),
+    "borders-then-home": ("The origin's borders, then its home", "#8C510A"),
     "origin-and-residents": ("The origin, and its residents anywhere", style.PURPLE),
     "by-place": ("One decision a place", style.SKY),
     "ring": ("The best ring around the origin", style.GREEN),

@@ -21,7 +21,8 @@ from netcordon.report.page import (
 from netcordon.report.plan_blocks import action_blocks, plan_blocks
 from netcordon.report.plots.plans import PLANS
 from netcordon.report.text import against_bound, estimate
-from netcordon.wording import shown, shown_bound
+from netcordon.study.counties.assumptions import REMADE
+from netcordon.wording import percent, shown, shown_bound
 
 _ACTIONS_SHOWN = 12
 _ASSUMPTIONS = (
@@ -42,11 +43,15 @@ def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> P
         drawn = [figures.pop(figure)] if figure in figures else []
         return Section(name, [blocks[0], *drawn, *blocks[1:]])
 
-    files = [*sorted(headline.iterdir()), results / "plans.csv", results / "misjudged.csv"]
+    tables = ("plans", "assumptions", "misjudged")
+    files = [*sorted(headline.iterdir()), *(results / f"{name}.csv" for name in tables)]
+    assumptions = read_csv(results / "assumptions.csv", ("assumption",))
     actions = action_blocks(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
     sections = [
         section("The cordon", "cordon", *plan_blocks(plan), *actions, Files("Tables", files)),
+        Section("The course of the outbreak", [figures.pop("course")] if "course" in figures else []),
         section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),
+        Section("Under other assumptions", _assumptions(assumptions)),
         section("The exact process", "validation", *_simulation(simulated)),
         Section("If the outbreak is misjudged", _misjudged(read_csv(results / "misjudged.csv"))),
         Section("More figures", list(figures.values())),
@@ -66,28 +71,74 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
     rows = [
         (
             PLANS[row.plan][0],
+            shown(row.mean_field_cases),
             shown(row.cases),
-            f"{row.cases / plan['cases']:.1f}" if plan["cases"] else "–",
+            f"{row.cases / plan['cases']:.2f}" if plan["cases"] else "–",
             f"{row.r0:.4f}",
             shown(row.spent),
             f"{row.stay_at_home_places:,}",
         )
         for row in pd.concat([equal.sort_values("cases"), plans.loc[[free.name]]]).itertuples()
     ]
-    columns = ["Plan", "Cases", "Times the optimum", "R₀", "Spent", "Places with stay-at-home"]
+    columns = ["Plan", "Cases", "Linear bound", "Times the optimum", "R₀", "Spent", "Places with stay-at-home"]
     caption = (
-        "Cases are the linear bound. R₀ is that of the whole network. A place has stay-at-home if "
-        "over 0.5% are kept home."
+        "Cases are those of the mean field. The plans are optimised and compared by the linear "
+        "bound. R₀ is that of the whole network. A place has stay-at-home if over 0.5% are kept "
+        "home."
     )
     least = shown_bound(closed["r0"], 5, upper=False)
     return [
+        *_saving(equal, plan["cases"]),
         Point(
             f"Travel limits alone leave R₀ at {least} or more, from {shown(free['r0'], 5)}.",
             f"That is with every route cut to its limit, which costs {shown(closed['spent'])} and "
             f"leaves {shown(closed['cases'])} of the {shown(free['cases'])} cases. People go on "
-            "infecting each other where they live.",
+            "infecting each other where they live. Counting only the cases among a place's own "
+            f"residents, R₀ is {shown(closed['highest_own_r0'], 5)} in "
+            f"{closed['highest_own_r0_place']}, the highest, and {shown(closed['origin_own_r0'], 3)} "
+            "where the outbreak starts.",
         ),
         Table(caption, columns, rows),
+    ]
+
+
+def _saving(equal: pd.DataFrame, optimum: float) -> list[Block]:
+    """What optimising saves against the best of the other plans."""
+    others = equal[(equal["plan"] != "optimum") & (equal["cases"] > 0)]
+    return [
+        Point(
+            f"Optimising saves {percent(1 - optimum / row.cases)} of the cases at this budget.",
+            f"The next best plan here is “{PLANS[row.plan][0]}”. Its linear bound is "
+            f"{shown(row.cases)}, against the optimum's {shown(optimum)}.",
+        )
+        for row in others.nsmallest(1, "cases").itertuples()
+    ]
+
+
+def _assumptions(table: pd.DataFrame) -> list[Block]:
+    names = {name: look[0] for name, look in PLANS.items()} | {REMADE: "The optimum made for it"}
+    cases = table.pivot(index="plan", columns="assumption", values="cases")
+    cases = cases.reindex(columns=table["assumption"].unique())
+    cases = cases.sort_values(cases.columns[0], kind="stable")
+    fixed = cases.drop(REMADE, errors="ignore")
+    beaten = [name for name in fixed if fixed[name].min() < 0.999 * fixed[name]["optimum"]]
+    rows = [
+        (names[plan], *(shown(value) if pd.notna(value) else "–" for value in values))
+        for plan, *values in cases.itertuples()
+    ]
+    return [
+        Point(
+            f"A simpler plan beats the optimum under {len(beaten) or 'none'} of the "
+            f"{len(cases.columns) - 1} other assumptions.",
+            "Each plan was made as planned, and is kept as it is."
+            + "".join(f" With {name}, the best is “{names[str(fixed[name].idxmin())]}”." for name in beaten),
+        ),
+        Table(
+            "Cases by the horizon, as the linear bound. A dash stands where the best plan with one "
+            "decision a flow cannot be solved for.",
+            ["Plan", *(name[0].upper() + name[1:] for name in cases)],
+            rows,
+        ),
     ]
 
 
