@@ -111,7 +111,7 @@ scenarios:
     budgets: [0, 3000, 10000, 30000, 100000]
     headline_budget: 30000
     simulation: { runs: 2000, seed: 2013 }
-    figures: [cordon, plans, validation]
+    figures: [cordon, course, plans, validation]
 
   # Outside the default run: snakemake us_counties
   us-counties:
@@ -131,7 +131,7 @@ scenarios:
     budgets: [0, 100000, 300000, 1000000, 3000000, 10000000]
     headline_budget: 1000000
     simulation: { runs: 40000, uncontrolled_runs: 500, seed: 2013 }
-    figures: [cordon, plans, validation, top_targets]
+    figures: [cordon, course, plans, validation, top_targets]
 
   # A second data set, outside the default run. docs/data.md has its source and its terms.
   #   snakemake --config 'run=[us-flights,us-flights-calibrated]'

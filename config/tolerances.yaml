@@ -48,6 +48,9 @@ checks:
   - files: "*/sweep.csv"
     rows: [budget]
     fields: { cases: { relative: 1e-5 } }
+  - files: "*/assumptions.csv" # an optimum is flat only under its own assumptions
+    rows: [assumption, plan]
+    fields: { cases: { relative: 1e-2 } }
   - files: "*/plans.csv"
     rows: [plan, budget]
     fields: { cases: { relative: 1e-4 } }

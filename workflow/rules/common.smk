@@ -215,6 +215,7 @@ def validation_files(name):
 def scenario_targets(name):
     tables = ["sweep.csv", "resources.csv", "least_budgets.csv"]
     tables += ["simpler_plans.csv"] * bool(SCENARIOS[name]["also_decide_by"])
+    tables += [f"evaluated/{plan}/summary.json" for plan in SCENARIOS[name]["evaluate"]]
     tables += ["checks.csv"] * bool(proved_plans(name, "headline"))
     return [
         *(["results/air-traffic/summary.json"] if uses_air_traffic(name) else []),

@@ -1,4 +1,4 @@
-# The problem, one job for each budget, target and simpler plan, and the tables that gather them.
+# The problem, one job for each budget, target and other plan, and the tables that gather them.
 
 
 rule problem:
@@ -163,3 +163,55 @@ rule simpler_plans:
         "{wildcards.scenario}: comparing the simpler plans"
     script:
         "../scripts/simpler_plans.py"
+
+
+def given_plan(wildcards):
+    return scenario_of(wildcards)["evaluate"][wildcards.plan]
+
+
+rule evaluate:
+    input:
+        problem=problem_files("{scenario}"),
+        plan=given_plan,
+        tables=model_tables,
+        code=code("evaluate.py"),
+    output:
+        plan_tables("results/{scenario}/evaluated/{plan}"),
+    log:
+        "logs/evaluate/{scenario}/{plan}.log",
+    wildcard_constraints:
+        plan=r"[^/]+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    params:
+        settings=settings_of("model", "solvers", "time_limit", "cap"),
+        contents=lambda wildcards: checksums([given_plan(wildcards)]),
+    message:
+        "{wildcards.scenario}: evaluating the plan {wildcards.plan}"
+    script:
+        "../scripts/evaluate.py"
+
+
+rule course:
+    input:
+        problem=problem_files("{scenario}"),
+        headline=lambda wildcards: headline_files(wildcards.scenario),
+        code=code("course.py"),
+    output:
+        "results/{scenario}/course.csv",
+    log:
+        "logs/course/{scenario}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    message:
+        "{wildcards.scenario}: following the mean field"
+    script:
+        "../scripts/course.py"

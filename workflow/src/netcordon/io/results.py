@@ -22,7 +22,14 @@ SIMULATION_FILES = (SUMMARY, "trajectory.csv", "extinctions.csv")
 SWEEP_FILES = ("sweep.csv",)
 # What the command may draw beside each kind of result.
 PICTURES: dict[tuple[str, ...], tuple[str, ...]] = {
-    PLAN_FILES: ("allocation.png", "allocation.pdf", "cordon.png", "cordon.pdf", "allocation.html"),
+    PLAN_FILES: (
+        *(
+            f"{name}.{kind}"
+            for name in ("allocation", "cordon", "course")
+            for kind in ("png", "pdf")
+        ),
+        "allocation.html",
+    ),
     SIMULATION_FILES: ("simulation.png", "simulation.pdf"),
     SWEEP_FILES: ("sweep.png", "sweep.pdf", "sweep.html"),
 }

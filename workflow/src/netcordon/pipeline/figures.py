@@ -228,9 +228,21 @@ def cordon(plan: Summary, edges: Table, nodes: Table, wording: "Wording") -> Dra
     The optimal plan at the headline budget, zoomed to where it spends. An arrow is a travel limit,
     and a coloured place has some of its residents stay at home. Only the largest limits are drawn.
     """
-    from netcordon.report.plots.cordon import plot_cordon
+    from netcordon.report.plots.cordon import plot_plan
 
-    return plot_cordon(edges, nodes, origins=plan.get("initial", ()), away=plan.get("away"))
+    return plot_plan(plan, edges, nodes)
+
+
+@_figure(f"{_PLAN}/summary.json", "course.csv")
+def course(plan: Summary, table: Table, wording: "Wording") -> Drawing:
+    """The outbreak with and without the plan.
+
+    The mean field, in which susceptible people run out, at the headline budget. Any periods of the
+    plan are shaded, and no traffic is cut outside them.
+    """
+    from netcordon.report.plots.course import plot_course
+
+    return plot_course(table, plan.get("periods", ()))
 
 
 @_figure(f"{_PLAN}/summary.json", "plans.csv")
@@ -238,9 +250,11 @@ def plans(plan: Summary, table: Table, wording: "Wording") -> Drawing:
     """Plans of equal cost.
 
     The linear bound on the cases under each. The optimum, one decision a place and travel limits
-    alone are each the certified best of their kind. The others cut all alike: everyone who is in
-    the origin, its residents elsewhere too, everyone in the places nearest to it, or everyone. A
-    curve levels off where its plan has nothing more to cut. The dashed line is no control.
+    alone are each the certified best of their kind. One rule cuts the routes into and out of the
+    origin as far as they go, and spends the rest on staying home there. The others cut all alike:
+    everyone who is in the origin, its residents elsewhere too, everyone in the places nearest to
+    it, or everyone. A curve levels off where its plan has nothing more to cut. The dashed line is
+    no control.
     """
     from netcordon.report.plots.plans import plot_plans
 

@@ -231,6 +231,7 @@ class Scenario(Solving):
     target_r0: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
     target_cases: Annotated[Distinct[Positive], BeforeValidator(_listed)] = []
     also_decide_by: Distinct[Annotated[str, AfterValidator(_folder_name)]] = []
+    evaluate: dict[Annotated[str, AfterValidator(_folder_name)], File] = {}
     heuristics: bool | None = None
     check: Literal["headline", "all"] = "headline"
     simulation: SimulationSection = Field(default_factory=SimulationSection)
@@ -248,6 +249,11 @@ class Scenario(Solving):
             raise fault("network", "needs a file, or a load_factor for the air traffic.")
         if self.network.file and "world_map" in self.figures:
             raise fault("figures", "has world_map, which needs the air traffic's places.")
+        if "course" in self.figures and (self.model.model, self.model.objective) != (
+            "people",
+            "cases",
+        ):
+            raise fault("figures", "has course, which needs model: people and objective: cases.")
         if self.heuristics and not self._is_the_papers_problem:
             raise fault(
                 "heuristics",

@@ -24,7 +24,8 @@ from netcordon.report.page import (
 )
 from netcordon.report.plan_blocks import action_blocks, plan_blocks, rows_table
 from netcordon.report.plots.allocation import plot_allocation
-from netcordon.report.plots.cordon import can_map, plot_cordon
+from netcordon.report.plots.cordon import can_map, plot_plan
+from netcordon.report.plots.course import plot_course
 from netcordon.report.plots.style import save_figure
 from netcordon.report.plots.top_targets import plot_top_targets
 from netcordon.solvers.solution import Solution
@@ -33,6 +34,11 @@ from netcordon.wording import Summary
 _TOP = 15
 _CAPTIONS = {
     "cordon": ("The cordon.", "Where the plan acts, and how much it withdraws there."),
+    "course": (
+        "The outbreak with and without the plan.",
+        "This is the mean field, in which susceptible people run out. Any periods of the plan are "
+        "shaded, and no traffic is cut outside them.",
+    ),
     "allocation": (
         "Where to act first.",
         "An action's effect estimates, to first order, what undoing it alone would lose. Two "
@@ -57,12 +63,12 @@ class Origin:
 
 
 def solution_figures(solution: Solution) -> dict[str, Figure]:
-    """The map if the nodes have coordinates, and the leading actions, by file name."""
-    figures = {}
+    """The map and the epidemic curve where there are any, and the leading actions, by file name."""
+    figures, summary = {}, solution.summary()
     if can_map(solution.nodes):
-        summary = solution.summary()
-        origins, away = summary.get("initial", ()), summary.get("away")
-        figures["cordon"] = plot_cordon(solution.edges, solution.nodes, origins=origins, away=away)
+        figures["cordon"] = plot_plan(summary, solution.edges, solution.nodes)
+    if (course := solution.findings.tables.get("course")) is not None:
+        figures["course"] = plot_course(course, summary.get("periods", ()))
     return figures | {"allocation": plot_top_targets(solution.actions, top=_TOP)}
 
 
@@ -70,18 +76,23 @@ def write_solution_page(
     solution: Solution, figures: Mapping[str, Figure], origin: Origin, path: Path
 ) -> None:
     epidemic, actions = solution.problem.epidemic, action_blocks(solution.actions, _TOP)
-    pictures = [_picture(*named) for named in figures.items() if actions]
+    pictures = {name: _picture(name, figure) for name, figure in figures.items()}
+    course, summary = [pictures.pop("course")] if "course" in pictures else [], solution.summary()
     matrices = epidemic.is_the_papers and solution.edges["investment"].any()
     sections = [
-        Section("Result", plan_blocks(solution.summary())),
-        Section("Where to act", [*pictures, *actions]),
+        Section("Result", [*plan_blocks(summary), *course]),
+        Section("Where to act", [*pictures.values(), *actions] if actions else []),
         Section(
             "The network",
             [_picture("network", plot_allocation(solution.edges))] if matrices else [],
         ),
-        _closing(path, PLAN_FILES, origin),
+        _closing(path, (*PLAN_FILES, "course.csv"), origin),
     ]
-    write_page(Page(f"The best plan for {origin.name}", epidemic.lead, sections), path)
+    title, lead = f"The best plan for {origin.name}", epidemic.lead
+    if given := summary.get("evaluated"):
+        title = f"The plan {Path(given).name} on {origin.name}"
+        lead = "What a given plan costs and achieves, beside the best plan of the same cost."
+    write_page(Page(title, lead, sections), path)
 
 
 def write_sweep_page(

@@ -312,8 +312,10 @@ def people_account(plans: pd.DataFrame | None) -> Point:
         idle, closed = (plans[plans["plan"] == n].iloc[0] for n in ("no-control", "all-routes"))
         text += (
             "In the hypothetical outbreak of scenario us-counties, cutting every route to its "
-            f"limit takes R₀ from {shown(idle['r0'])} to {shown(closed['r0'])}, and the bound on "
-            f"cases from {shown(idle['cases'])} to {shown(closed['cases'])}."
+            f"limit takes the bound on cases from {shown(idle['cases'])} to "
+            f"{shown(closed['cases'])}, if those who are stopped meet nobody instead. R₀ goes from "
+            f"{shown(idle['r0'])} to {shown(closed['r0'])}, but that is set by the most "
+            "self-contained place, and says little about the place where the outbreak starts."
         )
     return Point(
         "The paper's traffic limits contain the epidemic because its nodes have no spread inside "

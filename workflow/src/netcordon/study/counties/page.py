@@ -49,7 +49,9 @@ def cordon_page(headline: Path, pictures: Iterable[Path], description: str) -> P
     actions = action_blocks(read_csv(headline / "actions.csv", ("where",)), _ACTIONS_SHOWN)
     sections = [
         section("The cordon", "cordon", *plan_blocks(plan), *actions, Files("Tables", files)),
-        Section("The course of the outbreak", [figures.pop("course")] if "course" in figures else []),
+        Section(
+            "The course of the outbreak", [figures.pop("course")] if "course" in figures else []
+        ),
         section("Plans of equal cost", "plans", *_plans(read_csv(results / "plans.csv"), plan)),
         Section("Under other assumptions", _assumptions(assumptions)),
         section("The exact process", "validation", *_simulation(simulated)),
@@ -80,7 +82,15 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
         )
         for row in pd.concat([equal.sort_values("cases"), plans.loc[[free.name]]]).itertuples()
     ]
-    columns = ["Plan", "Cases", "Linear bound", "Times the optimum", "R₀", "Spent", "Places with stay-at-home"]
+    columns = [
+        "Plan",
+        "Cases",
+        "Linear bound",
+        "Times the optimum",
+        "R₀",
+        "Spent",
+        "Places with stay-at-home",
+    ]
     caption = (
         "Cases are those of the mean field. The plans are optimised and compared by the linear "
         "bound. R₀ is that of the whole network. A place has stay-at-home if over 0.5% are kept "
@@ -95,8 +105,8 @@ def _plans(plans: pd.DataFrame, plan: dict[str, Any]) -> list[Block]:
             f"leaves {shown(closed['cases'])} of the {shown(free['cases'])} cases. People go on "
             "infecting each other where they live. Counting only the cases among a place's own "
             f"residents, R₀ is {shown(closed['highest_own_r0'], 5)} in "
-            f"{closed['highest_own_r0_place']}, the highest, and {shown(closed['origin_own_r0'], 3)} "
-            "where the outbreak starts.",
+            f"{closed['highest_own_r0_place']}, the highest, and "
+            f"{shown(closed['origin_own_r0'], 3)} where the outbreak starts.",
         ),
         Table(caption, columns, rows),
     ]
@@ -131,7 +141,10 @@ def _assumptions(table: pd.DataFrame) -> list[Block]:
             f"A simpler plan beats the optimum under {len(beaten) or 'none'} of the "
             f"{len(cases.columns) - 1} other assumptions.",
             "Each plan was made as planned, and is kept as it is."
-            + "".join(f" With {name}, the best is “{names[str(fixed[name].idxmin())]}”." for name in beaten),
+            + "".join(
+                f" With {name}, the best is “{names[str(fixed[name].idxmin())]}”."
+                for name in beaten
+            ),
         ),
         Table(
             "Cases by the horizon, as the linear bound. A dash stands where the best plan with one "

@@ -50,11 +50,14 @@ def compare_plans(
         read_json(Path(results, "problem/summary.json"))["model"],
     )
     problem = pose()
-    others = ["cap"] * bool(cap) + [key for key in ProblemSpec.among(model).changed() if key in _OTHER_KINDS]
+    others = ["cap"] * bool(cap) + [
+        key for key in ProblemSpec.among(model).changed() if key in _OTHER_KINDS
+    ]
     if others or (model.get("model"), model.get("objective")) != ("people", "cases"):
         raise InputError(
             "The figure 'plans' needs model: people and objective: cases, with no "
-            f"{' and no '.join(others or ['cap', 'decide_by'])}. Take it out of the scenario's figures."
+            f"{' and no '.join(others or ['cap', 'decide_by'])}. Take it out of the scenario's "
+            "figures."
         )
     if problem.places.reindex(columns=["latitude", "longitude"]).isna().any(axis=None):
         raise InputError("The figure 'plans' needs the latitude and longitude of every place.")
@@ -76,7 +79,9 @@ def compare_plans(
     columns = ["change", "no_control", "same_plan", "best_plan"]
     misjudged = pd.DataFrame(_misjudged(problem, compared["optimum"], spent), columns=columns)
     assumptions = assumption_table(problem, pose, compared | {"no-control": idle}, spent)
-    write_folder(results, None, plans=pd.DataFrame(rows), misjudged=misjudged, assumptions=assumptions)
+    write_folder(
+        results, None, plans=pd.DataFrame(rows), misjudged=misjudged, assumptions=assumptions
+    )
 
 
 def _row(name: str, problem: Problem, plan: Plan, budget: float, in_full: bool) -> dict[str, Any]:
