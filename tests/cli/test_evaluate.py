@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -149,6 +150,8 @@ def test_effects_under_frequency_mixing_are_those_of_undoing_a_little():
             8,
         ),
         (TOWNS, PEOPLE | {"decide_by": "target", "periods": [5, 15, 25]}, 30000),
+        (TOWNS, PEOPLE | {"decide_by": "target", "levels": [0.2, 0.5]}, 30000),
+        (TOWNS, PEOPLE | {"decide_by": "target", "depletion": True}, 30000),
         (TOWNS, PEOPLE | {"doses": 5000, "efficacy": 0.9}, 10000),
     ],
 )
@@ -190,6 +193,8 @@ def test_periods_say_when_a_plan_with_no_times_of_its_own_holds():
         (("c", "c", 0.5), {"self_loops": "fixed"}, "where no cut is allowed"),
         (("b", "a", 0.5), {"decide_by": "target"}, "must share its cut"),
         (("", "", 0.5), {"cap": {"traffic": 1}}, "the cap of 1 on traffic"),
+        (("", "", 0.5), {"levels": [0.2, 0.6]}, "its cut of 50.0% is none of the --levels"),
+        (("", "", 0.5), {"max_actions": 2}, "it has 5 actions, where --max-actions is 2"),
     ],
 )
 def test_a_plan_that_the_problem_does_not_allow_is_scored_but_not_certified(plan, options, words):
@@ -253,3 +258,34 @@ def test_a_plan_that_cuts_nothing_is_the_best_for_nothing():
     found = netcordon.evaluate(RING, cuts(("", "", 0)), **RATES)
     assert (found.spent, found.certified, len(found.actions)) == (0, True, 0)
     assert math.isclose(found.decay_rate, netcordon.solve(RING, budget=0, **RATES).decay_rate)
+
+
+def test_a_closure_costs_what_it_removes_and_is_compared_with_the_same_levels():
+    plan = cuts(("b", "a", "100%"), ("c", "c", "50%"))
+    found = netcordon.evaluate(RING, plan, objective="r0", **RATES)
+    choices = [c for c in product([0, 0.5, 1], repeat=5) if sum(c) <= 1.5]
+
+    def r0(ab, ba, bc, ca, cc):
+        weights = [[0, 1 - ab, 0], [1 - ba, 0, 1 - bc], [1 - ca, 0, 1 - cc]]
+        return 2 * np.abs(np.linalg.eigvals(weights)).max()
+
+    assert (found.spent, found.r0) == pytest.approx((1.5, r0(0, 1, 0, 0, 0.5)))
+    assert found.r0_bound == pytest.approx(min(r0(*each) for each in choices), rel=1e-5)
+    assert (found.summary()["levels"], found.departures) == ((0.5, 1), ())
+    assert found.actions["effect"].sum() == pytest.approx(1)
+    with pytest.raises(InputError, match="row 1: a cut of 100% has an infinite cost"):
+        netcordon.evaluate(RING, plan, traffic_cost="paper", **RATES)
+
+
+@pytest.mark.slow
+def test_a_place_is_closed_for_a_while_under_frequency_mixing(tmp_path):
+    (plan := tmp_path / "plan.csv").write_text(
+        "source,target,cut,start,end\n,n0,1,0,9\nn0,,1,0,9\n"
+    )
+    flags = ["--mixing", "frequency", "--plan", plan, "--out", tmp_path / "out", "--page", "--plot"]
+    assert run("evaluate", *PEOPLE_FLAGS, *flags) == 0
+    shut = netcordon.solve(TOWNS, budget=0, **PEOPLE | {"horizon": 21}).cases
+    delta = pd.read_csv(tmp_path / "out/nodes.csv")["delta"][0]
+    assert summary(tmp_path / "out")["cases"] == pytest.approx(shut * math.exp(-9 * delta), 1e-5)
+    assert (tmp_path / "out/course.png").read_bytes().startswith(b"\x89PNG")
+    assert "The plan plan.csv on" in (tmp_path / "out/allocation.html").read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from netcordon.errors import InputError
 from netcordon.report.plots.cordon import can_map, plot_cordon
+from netcordon.report.plots.course import plot_course
 from netcordon.report.plots.style import save_figure
 
 
@@ -88,6 +89,59 @@ def test_awkward_tables_are_drawn(tmp_path, edges, nodes, said):
     assert said in key(figure)
 
 
+def test_of_many_origins_only_those_with_most_cases_are_starred_and_each_is_named():
+    nodes = grid(side=30)
+    first_cases = dict.fromkeys(nodes["node"], 1) | {f"9-{column}": 9 for column in range(5, 10)}
+    everywhere = cuts(*((node, node, 50, 1.0) for node in nodes["node"]))
+    figure = plot_cordon(everywhere, nodes, origins=first_cases, away=0.5)
+    bold = {name for name, text in names(figure).items() if text.get_fontweight() == "bold"}
+    assert bold == {f"9-{column} 50%" for column in range(5, 10)}
+    assert len(figure.axes[1].collections[-1].get_offsets()) == 5
+    assert "895 more have some" in key(figure)
+
+
+def test_the_largest_limit_has_an_arrow_even_between_neighbours():
+    nodes = grid(side=40)
+    far = [(f"0-{column}", f"39-{39 - column}", 90, 1.0) for column in range(40)]
+    figure = plot_cordon(cuts(("9-9", "9-10", 20, 1.0), *far), nodes, away=0.5)
+    assert "Arrows: 30 of 41 limited routes, the largest in view, with 77%" in key(figure)
+
+
+def test_with_periods_each_cut_is_its_mean_over_time():
+    edges = CORDON.rename(columns={"controlled_weight": "controlled_weight_1"})
+    figure = plot_cordon(edges.assign(controlled_weight_2=100), grid(), away=1, periods=[5, 8, 9])
+    assert "30% stay home" in names(figure)
+    assert "its mean over 2 periods, from time 5 to 9" in key(figure).replace("\n", " ")
+
+
+@pytest.mark.parametrize(
+    ("levels", "ticks"), [([0.4, 0.5, 0.8], ["40%", "50%", "80%"]), ([0.4], ["0%", "50%", "100%"])]
+)
+def test_cuts_are_tiers_only_if_all_stand_at_the_levels(levels, ticks):
+    figure = plot_cordon(CORDON, grid(), away=1, levels=levels)
+    figure.draw_without_rendering()
+    assert [text.get_text() for text in figure.axes[2].get_xticklabels()] == ticks
+
+
+def test_doses_are_a_share_of_each_places_people():
+    nodes = grid().assign(doses=lambda table: 1500.0 * (table["node"] == "5-5"))
+    figure = plot_cordon(cuts(("0-0", "0-1", 100, 0.0)), nodes, away=1)
+    assert "25% dosed" in names(figure)
+    assert "100% of the 1,500 doses" in key(figure)
+
+
+def test_the_curve_has_both_outbreaks_and_shades_the_periods():
+    course = pd.DataFrame({"time": [0, 5, 10], "infectious": [1, 2, 3], "cases": [0, 2, 4]})
+    course = course.assign(uncontrolled_infectious=[1, 9, 50], uncontrolled_cases=[0, 9, 70])
+    now, so_far = plot_course(course, [2, 4, 9]).axes
+    assert [list(line.get_ydata()) for line in now.lines] == [[1, 9, 50], [1, 2, 3]]
+    assert [line.get_label() for line in so_far.lines] == [
+        "No control: 70 cases",
+        "With the plan: 4 cases",
+    ]
+    assert [(span.get_x(), span.get_width()) for span in now.patches] == [(2, 2), (4, 5)]
+
+
 def test_a_map_needs_coordinates():
     nodes = grid().assign(latitude=np.nan)
     assert can_map(grid())
@@ -106,6 +160,6 @@ def test_many_places_in_view_take_little_memory_and_are_drawn_as_pixels(tmp_path
     finally:
         tracemalloc.stop()
     save_figure(figure, tmp_path / "map.svg")
-    assert "5-5" in names(figure)
+    assert "5-5 50%" in names(figure)
     assert peak < 40e6
     assert (tmp_path / "map.svg").read_bytes().count(b"<path") < len(places) / 10

@@ -17,7 +17,9 @@ BUDGET = 30000
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project.installed(tmp_path_factory.mktemp("people"))
-    scenario = {"budgets": [BUDGET], "figures": ["cordon", "plans"]}
+    scenario = {"budgets": [BUDGET], "figures": ["cordon", "course", "plans"]}
+    (project / "mine.csv").write_text("source,target,cut,start,end\n,node=Elm,50%,7,\n")
+    scenario["evaluate"] = {"mine": "mine.csv"}
     project.configure({"run": ["example-people"], "scenarios": {"example-people": scenario}})
     project.run()
     return project
@@ -87,6 +89,34 @@ def test_a_misjudged_outbreak_is_met_with_the_same_plan(project):
     assert (table["best_plan"] < table["same_plan"])[1:].all()
 
 
+def test_the_borders_are_cut_first_and_each_plan_is_tried_under_other_assumptions(project):
+    towns, table = Towns(project), project.table("example-people/assumptions.csv")
+    cases = table.set_index(["plan", "assumption"])["cases"]
+    borders = towns.present * np.not_equal.outer(towns.elm, towns.elm)
+    home = towns.present * np.diag(towns.elm)
+    rest = BUDGET - 2 * borders.sum() * (0.2**-0.5 - 1)
+    rule = towns.present - 0.8 * borders - (1 - (1 + rest / (2 * home.sum())) ** -2) * home
+    found = cases["borders-then-home"]
+    assert found["as planned"] == pytest.approx(towns.cases((rule, 30)), 1e-6)
+    towns.present = rule  # whoever is left makes up the crowd
+    assert found["frequency mixing"] == pytest.approx(towns.cases((rule, 30)), 1e-6)
+    assert cases["travel-only", "stopped commuters mixing at home"] == pytest.approx(
+        cases["no-control", "as planned"], 1e-6
+    )
+    assert (cases["remade"] <= cases["optimum"][cases["remade"].index]).all()
+
+
+def test_a_plan_file_is_evaluated_and_the_course_is_the_headlines(project):
+    towns, folder = Towns(project), project / "results/example-people"
+    mine = json.loads((folder / "evaluated/mine/summary.json").read_text())
+    halved = towns.present * (1 - towns.elm / 2)
+    assert mine["cases"] == pytest.approx(towns.cases((towns.present, 7), (halved, 23)), 1e-6)
+    assert mine["cases_bound"] < mine["cases"]
+    plan = json.loads((folder / f"budgets/{BUDGET}/summary.json").read_text())
+    course = project.table("example-people/course.csv")
+    assert course["cases"].iloc[-1] == pytest.approx(plan["mean_field_cases"], 1e-5)
+
+
 def test_the_page_has_the_map_and_the_cases_averted(project):
     folder = project / "results/example-people"
     simulated = json.loads((folder / "validation/headline/summary.json").read_text())
@@ -96,7 +126,7 @@ def test_the_page_has_the_map_and_the_cases_averted(project):
     assert 1000 < simulated["cases_averted_low"] < plan["uncontrolled_cases"] - plan["cases"]
     page = (project / "example-people.html").read_text(encoding="utf-8")
     assert f"averts {simulated['cases_averted']:,.0f}" in page
-    assert page.count("data:image/png") == 2
+    assert page.count("data:image/png") == 3
     assert "made-up outbreak" in page
 
 

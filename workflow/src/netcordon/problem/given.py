@@ -35,6 +35,7 @@ NODE_RESOURCES = {
     "antidotes": ("delta", "antidote_investment"),
 }
 _ALL, _NODE = "", "="  # the kinds of end that are no column; a column's name has no "="
+_MOST_LEVELS = 10
 _ROUNDED = 1e-9  # a stored number may pass its limit by this share
 
 
@@ -113,6 +114,11 @@ class GivenPlan:
         implied: dict[str, Any] = {"periods": None}
         if spec.mixing == "frequency" and spec.decide_by == "edge":  # which could not be solved
             implied["decide_by"] = "target"
+        cuts = np.unique((1 - self.cuts["left"]).round(12))
+        priced = {"levels", "traffic_cost", "min_traffic", "doses"}.intersection(spec.changed())
+        # Only a cost with levels is finite for a closure.
+        if 1 in cuts and len(cuts) <= _MOST_LEVELS and not priced and "traffic" in spec.resources:
+            implied["levels"] = tuple(cuts[cuts > 0].tolist())
         if doses := float(self.nodes["doses"].sum() if "doses" in self.nodes else 0):
             if (spec.model, spec.objective) != ("people", "cases"):
                 raise InputError(

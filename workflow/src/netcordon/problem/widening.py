@@ -11,7 +11,7 @@ from netcordon.problem.budget import Budget
 from netcordon.problem.controls import Control, Plan
 from netcordon.problem.given import NODE_RESOURCES, GivenPlan
 from netcordon.problem.groups import Grouping, group_edges
-from netcordon.problem.levers import Lever
+from netcordon.problem.levers import CLOSED, Choices, Lever
 from netcordon.problem.problem import Problem
 from netcordon.wording import percent, shown
 
@@ -26,9 +26,11 @@ def edge_efforts(given: GivenPlan, deciding: Ints, edges: Lever) -> Floats:
             if (wrong := (effort > 0) & ~np.isfinite(edges.cost(effort))).any():
                 given.refuse(
                     rows[wrong.argmax()],
-                    "a cut of 100% has no finite cost under this --traffic-cost. Cut less.",
+                    "a cut of 100% has an infinite cost here. Cut less, or give --levels 100% "
+                    "without --traffic-cost and --min-traffic, so that a cut costs what it "
+                    "removes.",
                 )
-    return efforts
+    return np.minimum(efforts, CLOSED)
 
 
 def node_efforts(given: GivenPlan, problem: Problem) -> Plan:
@@ -86,7 +88,7 @@ def widened(
     if times:
         traffic = traffic.in_periods(tuple(times))
     levers = {name: _reaching(asked.controls[name].lever, others[name]) for name in NODE_RESOURCES}
-    problem = replace(asked, controls=asked.controls.with_levers(levers))
+    problem = replace(asked, controls=asked.controls.with_levers(levers), choices=Choices())
     return problem.with_traffic(traffic, grouping), others | {"traffic": effort.ravel()}
 
 
@@ -114,6 +116,13 @@ def departures(asked: Problem, efforts: Floats, others: Plan, budget: Budget) ->
             found.append(
                 f"it gives {network.node_name(beyond.argmax())} more {name} than it may get"
             )
+    if (levels := asked.choices.efforts) is not None:
+        used = np.unique(efforts[efforts > 0])
+        if (odd := ~np.isclose(used[:, np.newaxis], levels, rtol=_SAME).any(axis=1)).any():
+            found.append(f"its cut of {percent(-np.expm1(-used[odd][0]))} is none of the --levels")
+    count = sum(map(np.count_nonzero, plan.values()))
+    if count > (most_actions := asked.choices.max_actions or count):
+        found.append(f"it has {count:,} actions, where --max-actions is {most_actions:,}")
     spending = asked.controls.spending(asked.controls.projected(plan))
     for name, cap in budget.caps.items():
         if spending[name] > cap * (1 + _SAME):

@@ -14,12 +14,17 @@ from netcordon.problem.actions import action_table
 from netcordon.problem.controls import Controls, Plan
 from netcordon.problem.given import GivenPlan, NodeTable
 from netcordon.problem.inputs import Listener
+from netcordon.problem.levers import eased
 from netcordon.problem.objectives.objective import Findings
 from netcordon.problem.problem import Problem
 from netcordon.problem.tangent import Tangent
 from netcordon.problem.widening import departures, edge_efforts, node_efforts, widened
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solve import solve_problem
+
+# On the budget, so that rounding cannot put the plan itself out of reach of a search.
+_ROOM = 1e-10
+_ASKED = ("saturation_cost", "decide_by", "levels", "max_actions")  # as they were, unwidened
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,8 +70,12 @@ class Evaluation(Solution):
         return self.problem.controls.cost(self.plan)
 
     @property
+    def budget(self) -> float:
+        return self.spent
+
+    @property
     def budget_bound(self) -> float:
-        return self.certificate.least_cost(self._score).cost
+        return min(self.certificate.least_cost(self._score).cost, self.spent)
 
     @property
     def marginal_value(self) -> float:
@@ -75,14 +84,15 @@ class Evaluation(Solution):
 
     @cached_property
     def actions(self) -> pd.DataFrame:
-        problem, rates = self.problem, self._controlled
+        problem, plan = self.problem, self.plan | {"traffic": eased(self.plan["traffic"])}
+        rates = problem.linear(plan)
         origin, found = problem.embedding.origin, problem.objective.assess(rates)
         controls = {k: v.through(origin[v.acts_on]) for k, v in problem.controls.items()}
-        tangent = Tangent.of(found, Controls(controls), self.plan, problem.uncontrolled)
-        gains = tangent.marginal_gains(self.plan)
+        tangent = Tangent.of(found, Controls(controls), plan, problem.uncontrolled)
+        gains = tangent.marginal_gains(plan)
         if problem.obstacle:
             traffic = problem.controls["traffic"]
-            weights = np.atleast_2d(traffic.moved(problem.network.weight, self.plan["traffic"]))
+            weights = np.atleast_2d(traffic.moved(problem.network.weight, plan["traffic"]))
             more = [
                 problem.epidemic.further_slopes(rates, *each)
                 for each in zip(weights, np.atleast_2d(found.weight), strict=True)
@@ -117,7 +127,7 @@ class Evaluation(Solution):
             compared["mean_field_cases"] = best.findings.fields["mean_field_cases"]
         return (
             own
-            | {name: asked[name] for name in ("saturation_cost", "decide_by")}
+            | {name: asked[name] for name in _ASKED if name in asked}
             | {"evaluated": self.origin, "departures": list(self.departures)}
             | {f"best_{name}": value for name, value in compared.items()}
         )
@@ -128,7 +138,7 @@ class Evaluation(Solution):
 
     @cached_property
     def _controlled(self) -> LinearSystem:
-        return self.problem.linear(self.plan)
+        return self.problem.epidemic.linear(self.problem.rates(self.plan))
 
     @cached_property
     def _score(self) -> float:
@@ -168,7 +178,7 @@ def evaluate_plan(
     problem, plan = widened(asked, edges, efforts, others, times)
     if times:
         asked = asked.with_traffic(asked.controls["traffic"].in_periods(times), asked.grouping)
-    best = solve_problem(asked, **solving | {"budget": problem.controls.cost(plan)})
+    best = solve_problem(asked, **solving | {"budget": problem.controls.cost(plan) * (1 + _ROOM)})
     return Evaluation(
         problem,
         best.certificate,
