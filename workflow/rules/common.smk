@@ -216,6 +216,7 @@ def scenario_targets(name):
     tables = ["sweep.csv", "resources.csv", "least_budgets.csv"]
     tables += ["simpler_plans.csv"] * bool(SCENARIOS[name]["also_decide_by"])
     tables += [f"evaluated/{plan}/summary.json" for plan in SCENARIOS[name]["evaluate"]]
+    tables += ["assumptions.csv"] * ("plans" in figure_data(name))
     tables += ["checks.csv"] * bool(proved_plans(name, "headline"))
     return [
         *(["results/air-traffic/summary.json"] if uses_air_traffic(name) else []),

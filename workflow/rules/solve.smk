@@ -188,7 +188,7 @@ rule evaluate:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("model", "solvers", "time_limit", "cap"),
+        settings=settings_of("model", "plan_where", "plan_sheet", "solvers", "time_limit", "cap"),
         contents=lambda wildcards: checksums([given_plan(wildcards)]),
     message:
         "{wildcards.scenario}: evaluating the plan {wildcards.plan}"

@@ -141,7 +141,9 @@ def evaluate(
         spec.PlanOptions.among(options).refuse("a Solution")
         given = stored_plan(plan)
     else:
-        given = GivenPlan.read(plan, inputs, options, listen)
+        given = GivenPlan.read(
+            plan, inputs.network.labels, inputs.table_options(options), options, listen
+        )
     settings, times = given.completed(settings)
     problem, table = inputs.problem(settings), partial(inputs.node_table, options)
     evaluation = evaluate_plan(given, problem, times, table, listen, inputs.report.scale, **solving)

@@ -55,7 +55,8 @@ def evaluate(arguments: Namespace) -> None:
     def listen(lines: list[str], _doubts: list[str]) -> None:
         session.tell(*lines)
 
-    given = GivenPlan.read(arguments.plan, inputs, session.options, listen)
+    labels, reading = inputs.network.labels, inputs.table_options(session.options)
+    given = GivenPlan.read(arguments.plan, labels, reading, session.options, listen)
     spec, times = given.completed(spec)
     problem = session.problem(inputs, spec)
     table, scale = partial(inputs.node_table, session.options), inputs.report.scale

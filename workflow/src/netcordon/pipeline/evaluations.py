@@ -24,6 +24,7 @@ logger = logging.getLogger("netcordon")
 def evaluate(results: PathLike, plan: PathLike, settings: Settings, directory: PathLike) -> None:
     """Write a plan file's folder, under the scenario whose directory of results is `results`."""
     model, solving, read = settings["model"], Solving.among(settings), network_summary(results)
+    network = load_network(results)
 
     def listen(lines: list[str], _doubts: list[str]) -> None:
         logger.warning("%s", as_keywords("\n".join(lines)))
@@ -31,13 +32,13 @@ def evaluate(results: PathLike, plan: PathLike, settings: Settings, directory: P
     def table(column: str) -> pd.DataFrame | None:
         asked = ModelSection.of(model).model_copy(update={"decide_by": column})
         with suppress(InputError):
-            nodes = read_model_tables(results, load_network(results), asked).get("nodes")
+            nodes = read_model_tables(results, network, asked).get("nodes")
             return nodes if nodes is not None and column in nodes else None
         return None
 
     reading = {"undirected": read.get("undirected")} | model.get("table_options", {})
     try:
-        given = GivenPlan.read(plan, ReadOptions.of(reading), listen)
+        given = GivenPlan.read(plan, network.labels, ReadOptions.of(reading), settings, listen)
         stated = ProblemSpec.among(read_json(f"{results}/problem/summary.json")["model"])
         spec, times = given.completed(stated)
         changes = {name: value for name, value in spec if value != getattr(stated, name)}

@@ -221,7 +221,7 @@ class Solving(Section):
     alone: Distinct[spec.ResourceName] = []
 
 
-class Scenario(Solving):
+class Scenario(Solving, spec.PlanOptions):
     description: str = ""
     network: NetworkSection
     model: ModelSection

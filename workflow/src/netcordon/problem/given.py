@@ -22,9 +22,9 @@ from netcordon.io.results import PlanFolder, read_plan
 from netcordon.io.side_tables import PLAN
 from netcordon.io.tables.table import as_texts
 from netcordon.network.graph import Network
-from netcordon.problem.inputs import Inputs, Listener
+from netcordon.problem.inputs import Listener
 from netcordon.problem.problem import Problem
-from netcordon.spec import PlanOptions, ProblemSpec, nearest
+from netcordon.spec import PlanOptions, ProblemSpec, ReadOptions, nearest
 
 # Gives the node table with the named column as text, or None if there is no such column.
 NodeTable: TypeAlias = Callable[[str], pd.DataFrame | None]
@@ -59,11 +59,15 @@ class GivenPlan:
     def read(
         cls,
         source: PathLike | pd.DataFrame,
-        inputs: Inputs,
+        nodes: pd.Index,
+        shared: ReadOptions,
         options: Mapping[str, Any],
         listener: Listener,
     ) -> Self:
-        """The plan in a file, a DataFrame or a folder that `solve` wrote."""
+        """The plan in a file, a DataFrame or a folder that `solve` wrote.
+
+        `nodes` are the network's labels, and `shared` the options for reading all of its tables.
+        """
         if isinstance(source, str | os.PathLike) and Path(source).is_dir():
             PlanOptions.among(options).refuse("a folder")
             plan = cls._from_folder(read_plan(source))
@@ -72,8 +76,8 @@ class GivenPlan:
                 [printable(f"Read the plan in {source}: it cuts {counted(edges, 'edge')}")], []
             )
             return plan
-        reading = PLAN.options(inputs.table_options(options), options)
-        rows = read_plan_file(source, reading, inputs.network.labels)
+        reading = PLAN.options(shared, options)
+        rows = read_plan_file(source, reading, nodes)
         listener(rows.attrs["understood"], rows.attrs["warnings"])
         cuts = rows.assign(left=1 - rows["cut"]).drop(columns="cut")
         return cls(rows.attrs["origin"], _both_ways(cuts) if reading.undirected else cuts)
