@@ -182,6 +182,8 @@ def proved_plans(name, which):
     model = scenario["model"]
     if model.get("model") == "people" or model.get("objective") == "cases":
         return []
+    if model.get("levels") or model.get("max_actions"):
+        return []
     plans = [f"budgets/{label(scenario['headline_budget'])}"]
     if which == "all":
         for key in ("budgets", "decay_rates", "target_r0"):

@@ -40,7 +40,7 @@ rule solve:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("solvers", "time_limit", "cross_check", "cap", "alone"),
+        settings=settings_of("solvers", "time_limit", "gap", "cross_check", "cap", "alone"),
     message:
         "{wildcards.scenario}: solving at budget {wildcards.budget}"
     script:
@@ -62,7 +62,7 @@ rule least_budget:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("solvers", "time_limit", "cross_check", "cap"),
+        settings=settings_of("solvers", "time_limit", "gap", "cross_check", "cap"),
     message:
         "{wildcards.scenario}: finding the least budget for decay rate {wildcards.decay_rate}"
     script:
@@ -133,7 +133,9 @@ rule simpler_plan:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("model", "decay_rates", "solvers", "time_limit", "cross_check", "cap"),
+        settings=settings_of(
+            "model", "decay_rates", "solvers", "time_limit", "gap", "cross_check", "cap"
+        ),
     message:
         "{wildcards.scenario}: deciding by {wildcards.decide_by}"
     script:

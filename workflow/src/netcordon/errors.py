@@ -33,16 +33,21 @@ class UnreachableError(NetcordonError, ValueError):
         objective: str = "decay-rate",
         caps: tuple[str, ...] = (),
         quantity: str = "a decay rate",
+        max_actions: int | None = None,
     ) -> None:
-        super().__init__(decay_rate, best_decay_rate, objective, caps, quantity)
-        self.target, self.best, self.objective, self.caps, self.quantity = self.args
+        super().__init__(decay_rate, best_decay_rate, objective, caps, quantity, max_actions)
+        self.target, self.best, self.objective, self.caps, self.quantity = self.args[:5]
+        self.max_actions = max_actions
         field = objective.replace("-", "_")
         vars(self).update({field: self.target, f"best_{field}": self.best})
 
     def __str__(self) -> str:
         article, _, name = self.quantity.partition(" ")
         capped = f"{' and '.join(self.caps)} at the cap and every other" if self.caps else "every"
+        means = f"{capped} resource at its limit"
+        if self.max_actions is not None:
+            means = f"no more actions than {self.max_actions}" + ", and the caps" * bool(self.caps)
         return (
-            f"No budget reaches {article} {name} of {self.target:g}. With {capped} resource at its "
-            f"limit, the best reachable {name} is {self.best:.7g}."
+            f"No budget reaches {article} {name} of {self.target:g}. With {means}, the best "
+            f"reachable {name} is {self.best:.7g}."
         )

@@ -263,6 +263,7 @@ Caps = Annotated[
     _must_be("a finite amount of zero or more for each resource"),
     _names(RESOURCES, "resource"),
 ]
+Gap = Annotated[float, BeforeValidator(_gap)]
 Levels = Annotated[tuple[float, ...], BeforeValidator(_levels)]
 Resources = Annotated[tuple[ResourceName, ...], _names(RESOURCES, "resource")]
 Solvers = Annotated[
@@ -620,7 +621,7 @@ class SolveSpec(Spec):
         None, "SECONDS", "for each solver; if none finishes, the best gap reached is reported"
     )
 
-    gap: Annotated[float, BeforeValidator(_gap)] | None = _option(
+    gap: Gap | None = _option(
         None, "SHARE", "a search may stop at this proved gap, such as 2% (for ε, a difference)"
     )
 
@@ -652,7 +653,7 @@ class SolveSpec(Spec):
 
 
 class SweepSpec(Spec):
-    """The budgets of a sweep."""
+    """The budgets of a sweep, or its numbers of actions."""
 
     budgets: tuple[Budget, ...] | None = _option(
         None, "C", "the budgets to solve, as numbers or shares such as 5%", "words"
@@ -660,10 +661,18 @@ class SweepSpec(Spec):
     steps: Annotated[Count, Field(le=10_000)] | None = _option(
         None, "N", "or: N steps from 0 to the most that can be spent (default: 12)"
     )
+    actions: tuple[Count, ...] | None = _option(
+        None, "K", "or: solve for each of these --max-actions, at one of --budgets or none", "words"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._exclusive("budgets", "steps")
+        self._exclusive("actions", "steps")
+        if self.actions and len(self.budgets or ()) > 1:
+            raise InputError(
+                "With --actions, --budgets takes one budget, which holds for them all."
+            )
         return self
 
 

@@ -44,7 +44,7 @@ _COMMANDS = {
         "netcordon evaluate flights.csv --beta 0.04 --delta 0.1 --plan plan --out faster",
     ),
     "sweep": (
-        "find the best plan at each of several budgets",
+        "find the best plan at each of several budgets, or numbers of actions",
         "netcordon sweep flights.csv --beta 0.033 --delta 0.1 --out curve --plot",
         "netcordon sweep flights.csv --beta 0.033 --delta 0.1 --budgets 0 100 5% --out curve",
     ),
@@ -130,7 +130,7 @@ def build_parser() -> argparse.ArgumentParser:
         "that solve wrote. An end is a node, COLUMN=LABEL, or empty for all",
     )
     _add_group(evaluate, "reading the plan", PlanOptions)
-    _add_group(sweep, "budgets (give either)", SweepSpec)
+    _add_group(sweep, "what to run over", SweepSpec)
     _add_group(simulate, "simulation", SimulationSpec)
     for command in (solve, evaluate, sweep, simulate):
         add = command.add_argument_group("output").add_argument

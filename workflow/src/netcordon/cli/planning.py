@@ -8,10 +8,11 @@ import numpy as np
 
 from netcordon.cli.session import Outputs, Session
 from netcordon.cli.terminal import say, working
-from netcordon.errors import NetcordonError, SolveError
+from netcordon.errors import InputError, NetcordonError, SolveError
 from netcordon.io import results
 from netcordon.io.report import counted
 from netcordon.problem.given import GivenPlan
+from netcordon.problem.problem import Problem
 from netcordon.report import text
 from netcordon.solvers.evaluation import evaluate_plan
 from netcordon.solvers.solution import Solution, sweep_table
@@ -20,6 +21,7 @@ from netcordon.spec import (
     ProblemSpec,
     SolveSpec,
     SweepSpec,
+    flag,
 )
 
 _STEPS = 12
@@ -87,26 +89,31 @@ def sweep(arguments: Namespace) -> None:
     spec, goal = ProblemSpec.among(session.options), SolveSpec.among(session.options)
     grid = SweepSpec.among(session.options)
     outputs = Outputs(arguments, results.SWEEP_FILES)
+    for name in ("max_actions", "doses"):
+        if grid.actions and name in spec.changed():
+            raise InputError(f"--actions and {flag(name)} exclude each other.")
     problem = session.problem(session.read(), spec)
-    costs = problem.controls.full_costs
-    most = sum(costs.values()) - sum(max(costs[name] - cap, 0) for name, cap in goal.cap.items())
-    # The first units of a budget buy the most, so the steps start small.
-    steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * most
-    budgets = sorted({total_budget(budget, problem) for budget in grid.budgets or steps.tolist()})
+    along, what = ("max_actions", "plan") if grid.actions else ("budget", "budget")
+    points = sorted(set(grid.actions)) if grid.actions else _budgets(problem, goal, grid)
     rows, failures, last = [], [], None
-    with working(f"Solving {counted(len(budgets), 'budget')}") as progress:
-        for budget in budgets:
+    with working(f"Solving {counted(len(points), what)}") as progress:
+        for point in points:
+            own = problem
+            budget: float | str | None = point
+            if grid.actions:
+                own, budget = problem.with_max_actions(int(point)), (grid.budgets or [None])[0]
             keywords = goal.model_copy(update={"budget": budget}).keywords()
+            keywords |= {"progress": progress, "may_buy_nothing": not grid.actions}
             try:
-                last = solve_problem(problem, start=last, progress=progress, **keywords)
+                last = solve_problem(own, start=last, **keywords)
             except NetcordonError as error:  # one budget must not cost the user all the others
-                failures.append((budget, error))
+                failures.append((point, error))
             else:
-                rows.append(last.brief() | last.findings.fields)
+                rows.append(last.brief() | last.findings.fields | {along: point})
     if not rows:
         raise failures[0][1]
 
-    table, asked = sweep_table(rows), text.problem_summary(problem)
+    table, asked = sweep_table(rows, along), text.problem_summary(problem)
     with outputs.writing() as folder:
         results.write_folder(folder, None, sweep=table)
         if arguments.plot or arguments.page:
@@ -121,5 +128,13 @@ def sweep(arguments: Namespace) -> None:
     say(*text.sweep_lines(table, asked))
     outputs.announce()
     if failures:
-        missing = ", ".join(f"{budget:g}" for budget, _ in failures)
-        raise SolveError(f"sweep.csv lacks these budgets: {missing}. {failures[0][1]}")
+        missing = ", ".join(f"{point:g}" for point, _ in failures)
+        raise SolveError(f"sweep.csv lacks these {what}s: {missing}. {failures[0][1]}")
+
+
+def _budgets(problem: Problem, goal: SolveSpec, grid: SweepSpec) -> list[float]:
+    costs = problem.controls.full_costs
+    most = sum(costs.values()) - sum(max(costs[name] - cap, 0) for name, cap in goal.cap.items())
+    # The first units of a budget buy the most, so the steps start small.
+    steps = np.linspace(0, 1, (grid.steps or _STEPS) + 1) ** 2 * most
+    return sorted({total_budget(budget, problem) for budget in grid.budgets or steps.tolist()})

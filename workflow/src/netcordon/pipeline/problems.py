@@ -18,7 +18,7 @@ from netcordon.problem.columns import EDGE_COLUMN
 from netcordon.problem.problem import Problem
 
 _NO_ROWS = {"nodes": ["node"], "edges": ["source", "target"]}
-_COST_KEYS = ("min_traffic", "traffic_cost", "p", "cost_unit")
+_COST_KEYS = ("levels", "min_traffic", "traffic_cost", "p", "cost_unit")
 
 
 def make_problem(network: Network, settings: Settings, **tables: pd.DataFrame) -> Problem:
@@ -74,7 +74,7 @@ def unit_cost_curve(model: Settings, points: int = 201) -> pd.DataFrame:
     defaults = {k: v for k, v in model.get("defaults", {}).items() if EDGE_COLUMN.fullmatch(k)}
     loop = Network.from_edges(["node"], [0], [0], [1.0])
     traffic = build_problem(loop, beta=1, delta=1, defaults=defaults, **cost).traffic
-    efforts = np.linspace(0.0, traffic.span, points)
+    efforts = np.linspace(0.0, np.where(traffic.limit > 0, traffic.span, 10.0), points)
     curve = [(traffic.cost(effort)[0], traffic.value(effort)[0]) for effort in efforts]
     return pd.DataFrame(curve, columns=["investment", "controlled_weight"])
 

@@ -180,6 +180,7 @@ class ModelSection(Section, spec.ProblemSpec, spec.TableOptions):
     alternatives = [
         ({"cost_unit"}, {"saturation_cost"}),
         ({"beta"}, {"r0"}),
+        ({"levels"}, {"min_traffic"}),
         ({"delta"}, {"infectious_period"}),
         ({"initial"}, {"initial_table", "initial_column", "initial_where", "initial_sheet"}),
     ]
@@ -216,6 +217,7 @@ class Solving(Section):
 
     solvers: Annotated[Distinct[spec.SolverName], Field(min_length=1)] | None = None
     time_limit: Positive | None = None
+    gap: spec.Gap | None = None
     cross_check: spec.SolverName | None = None
     cap: spec.Caps | None = None
     alone: Distinct[spec.ResourceName] = []
@@ -257,8 +259,8 @@ class Scenario(Solving, spec.PlanOptions):
         if self.heuristics and not self._is_the_papers_problem:
             raise fault(
                 "heuristics",
-                "is true, but the heuristics cut each edge by itself, with no cap, for the decay "
-                "rate of the contact model. Set it to false.",
+                "is true, but the heuristics cut each edge by itself, with no cap, level or "
+                "count, for the decay rate of the contact model. Set it to false.",
             )
         if self.target_cases and self.model.objective != "cases":
             raise fault("target_cases", "needs objective: cases in the model.")
@@ -283,7 +285,8 @@ class Scenario(Solving, spec.PlanOptions):
     def _is_the_papers_problem(self) -> bool:
         model = self.model
         plain = (model.model, model.decide_by, model.objective or "decay-rate")
-        return plain == ("contact", "edge", "decay-rate") and not self.cap
+        limits = self.cap, model.levels, model.max_actions
+        return plain == ("contact", "edge", "decay-rate") and not any(limits)
 
 
 class Download(Section):

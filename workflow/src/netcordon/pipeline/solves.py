@@ -116,7 +116,7 @@ def cross_check(solution: Solution, other: Solution) -> Settings:
 
 def _solve(problem: Problem, solving: Solving, **goal: Any) -> Solution:
     options: Settings = goal | {"cap": solving.cap, "time_limit": solving.time_limit}
-    return solve_problem(problem, order=solving.solvers, **options)
+    return solve_problem(problem, order=solving.solvers, gap=solving.gap, **options)
 
 
 def _write(

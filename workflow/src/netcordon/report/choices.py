@@ -6,7 +6,7 @@ import pandas as pd
 from netcordon.epidemics.models import MODELS
 from netcordon.io.report import counted
 from netcordon.problem.objectives import objective_class
-from netcordon.wording import Facts, Summary, listed, percent, shown
+from netcordon.wording import Facts, Summary, percent, shown
 
 _MEASURES = {
     "cut": "cut by {}",
@@ -17,13 +17,12 @@ _MEASURES = {
 _OTHERS = {"vaccines": "Vaccinate", "antidotes": "Treat"}
 
 
-def allowed_plans(summary: Summary) -> str:
-    """Which plans a bound is about, as in "no plan …"."""
+def kept_to(summary: Summary) -> str:
+    """The levels and the count that a bound is about, to follow "no plan"."""
     levels, most = summary.get("levels"), summary.get("max_actions")
-    limits = [f"cuts of {listed(map(_share, levels))}"] if levels else []
+    limits = [f"cuts of {' or '.join(map(_share, levels))}"] if levels else []
     limits += [f"at most {counted(most, 'action')}"] if most else []
-    within = ["at this budget"] * summary.get("has_budget", True)
-    return " ".join(within + [f"with {', and '.join(limits)}"] * bool(limits))
+    return f" with {' and '.join(limits)}" * bool(limits)
 
 
 def simplicity(summary: Summary) -> str:
@@ -43,7 +42,7 @@ def simplicity(summary: Summary) -> str:
 
 
 def announcement(summary: Summary, actions: pd.DataFrame, most_named: int) -> Facts:
-    """For each measure, the strictest first, where it applies: the places with most effect first."""
+    """Each measure, the strictest first, with its places in the order of their effect."""
     if not summary.get("levels") or summary.get("departures") or actions.empty:
         return []
     levels, model = np.array(summary["levels"]), MODELS[summary["model"]]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from netcordon.epidemics.models import MODELS
 from netcordon.io.results import PLAN_FILES, SWEEP_FILES
-from netcordon.report import text
+from netcordon.report import choices, text
 from netcordon.report.page import (
     Block,
     Listing,
@@ -32,6 +32,7 @@ from netcordon.solvers.solution import Solution
 from netcordon.wording import Summary
 
 _TOP = 15
+_MOST_ANNOUNCED = 500
 _CAPTIONS = {
     "cordon": ("The cordon.", "Where the plan acts, and how much it withdraws there."),
     "course": (
@@ -45,6 +46,11 @@ _CAPTIONS = {
         "opposite routes that are cut alike share a row.",
     ),
     "sweep": ("What each budget buys.", "Each point is recomputed from its optimal plan."),
+    "actions": (
+        "What each action adds.",
+        "The best plan found for each number of actions. Where it is not proved best, the bound "
+        "shows how good another could be.",
+    ),
     "network": (
         "The network and its allocation.",
         "The weights with nodes ranked by incoming weight, each node's incoming and outgoing "
@@ -79,8 +85,10 @@ def write_solution_page(
     pictures = {name: _picture(name, figure) for name, figure in figures.items()}
     course, summary = [pictures.pop("course")] if "course" in pictures else [], solution.summary()
     matrices = epidemic.is_the_papers and solution.edges["investment"].any()
+    measures = choices.announcement(summary, solution.actions, _MOST_ANNOUNCED)
     sections = [
         Section("Result", [*plan_blocks(summary), *course]),
+        Section("The plan", [Point(f"{title}:", places) for title, places in measures]),
         Section("Where to act", [*pictures.values(), *actions] if actions else []),
         Section(
             "The network",
@@ -98,15 +106,17 @@ def write_solution_page(
 def write_sweep_page(
     sweep: pd.DataFrame, summary: Summary, figure: Figure, origin: Origin, path: Path
 ) -> None:
+    by_actions = choices.is_over_actions(sweep)
     blocks: list[Block] = [
-        Point(text.sweep_headline(sweep, summary), "Every plan is certified optimal."),
+        Point(text.sweep_headline(sweep, summary), text.sweep_proof(sweep)),
         *(Point(f"{name}:", said) for name, said in text.sweep_facts(sweep, summary)),
-        _picture("sweep", figure),
-        rows_table("Every budget", text.sweep_rows(sweep, summary)),
+        _picture("actions" if by_actions else "sweep", figure),
+        rows_table("Every plan" if by_actions else "Every budget", text.sweep_rows(sweep, summary)),
     ]
     sections = [Section("Result", blocks), _closing(path, SWEEP_FILES, origin)]
     lead = MODELS[summary["model"]].lead
-    write_page(Page(f"What a budget buys for {origin.name}", lead, sections), path)
+    what = "each action adds" if by_actions else "a budget buys"
+    write_page(Page(f"What {what} for {origin.name}", lead, sections), path)
 
 
 def _closing(page: Path, files: Sequence[str], origin: Origin) -> Section:

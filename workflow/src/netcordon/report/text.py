@@ -1,5 +1,6 @@
 """Results in words, for the terminal and every page. A plan is told from its summary alone."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -15,6 +16,7 @@ from netcordon.problem.controls import Plan
 from netcordon.problem.objectives import Objective, objective_class
 from netcordon.problem.objectives.spectral import no_cycle, outlook
 from netcordon.problem.problem import Problem
+from netcordon.report import choices
 from netcordon.report.verdict import verdict_facts
 from netcordon.spec import RESOURCES
 from netcordon.wording import (
@@ -33,6 +35,7 @@ Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
 _PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
+_MOST_ANNOUNCED = 60
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
 
 
@@ -55,7 +58,7 @@ def plan_tiles(summary: Summary) -> list[Tile]:
     tiles = objective_of(summary).tiles(summary)
     if "r0" in summary:
         tiles.append(Tile(shown(summary["r0"]), f"R₀, from {shown(summary['uncontrolled_r0'])}"))
-    budget = f", of a budget of {shown(summary['budget'])}" * ("evaluated" not in summary)
+    budget = f", of a budget of {shown(summary['budget'])}" * _has_budget(summary)
     return [*tiles, Tile(shown(summary["spent"]), f"spent{budget}")]
 
 
@@ -81,19 +84,27 @@ def plan_facts(summary: Summary) -> Facts:
 def _proof_facts(summary: Summary) -> Facts:
     objective = objective_of(summary)
     bound = objective.beaten(summary[f"{objective.field()}_bound"], summary)
+    among = " at this budget" * _has_budget(summary) + choices.kept_to(summary)
     return [
         ("Unspent", _unspent(summary)),
         ("Least cost", _least_cost(summary)),
         ("More budget", _margin(summary)),
+        ("Simplicity", choices.simplicity(summary)),
         (
             "Certified" if summary["certified"] else "Not proved best",
-            f"no plan at this budget {bound}{_gap(summary)} ({summary['solver']})",
+            f"no plan{among} {bound}{_gap(summary)} ({summary['solver']})",
         ),
     ]
 
 
 def plan_lines(summary: Summary, actions: pd.DataFrame, top: int = 8) -> list[str]:
     lines = ["", headline(summary), *_lines(plan_facts(summary))]
+    if measures := choices.announcement(summary, actions, _MOST_ANNOUNCED):
+        lines += ["", "The plan"]
+        wrapper = textwrap.TextWrapper(100, "  ", "    ", break_on_hyphens=False)
+        for title, places in measures:
+            lines += wrapper.wrap(f"{title}: {places}")
+    top = max(top, min(summary.get("max_actions") or 0, 2 * top))
     if count := len(actions):
         title = f"Top actions by effect ({count:,} in actions.csv)"
         lines += ["", title, *aligned(action_rows(actions, top), left=2)]
@@ -144,10 +155,14 @@ def _before_and_after(summary: Summary, name: str) -> str:
     return f"{shown(before, 6)} with no control, {shown(after, 6)} {when}"
 
 
+def _has_budget(summary: Summary) -> bool:
+    return "evaluated" not in summary and bool(summary.get("has_budget", True))
+
+
 def _spent(summary: Summary) -> str:
     spent, capped = summary["spent"], _at_cap(summary)
     text = shown(spent, 6)
-    text += f" of a budget of {shown(summary['budget'], 6)}" * ("evaluated" not in summary)
+    text += f" of a budget of {shown(summary['budget'], 6)}" * _has_budget(summary)
     if (target := summary.get("target")) is not None:
         reached = objective_of(summary).stated(target)
         text = f"{shown_bound(spent, upper=True)}, which suffices for {reached}"
@@ -254,7 +269,16 @@ def problem_summary(problem: Problem) -> Summary:
 
 
 def sweep_headline(sweep: pd.DataFrame, summary: Summary) -> str:
+    if choices.is_over_actions(sweep):
+        return choices.sweep_headline(sweep, summary)
     return objective_of(summary).sweep_headline(sweep, summary)
+
+
+def sweep_proof(sweep: pd.DataFrame) -> str:
+    """How many of a sweep's plans are proved best."""
+    if sweep["certified"].all():
+        return "Every plan is certified optimal."
+    return f"{sweep['certified'].sum()} of the {len(sweep)} plans are certified optimal."
 
 
 def sweep_facts(sweep: pd.DataFrame, summary: Summary) -> Facts:
@@ -272,10 +296,13 @@ def sweep_lines(sweep: pd.DataFrame, summary: Summary) -> list[str]:
 
 
 def sweep_rows(sweep: pd.DataFrame, summary: Summary) -> Rows:
-    objective = objective_of(summary)
+    if choices.is_over_actions(sweep):
+        return choices.sweep_rows(sweep, summary)
+    objective, gaps = objective_of(summary), not sweep["certified"].all()
     columns = "budget", "spent", objective.field()
-    return [["budget", "spent", objective.label, "solver"]] + [
+    return [["budget", "spent", objective.label, "solver", *["gap"] * gaps]] + [
         [*(shown(row[column], 6) for column in columns), row["solver"]]
+        + ([choices.proved_gap(row, summary)] if gaps else [])
         for row in sweep.to_dict("records")
     ]
 

@@ -1,6 +1,7 @@
 """How a given plan compares with the best plan of the same cost, in words."""
 
 from netcordon.problem.objectives import objective_class
+from netcordon.report.choices import kept_to
 from netcordon.wording import Facts, Summary, listed, percent, shown
 
 
@@ -16,7 +17,8 @@ def verdict_facts(summary: Summary) -> Facts:
             f"{shown(summary[f'best_{field}'])} in the linear model"
         )
     allowed = " allowed" * bool(departures)
-    bound = f"no{allowed} plan at this cost {objective.beaten(summary[f'{field}_bound'], summary)}"
+    plans = f"no{allowed} plan at this cost{kept_to(summary)}"
+    bound = f"{plans} {objective.beaten(summary[f'{field}_bound'], summary)}"
     facts = [
         ("Verdict", _verdict(summary, best)),
         ("The best", f"{result}; solve finds it with --budget {summary['spent']:.9g}"),

@@ -178,7 +178,8 @@ def evaluate_plan(
     problem, plan = widened(asked, edges, efforts, others, times)
     if times:
         asked = asked.with_traffic(asked.controls["traffic"].in_periods(times), asked.grouping)
-    best = solve_problem(asked, **solving | {"budget": problem.controls.cost(plan) * (1 + _ROOM)})
+    goal = {"budget": problem.controls.cost(plan) * (1 + _ROOM), "may_buy_nothing": True}
+    best = solve_problem(asked, **solving | goal)
     return Evaluation(
         problem,
         best.certificate,

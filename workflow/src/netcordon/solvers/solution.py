@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _SWEEP_COLUMNS = [
     *("budget", "decay_rate", "decay_rate_bound", "spent", "solver", "certified", "marginal_value"),
     *(f"spent_{resource}" for resource in RESOURCES),
-    *("gap", "mean_field_cases", "weighted_mean_field_cases"),
+    *("gap", "actions", "mean_field_cases", "weighted_mean_field_cases"),
 ]
 # A plan that leaves this share of its budget says which nodes hold the score back.
 _NOTABLY_UNSPENT = 1e-3
@@ -217,6 +217,7 @@ class Solution:
             "certified": self.certified,
             "gap": self.gap,
             "solver": self.solver,
+            **({"actions": len(self.actions)} if self.problem.choices else {}),
         }
 
     def summary(self) -> dict[str, Any]:
@@ -253,7 +254,6 @@ class Solution:
         """The fields of summary.json for a plan that keeps to levels or to a count."""
         goal = self.certificate.goal
         return {
-            "actions": sum(int(np.count_nonzero(effort)) for effort in self.plan.values()),
             "has_budget": bool(goal.target is not None or goal.budget.total < np.inf),
             f"unrestricted_{self.problem.objective.field()}": self.unrestricted(),
         }
@@ -308,11 +308,11 @@ def _most_of(weights: Floats) -> Ints:
     return order[: 1 + np.searchsorted(np.cumsum(weights[order]), 0.9 * weights.sum())]
 
 
-def sweep_table(summaries: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """One row a budget, from `Solution.summary()` or `Solution.brief()` of each."""
+def sweep_table(summaries: Iterable[Mapping[str, Any]], along: str = "budget") -> pd.DataFrame:
+    """One row a budget or a `max_actions`, from each solution's `summary()` or `brief()`."""
     table = pd.DataFrame(list(summaries))
     # The first release had one objective, and did not name it.
     value = str(table.get("objective", ["decay-rate"])[0]).replace("-", "_")
-    columns = dict.fromkeys(["budget", value, f"{value}_bound", *_SWEEP_COLUMNS])
+    columns = dict.fromkeys([along, "budget", value, f"{value}_bound", *_SWEEP_COLUMNS])
     table = table[[name for name in columns if name in table]]
-    return table.sort_values("budget", kind="stable", ignore_index=True)
+    return table.sort_values(along, kind="stable", ignore_index=True)

@@ -20,7 +20,7 @@ from netcordon.solvers.chain import Accepted, Chain
 from netcordon.solvers.conic import Conic
 from netcordon.solvers.descent import Descent
 from netcordon.solvers.perron import Perron
-from netcordon.solvers.search import Search
+from netcordon.solvers.search import Search, require_a_level
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solver import Solver
 from netcordon.spec import GOALS, OBJECTIVES, ProblemSpec, SolveSpec, flag
@@ -43,6 +43,7 @@ def solve_problem(
     order: Sequence[str] | None = None,
     start: Solution | None = None,
     progress: Callable[[float | str], None] | None = None,
+    may_buy_nothing: bool = False,
     work: float = WORK,
     **options: float | str | Mapping[str, float] | None,
 ) -> Solution:
@@ -50,7 +51,7 @@ def solve_problem(
 
     The options are those of `SolveSpec`, with the solvers in `order`. `start` is a solution of the
     same problem, and `progress` hears of the relative gap, or a phrase from a search, which may do
-    so much `work`.
+    so much `work`. A budget too small for any level is refused, unless it `may_buy_nothing`.
     """
     spec = SolveSpec.of(options | {"solver": order})
     spec.check_goal(None, optional=bool(problem.controls.stocks or problem.choices.max_actions))
@@ -69,6 +70,8 @@ def solve_problem(
     solvers = [SOLVERS[name] for name in spec.solver] if spec.solver else covering
     chain = Chain(system, solvers, bool(spec.solver), spec.time_limit, progress or Chain.progress)
     if system.choices:
+        if not may_buy_nothing:
+            require_a_level(system, budget)
         search = Search(partial(_solved, chain), progress, spec.time_limit, spec.gap or 0.0, work)
         accepted = search.best(system, Goal(budget, target), start and start.plan)
         unrestricted = partial(_unrestricted, problem, spec, accepted.certificate)

@@ -70,7 +70,7 @@ class Tangents(Bounder):
         low = np.where(high >= CLOSED, high, low)
         start, curvature = branch.notes.get(Tangents, (low, 1.0))
         point = contest.at(np.clip(start, low, high))
-        steps = _LATER_STEPS if Tangents in branch.notes else _FIRST_STEPS
+        steps = _LATER_STEPS + (Tangents not in branch.notes) * min(_FIRST_STEPS, 3 * menu.size)
         best, mean_intercept, mean_gains = None, 0.0, np.zeros_like(menu.effort)
         for step in range(steps):
             if not math.isfinite(point.low):

@@ -60,7 +60,8 @@ class Spectral(Objective):
         return self.matrix(rates).perron_pair(start, level)
 
     def upper_score(self, rates: LinearSystem, against: float | None = None) -> float:
-        return float(self.score(self.pair(rates, against=against).component_eigenvalues).max())
+        pair = self.pair(rates.opened, against=against)
+        return float(self.score(pair.component_eigenvalues).max())
 
     def scores(self, rates: LinearSystem, log_right: Floats) -> Floats:
         """An upper bound on each component's score, from any right vector."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from netcordon.problem.objectives import Objective, objective_class
@@ -33,8 +33,9 @@ _TICK_LETTERS = 40  # that fit side by side under a panel
 @styled
 def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     """The objective's best value at each budget, and its split if several resources take part."""
-    sweep, objective = sweep.sort_values("budget"), _swept(sweep)
-    if len(_used(sweep)) > 1:
+    along = "max_actions" if "max_actions" in sweep else "budget"
+    sweep, objective = sweep.sort_values(along), _swept(sweep)
+    if len(_used(sweep)) > 1 and along == "budget":
         figure, (rates, split) = new_panels((1, 1), 3.2)
         _draw_split(split, sweep, wording)
         title(rates, "a", "What each budget buys")
@@ -42,8 +43,13 @@ def plot_sweep(sweep: pd.DataFrame, *, wording: Wording = GENERIC) -> Figure:
     else:
         figure = new_figure(_ONE_PANEL, 2.9)
         rates = figure.subplots()
-    rates.plot(sweep["budget"], sweep[objective.field()], "o-", color=style.BLUE, clip_on=False)
-    _finish_values(rates, sweep["budget"], objective, wording)
+    values = sweep[objective.field()]
+    rates.plot(sweep[along], values, "o-", label="Best plan found", color=style.BLUE, clip_on=False)
+    if not np.all(sweep.get("certified", True)):
+        bounds = sweep[f"{objective.field()}_bound"]
+        rates.plot(sweep[along], bounds, "_--", color="0.4", label="Proved bound")
+        rates.legend()
+    _finish_values(rates, sweep[along], objective, wording)
     return figure
 
 
@@ -124,7 +130,11 @@ def _finish_values(
     axes: Axes, budgets: pd.Series, objective: type[Objective], wording: Wording
 ) -> None:
     """Label the axes, and shade the values at which infection is sure to die out."""
-    budget_axis(axes, budgets, wording.cost_label())
+    if budgets.name == "max_actions":
+        axes.set(xlabel="Most actions allowed", xlim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        budget_axis(axes, budgets, wording.cost_label())
     if objective.threshold is None:
         axes.set_ylabel(objective.axis_label())
         if axes.dataLim.y1 > 30 * axes.dataLim.y0 > 0:

@@ -9,6 +9,7 @@ import numpy as np
 
 from netcordon.arrays import Floats, Mask
 from netcordon.errors import InputError, NetcordonError, SolveError, UnreachableError
+from netcordon.problem.budget import Budget
 from netcordon.problem.certificate import Certificate, Goal, Proposal, certify
 from netcordon.problem.choices.contest import WORK, Contest, Meter
 from netcordon.problem.choices.menu import Branch, Menu
@@ -47,7 +48,6 @@ class Search(Adviser):
 
     def best(self, system: System, goal: Goal, start: Plan | None = None) -> Accepted:
         """The best plan found for a goal, from `start` on, with its bound."""
-        _require_a_level(system, goal)
         certificate = self._certified(system, goal, start or system.controls.idle)
         if not certificate.acceptable and goal.target is not None:
             utmost = self._certified(system, Goal(goal.budget), system.controls.idle)
@@ -189,14 +189,14 @@ def _left_to_decide(system: System, plan: Plan, free: Plan) -> tuple[System, dic
     return part.within(every, rates.weight > 0, rates.opened.network)
 
 
-def _require_a_level(system: System, goal: Goal) -> None:
+def require_a_level(system: System, budget: Budget) -> None:
     """Refuse a budget that is not 0, and yet too small for any action."""
-    menu = Menu.of(system, goal.budget)
-    most = min(goal.budget.total, goal.budget.cap("traffic"))
+    menu = Menu.of(system, budget)
+    most = min(budget.total, budget.cap("traffic"))
     if menu.size == 0 or menu.graded.any() or most == 0:
         return
     if (cheapest := menu.cost[1:][menu.offered[1:]].min()) > most * (1 + 1e-13):
-        limit = "--budget" if most == goal.budget.total else "--cap on traffic"
+        limit = "--budget" if most == budget.total else "--cap on traffic"
         raise InputError(
             f"The {limit} of {most:g} buys none of the --levels: the cheapest cut costs "
             f"{cheapest:.6g}. Raise it, or add a lower level."
@@ -211,9 +211,8 @@ def _require_reached(system: System, goal: Goal, utmost: Certificate) -> None:
     objective = system.objective
     wanted, best, bound = map(objective.value, (goal.target, utmost.score, utmost.bound.score))
     if utmost.certified:
-        raise UnreachableError(
-            wanted, best, objective.name, tuple(goal.budget.caps), objective.quantity
-        )
+        limits = tuple(goal.budget.caps), objective.quantity, system.choices.max_actions
+        raise UnreachableError(wanted, best, objective.name, *limits)
     verdict = "No plan reaches" if utmost.bound.score > goal.target else "No plan was found for"
     raise SolveError(
         f"{verdict} the target of {wanted:g} with these --levels and --max-actions. The best found "

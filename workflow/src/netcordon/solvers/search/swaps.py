@@ -132,7 +132,7 @@ def _measured(contest: Contest, options: Ints) -> _Changes:
 
 
 def _price(changes: _Changes) -> float:
-    """The loss that a unit of cost makes up for: between that of the best rise and the best fall."""
+    """The loss that a unit of cost makes up for: between the best rise's and the best fall's."""
     with np.errstate(all="ignore"):
         ratio = -changes.loss / changes.cost
     ends = ratio[changes.cost > 0].max(initial=0.0), ratio[changes.cost < 0].min(initial=np.inf)
