@@ -177,6 +177,15 @@ def test_a_solved_plan_is_tried_under_other_rates_and_leaves_no_proof(tmp_path):
     assert not (tmp_path / "proof.json").exists()
 
 
+@pytest.mark.slow
+def test_doses_that_a_plan_leaves_unused_change_nothing_under_frequency_mixing():
+    plan, options = cuts(("n0", "", 0.5)), PEOPLE | {"mixing": "frequency"}
+    with_stock = netcordon.evaluate(TOWNS, plan, doses=1000, **options).summary()
+    assert with_stock["cases"] == pytest.approx(netcordon.evaluate(TOWNS, plan, **options).cases)
+    assert with_stock["doses_given"] == 0
+    assert with_stock["cases_with_doses_by"]["cases"] < with_stock["mean_field_cases"]
+
+
 def test_periods_say_when_a_plan_with_no_times_of_its_own_holds():
     untimed = netcordon.evaluate(TOWNS, cuts(("", "n0", 0.5)), periods=[0, 12], **PEOPLE)
     timed = netcordon.evaluate(TOWNS, cuts(("", "n0", 0.5, None, 12)), **PEOPLE)

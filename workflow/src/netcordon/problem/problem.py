@@ -167,7 +167,9 @@ class Problem:
         found = self.objective.findings(rates, self.uncontrolled)
         if not self.controls.stocks:
             return found
-        doses = dose_findings(self.system, plan, self.efficacy)
+        doses = dose_findings(
+            self.objective, self.controls["doses"], self.linear, plan, self.efficacy
+        )
         return Findings(*(own | more for own, more in zip(found, doses, strict=True)))
 
     def node_table(self, plan: Plan) -> pd.DataFrame:
