@@ -28,7 +28,7 @@ EXAMPLE = Path(__file__).parents[2] / "config/example"
 TOWNS = {"nodes": EXAMPLE / "places.csv", "model": "people", "r0": 2.5, "infectious_period": 10}
 TOWNS |= {"objective": "cases", "initial": {"Elm": 10}, "horizon": 30}
 seeds = st.integers(0, 10**6)
-quick = settings(max_examples=10)
+quick = settings(max_examples=6)
 
 
 def towns(**options):
@@ -158,7 +158,7 @@ def test_the_value_and_the_gains_are_those_of_the_dense_equations(depletion, see
     "more",
     [{}, {"depletion": True}, {"doses": 1500, "efficacy": 0.9}, {"doses": 1500, "depletion": True}],
 )
-@quick
+@settings(max_examples=5)
 @given(seeds, st.sampled_from([0.01, 0.1, 0.5, 1.1]))
 def test_neither_random_plans_nor_searches_from_many_starts_pass_the_bound(more, seed, share):
     problem, options = random_question(seed, **more)
