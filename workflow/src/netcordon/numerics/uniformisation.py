@@ -25,7 +25,7 @@ from netcordon.numerics.arcs import Arcs, Phase, collect, send
 _TAIL, _ROUGH_TAIL = 1e-13, 1e-5
 # The logarithm of what a phase omits of the states at its end is below that of the tail by the
 # first of these that will do.
-_END_MARGINS = (9.0, 50.0, 170.0, 570.0)
+_END_MARGINS = (18.0, 50.0, 170.0, 570.0)
 # Covers that rest, in the value and in the gains, with room for rounding.
 _SERIES_ERROR = 1e-9
 _ROUNDING_PER_TERM = 1e-14
@@ -181,10 +181,10 @@ class Spread:
         """Each phase's series, from what the one before leaves, as far as they can be summed."""
         series: list[_Series] = []
         start, log_start = self.start / self.start.max(), math.log(self.start.max())
-        for number, phase in enumerate(zip(arcs, clocks, ticks, strict=True)):
+        for number, own in enumerate(arcs):
             log_end_tail = math.log(tail) - margin if number + 1 < len(arcs) else math.inf
             limits = self._most_terms, _LOG_LARGEST - log_weight, tail, log_end_tail
-            series.append(_Series(*_forward(*phase, start, log_start, *limits)))
+            series.append(_Series(*_forward(own, clocks[number], ticks[number], start, log_start, *limits)))
             if series[-1].status != _SUMMED:
                 break
             start, log_start = series[-1].end, series[-1].log_end

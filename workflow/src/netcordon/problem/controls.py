@@ -148,7 +148,8 @@ class Controls(dict[str, Control]):
                 periods = map(Period, control.times, control.times[1:], moved)
                 rates = replace(rates, periods=tuple(periods))
             else:
-                rates = replace(rates, **{control.acts_on: moved})
+                changed: dict[str, Any] = {control.acts_on: moved}
+                rates = replace(rates, **changed)
             if control.stock is not None:
                 rates = replace(rates, unprotected=control.moved(np.ones(len(moved)), plan[name]))
         return rates
