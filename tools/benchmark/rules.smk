@@ -3,7 +3,7 @@
 BENCHMARK = config["benchmark"]
 AIR_MEASURES = "air survey levers conic simulator".split()
 MEASURES = (
-    "air memory cordon writing survey levers conic scaling commuting roads largest spain counties "
+    "air memory cordon writing survey course levers conic scaling commuting roads largest spain counties "
     "sweep dependability simulator reading command"
 ).split()
 BENCHMARK_CODE = [

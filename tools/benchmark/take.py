@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from benchmark import measures, releases
+from benchmark import cordons, measures, releases
 from benchmark.bench import Bench
 from benchmark.figures import Figure, Figures
 from benchmark.inputs import NoDataError
 
 MEASURES: dict[str, Callable[[Bench], Figures]] = {
-    measure.__name__: measure for measure in (*releases.MEASURES, *measures.MEASURES)
+    measure.__name__: measure
+    for measure in (*releases.MEASURES, *cordons.MEASURES, *measures.MEASURES)
 }
 _log = logging.getLogger("netcordon")
 

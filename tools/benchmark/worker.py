@@ -36,7 +36,10 @@ def _solve(network: str, nodes: str | None, summary: bool = False, **options: An
         partial(netcordon.solve, sparse.load_npz(network), **inputs, **options)
     )
     spending = {k: v for k, v in solution.summary().items() if "spent_" in k} if summary else {}
-    return timing | spending | {"budget": solution.budget, "spent": solution.spent}
+    found = {"budget": solution.budget, "spent": solution.spent}
+    return (
+        timing | spending | found | {"gap": getattr(solution, "gap", 0.0)}
+    )  # the releases lack it
 
 
 def _simulate(network: str, nodes: str | None, **options: Any) -> Facts:

@@ -116,13 +116,18 @@ def id_positions(ids: pd.Series, known: pd.Series) -> Ints:
         found = np.append(theirs.index, -1)[pd.Index(theirs).get_indexer(pd.Index(ours))]
         return np.where(ours.duplicated(keep=False), -1, found)
 
-    positions = by(lambda labels: labels.str.normalize("NFC"))
+    positions = by(_composed)
     if (positions < 0).any():
         tried = [by(partial(_bare_code, widths=widths)) for widths in _paddings(distinct, known)]
         best = max(tried, key=_count)
         if all(_count(other) < _count(best) or (other == best).all() for other in tried):
             positions = np.where(positions < 0, best, positions)
     return positions[codes]
+
+
+def _composed(labels: pd.Series) -> pd.Series:
+    """The labels with é as one character, however it was stored."""
+    return labels if labels.str.isascii().all() else labels.str.normalize("NFC")
 
 
 def _paddings(*sides: pd.Series) -> list[tuple[int, ...]]:
