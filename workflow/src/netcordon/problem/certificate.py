@@ -48,6 +48,7 @@ class Proposal:
     cost_witness: Witness | None = None
     solver: str = "exact"
     anchor: Plan | None = None
+    cost_price: float | None = None  # as `price`, for the cost witness
     adviser: Adviser | None = None
 
 
@@ -124,9 +125,9 @@ class Certificate:
         return self.least_cost(self.score if target is None else max(target, self.score))
 
     @property
-    def cost_witness(self) -> Witness | None:
-        """The witness of `floor`. Where there is no choice, the floor need not be found."""
-        return (self.floor.bound if self.cost_bounds[1:] else self.cost_bounds[0]).witness
+    def cost_bound(self) -> Bound:
+        """The bound that gives `floor`. Where there is no choice, the floor need not be found."""
+        return self.floor.bound if self.cost_bounds[1:] else self.cost_bounds[0]
 
     @property
     def proves_cost(self) -> bool:
@@ -191,7 +192,7 @@ def certify(system: System, goal: Goal, proposal: Proposal, given_up: float = 0.
     if scored.score < bound.score <= scored.score + tolerance / 1000:
         bound = replace(bound, score=scored.score)
     if proposal.cost_witness is not None:
-        bounds.insert(0, bounded(*system.assess(plan, proposal.cost_witness)))
+        bounds.insert(0, bounded(*system.assess(plan, proposal.cost_witness), proposal.cost_price))
     score = _or_inf(scored.score)
     return Certificate(goal, plan, spending, score, tolerance, scored.witness, bound, (*bounds,))
 

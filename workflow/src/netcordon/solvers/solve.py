@@ -170,8 +170,8 @@ def _cheapest(chain: Chain, first: Accepted) -> Accepted:
         return first
     proposal = _combined(cheaper.certificate, best)
     if not cheaper.certificate.spent < worth:  # then its hints may prove the first plan's cost
-        own = _combined(best, best)
-        proposal, cheaper = replace(own, cost_witness=proposal.cost_witness), first
+        own, cheaper = _combined(best, best), first
+        proposal = replace(own, cost_witness=proposal.cost_witness, cost_price=proposal.cost_price)
     certificate = certify(system, best.goal, proposal, given_up=allowed)
     return cheaper._replace(certificate=certificate) if certificate.certified else first
 
@@ -181,7 +181,8 @@ def _combined(own: Certificate, bounding: Certificate) -> Proposal:
     witness, dual = own.witness, bounding.bound.witness
     if witness is not None and dual is not None:
         witness = replace(dual, log_right=witness.log_right)
-    return Proposal(own.plan, witness, bounding.bound.price, own.cost_witness)
+    cost = own.cost_bound
+    return Proposal(own.plan, witness, bounding.bound.price, cost.witness, cost_price=cost.price)
 
 
 def _least_budget(chain: Chain, goal: Goal) -> Accepted:
