@@ -192,9 +192,47 @@ def test_a_long_table_is_judged_by_a_sample_of_its_pairs(read):
         ("Id", range(12), ""),
         ("carrier_id", [7, 1200, 35] * 4, "the numbers under 'carrier_id' are not used"),
         ("lfd", range(1, 13), "looks like row numbers"),
+        ("week", range(40, 52), ""),
+        ("week", [720, 5100, 9] * 4, None),
     ],
 )
 def test_a_lone_column_of_numbers_is_a_doubt_unless_it_numbers_the_rows(read, name, cells, said):
     rows = pd.DataFrame({"from": range(12), "to": np.roll(range(12), 1), name: cells})
+    if said is None:
+        with pytest.raises(InputError, match="whether the weights are in"):
+            read(rows)
+        return
     warnings = " ".join(read(rows).report.warnings)
     assert said in warnings and bool(said) == bool(warnings)
+
+
+MARGINS = "0,20,5,10,35\n10,0,30,5,45\n5,15,0,30,50\n20,5,20,0,45\n35,40,55,45,175\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        (MARGINS, "--where 'source!=5' --where 'target!=5'"),
+        ("o,A,B,Z\nA,50,20,70\nB,10,80,90\nZ,60,100,160\n", "--where 'source!=Z'"),
+        ("from,to,jahr,n\nA,B,2018,20\nB,A,2018,10\nA,B,2019,21\n", "--where 'jahr=2019'"),
+    ],
+)
+def test_a_small_table_with_a_sign_of_sums_gets_a_warning(read, content, flags):
+    assert flags in " ".join(read(content).report.warnings)
+
+
+def test_the_totals_of_a_ring_are_left_out(read):
+    content = "o,A,B,C,D,Z\nA,,20,,,20\nB,,,30,,30\nC,,,,5,5\nD,7,,,,7\nZ,7,20,30,5,62\n"
+    assert read(content).edges == {("A", "B"): 20, ("B", "C"): 30, ("C", "D"): 5, ("D", "A"): 7}
+
+
+def test_a_matrix_with_codes_above_and_names_beside_is_refused(refusal):
+    content = "code,01,02,03,04\nAsh,0,1,2,3\nBay,4,0,5,6\nCove,7,8,0,9\nDale,1,2,3,0\n"
+    assert "column labels differ from its row labels" in refusal(content)
+
+
+def test_two_columns_of_classes_are_no_parts_of_the_ids(read):
+    rows = Flows(1).rows().set_axis(["from", "to", "n"], axis=1)
+    for place, name in [(2, "out"), (3, "back")]:
+        rows.insert(place, name, np.random.default_rng(place).choice(["bus", "car"], len(rows)))
+    assert not read(rows).report.warnings

@@ -155,8 +155,7 @@ def _each_node_once(
             cause += f" Its rows differ in {table.names([each.column for each in found])}."
         purpose = "To keep the totals" if found and found[0].total is not None else "To keep one"
         rules = [each.filter(table) for each in found]
-        choices = [{"where": rules}, *({"where": [rule]} for rule in rules if len(rules) > 1)]
-        raise reading.ask(cause, {purpose: choices}, table.place(row))
+        raise reading.ask(cause, {purpose: [{"where": rules}]}, table.place(row))
     if repeated.any() and amount not in (None, "population"):
         reading.report.warn(f"Rows that repeat another were not added to it: {repeated.sum():,}.")
     reading.report.drop("repeats that agree", np.count_nonzero(repeated))
@@ -229,7 +228,8 @@ def _tidy(
     labels, positions = read_labels(table, key_columns, reading)
     for column, nodes in zip(key_columns, positions, strict=True):
         if (nodes < 0).any():
-            rule = {"To leave out such rows": [{"where": [f"{table.reference(column)}!="]}]}
+            name = table.name(column) if "," in table.name(column) else table.reference(column)
+            rule = {"To leave out such rows": [{"where": [f"{name}!="]}]}
             cause = f"{table.name(column)} is empty."
             raise reading.ask(cause, rule, table.place(int(nodes.argmin())))
     values = read_numbers(table, columns, reading)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Container
+from collections.abc import Collection
 
 from netcordon.errors import InputError
 from netcordon.io.columns import PLACE_RANGES
@@ -35,14 +35,16 @@ def names_setting(known: re.Pattern[str]) -> HeaderTest:
 
 
 def setting_columns(
-    table: Table, known: re.Pattern[str], reading: Reading, taken: Container[int] = ()
+    table: Table, known: re.Pattern[str], reading: Reading, taken: Collection[int] = ()
 ) -> dict[str, int]:
     """The column of each `known` setting that the table has.
 
-    A misspelt column would be ignored and change the answer, so it is refused.
+    A misspelt column would be ignored and change the answer, so it is refused. In a table that has
+    no setting and is there for the columns that are `taken`, it only gets a warning.
     """
     expected = [name for name in _SETTINGS if known.fullmatch(name)]
     settings: dict[str, int] = {}
+    doubts = []
     for column in range(table.width):
         written = table.name(column)
         if known.fullmatch(name := _setting_name(written)):
@@ -63,10 +65,15 @@ def setting_columns(
                 and close != ["delta_pole"]
                 and _may_be_rates(table, column)
             ):
-                raise reading.error(
+                doubts.append(
                     f"the column {quoted(written)} is not known. If it is {close[0]}, name it "
                     "so; otherwise remove it."
                 )
+                break
+    if doubts and (settings or not taken):
+        raise reading.error(doubts[0])
+    for doubt in doubts:
+        reading.report.warn(doubt[0].upper() + doubt[1:])
     return settings
 
 

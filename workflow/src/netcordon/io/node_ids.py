@@ -14,11 +14,12 @@ from netcordon.io.reading import Reading, quoted
 from netcordon.io.report import counted
 from netcordon.io.tables.labels import join_columns
 from netcordon.io.tables.names import plain
+from netcordon.io.tables.numbers import holds_numbers
 from netcordon.io.tables.table import Table, as_texts
 
 NODE_NAMES = ("node", "nodes", "nodeid", "nodename", "vertex", "id", "label", "name", "code")
 BY_ROW = "row"
-_MAX_PAIRS = 12
+_MAX_PARTS = 8
 _MAX_COMPARED = 20_000
 
 
@@ -58,7 +59,10 @@ def id_columns(
         }
         least = min(len(table), len(known)) / 2
         if all(_count(rows) < least for rows in found.values()):
-            for parts in list(pairwise(others))[:_MAX_PAIRS]:
+            is_joint = known.head(20).str.contains("_").any()
+            codes = [c for c in others if is_joint or holds_numbers(table, c)][:_MAX_PARTS]
+            parts: tuple[int, ...]
+            for parts in [*pairwise(codes), *pairwise(codes[::-1])]:
                 joined, key = join_columns(table, parts, reading)
                 found[parts] = id_positions(joined.text(key), known)
         counts = {parts: _count(rows) for parts, rows in found.items()}

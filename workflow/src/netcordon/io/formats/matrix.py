@@ -55,8 +55,11 @@ def _has_columns_of_their_own_kinds(table: Table) -> bool:
 def check_labelled_matrix(table: Table, reading: Reading) -> None:
     """Refuse a block of numbers that has a column for each row, but under another label."""
     options, header = reading.options, table.header
-    if not header or options.source or options.target or not 3 <= len(table) < table.width + 10:
+    if options.source or options.target or not 3 <= len(table) < table.width + 10:
         return
+    if header is None:  # codes above the columns pass for a row of numbers
+        header = [as_text(cell) for cell in table.cells.iloc[0]]
+        table = replace(table, cells=table.cells.iloc[1:])
     numeric = [column for column in range(1, table.width) if holds_numbers(table, column)]
     sides = table.text(0)[~table.blank(numeric)]
     if len(numeric) < 3 or not sides.is_unique or holds_numbers(table, 0):
@@ -94,7 +97,12 @@ def edges_from_matrix(table: Table, reading: Reading) -> EdgeList:
         if len(labels) < table.width or labels.has_duplicates:
             raise reading.error("its header must name each column's node once.")
         sides = heads = np.arange(table.width)
-        values, subtotals = read_numbers(table, columns, reading), []
+        values, own = read_numbers(table, columns, reading), np.eye(table.width, dtype=bool)
+        last = table.width - 1
+        has_totals = all(
+            total_columns(v, own, own.any(axis=0))[0] == last for v in (values, values.T)
+        )
+        subtotals = [labels[last]] * has_totals
         reading.report.numbered = table.header is None
     else:
         table = without_margins(table, [0], reading)
@@ -110,7 +118,7 @@ def edges_from_matrix(table: Table, reading: Reading) -> EdgeList:
         flags = as_flags({"where": [f"{end}!={'|'.join(subtotals)}" for end in _ENDS]})
         reading.report.warn(
             f"Read as nodes, though each is the sum of those before it: {quoted_list(subtotals)}. "
-            f"If they are subtotals, give {flags}."
+            f"If they are totals, give {flags}."
         )
     return edges
 

@@ -41,6 +41,7 @@ def weight_column(
         return named[0]
     times = [c for c in free if _is_named_as_time(table, c, parts[c])]
     free = [column for column in free if column not in times]
+    codes += [column for column in times if not _may_be_times(table, column)]
     numeric = [column for column in free if holds_numbers(table, column)]
     named = (
         named
@@ -89,7 +90,7 @@ def _numbers_rows(table: Table, column: int) -> bool:
 
 
 def _unlike_codes(table: Table, columns: list[int], reading: Reading) -> list[int]:
-    """Of the columns that are named as codes, those whose numbers differ in size as weights do.
+    """Of the columns named as codes or times, those whose numbers differ in size as weights do.
 
     Other numbers get a warning, unless they number the rows or are all the same.
     """
@@ -116,6 +117,13 @@ def _is_named_as_time(table: Table, column: int, name: set[str]) -> bool:
         return False
     could_be_weights = name <= _MAYBE_DURATIONS and holds_numbers(table, column)
     return not could_be_weights or _looks_like_times(table, column)
+
+
+def _may_be_times(table: Table, column: int) -> bool:
+    """As `_looks_like_times`, for a column whose name says so: days and single years pass too."""
+    cells = as_texts(table.cells[column].head(1000))
+    is_short = cells.str.fullmatch(r"[0-3]?\d?\d?|(?:19|20)\d\d(?:[01]\d(?:[0-3]\d)?)?").all()
+    return bool(is_short) or _looks_like_times(table, column)
 
 
 def _looks_like_times(table: Table, column: int) -> bool:

@@ -46,7 +46,7 @@ def find_dimensions(
     found: dict[bytes, Dimension] = {}
     for column in free[:_MAX_COLUMNS]:
         codes, values = pd.factorize(as_texts(table.cells[column].iloc[rows]))
-        if not 1 < len(values) <= max(len(keys) / 2, len(keys) * (len(distinct) == 1)):
+        if not 1 < len(values) <= max(len(keys) / 2, np.bincount(keys).max()):
             continue
         cells = len(pd.unique(keys * len(values) + codes))
         tells_apart = cells - len(distinct) >= 0.9 * repeats

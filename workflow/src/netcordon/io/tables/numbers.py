@@ -124,7 +124,8 @@ class _Spellings:
             place, name, cell = self._first(wrong)
             cause = f"{name} is {cell}, which is not a number."
             cells = wrong[self.codes].reshape(len(self.columns), -1)
-            if self.table.header and cells[:, 0].all() and cells.sum() == len(cells) < cells.size:
+            is_first = cells[:, 0].all() and cells.sum() == len(cells) < cells.size
+            if self.table.header and is_first and not re.search("[#0-9]", cell):
                 cause += " The header may have two rows."
             raise self.reading.ask(cause, self._leave_out(wrong), place)
         if self._decimal_mark(point & ~comma, comma & ~point) == ",":

@@ -12,12 +12,13 @@ _SAMPLE_ROWS = 60
 def adds_up(total: Floats, parts: Floats, counts: Ints, *, exactly: bool = False) -> Mask:
     """For each column, whether `total` equals `parts`, a sum of `counts` numbers, down the rows.
 
-    One row proves nothing, nor does a sum of one number. A total that is NaN is not judged.
+    One row proves nothing, nor do sums of one number alone. A total that is NaN is not judged.
     """
     judged = ~np.isnan(total) & ((total != 0) | (parts != 0))
     equal = judged & (np.abs(total - parts) <= (1e-9 if exactly else _ROUNDING) * total)
-    enough = equal.sum(axis=0) >= (1 if exactly else _MOST) * judged.sum(axis=0)
-    return enough & ((equal & (counts > 1)).sum(axis=0) > 1)
+    rows, agreeing, sums = (each.sum(axis=0) for each in (judged, equal, equal & (counts > 1)))
+    is_sparse = (sums == 1) & (agreeing == rows) & (rows > 3)
+    return (agreeing >= (1 if exactly else _MOST) * rows) & ((sums > 1) | is_sparse)
 
 
 def is_sum_of_rest(part: float, whole: float) -> bool:
@@ -32,7 +33,9 @@ def total_columns(values: Floats, diagonal: Mask, is_node: Mask) -> tuple[int | 
     """
     rows = np.argsort(-(values > 0).sum(axis=1), kind="stable")[:_SAMPLE_ROWS]
     values, diagonal = values[rows], diagonal[rows]
-    totals = np.where(diagonal, np.nan, np.nan_to_num(values))
+    totals = np.where(
+        diagonal & ~(values > 0), np.nan, np.nan_to_num(values)
+    )  # a corner may be blank
     counted = [np.ones_like(diagonal), ~diagonal]
     counted += [cells & is_node for cells in counted if not is_node.all()]
 
