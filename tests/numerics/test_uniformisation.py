@@ -10,6 +10,7 @@ from scipy.linalg import expm
 
 from netcordon import InputError
 from netcordon.network.graph import Network
+from netcordon.numerics.arcs import Phase
 from netcordon.numerics.uniformisation import Spread
 
 seeds = st.integers(0, 10**6)
@@ -37,8 +38,8 @@ class System:
         network = Network.from_edges(range(len(self.delta)), source, target, weight)
         given = (np.asarray(values, float) for values in (self.start, self.importance))
         spread = Spread.on(network, self.timed, *given, self.horizon)
-        count = spread.count(network.weight, np.asarray(self.delta, float))
-        return replace(count, uses=network.matrix(count.uses).toarray())
+        count = spread.count([Phase(self.horizon, network.weight)], np.asarray(self.delta, float))
+        return replace(count, uses=network.matrix(count.uses[0]).toarray())
 
     def log_cases(self):
         """By a dense exponential, with the places eliminated and a last state that counts."""

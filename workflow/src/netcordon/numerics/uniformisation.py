@@ -184,7 +184,9 @@ class Spread:
         for number, own in enumerate(arcs):
             log_end_tail = math.log(tail) - margin if number + 1 < len(arcs) else math.inf
             limits = self._most_terms, _LOG_LARGEST - log_weight, tail, log_end_tail
-            series.append(_Series(*_forward(own, clocks[number], ticks[number], start, log_start, *limits)))
+            series.append(
+                _Series(*_forward(own, clocks[number], ticks[number], start, log_start, *limits))
+            )
             if series[-1].status != _SUMMED:
                 break
             start, log_start = series[-1].end, series[-1].log_end

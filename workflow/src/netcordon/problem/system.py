@@ -86,5 +86,9 @@ class System:
         for name in entries.keys() - rates.keys():
             rates[name] = getattr(self.idle, name)[entries[name]]
         among = self.idle.states.among(states, network.with_weights(rates["weight"]))
-        system = replace(self, idle=LinearSystem(rates["weight"], rates["beta"], rates["delta"], among), controls=controls)
+        system = replace(
+            self,
+            idle=LinearSystem(rates["weight"], rates["beta"], rates["delta"], among),
+            controls=controls,
+        )
         return system, {name: kept for name, (_, kept) in parts.items()}
