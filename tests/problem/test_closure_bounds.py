@@ -5,13 +5,18 @@ import math
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.sparse import csgraph
 
+from netcordon.network.graph import Network
 from netcordon.numerics.links import Links
+from netcordon.problem.budget import Budget
+from netcordon.problem.build import build_problem
 from netcordon.problem.choices.closure_bounds import mean_bound, prove
 from netcordon.problem.choices.closures import Allowance, Closures
-from netcordon.problem.choices.contest import Meter
+from netcordon.problem.choices.contest import Contest, Meter
+from netcordon.problem.choices.menu import Menu
 from netcordon.solvers.search.closing import choose_closures
 
 
@@ -138,3 +143,33 @@ def test_two_arcs_at_one_place_do_not_count_their_opposite_twice():
     row, column, lever = np.array([0, 0, 1]), np.array([1, 1, 0]), np.zeros(3, int)
     two_way = Links.of(row, column, np.ones(3), lever, np.zeros(1), 2).two_way()
     assert two_way.weight.sum() / 2 <= math.sqrt(2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["r0", "decay-rate"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"decide_by": "source", "levels": ["100%"]},
+        {"decide_by": "pair", "levels": ["30%", "70%"]},
+        {"decide_by": "target", "levels": ["100%"], "model": "people", "household": 0.2},
+        {"decide_by": "target", "levels": ["60%"], "model": "people", "latent_period": 3},
+    ],
+)
+def test_a_problem_becomes_closures_with_its_own_eigenvalues(objective, options):
+    rng, size = np.random.default_rng(0), 5
+    weight = rng.uniform(1, 9, (size, size))
+    source, target = np.nonzero(weight)
+    network = Network.from_edges(range(size), source, target, (weight + weight.T).ravel())
+    nodes = pd.DataFrame({"node": range(size), "population": rng.uniform(200, 900, size)})
+    nodes = nodes.assign(beta=rng.uniform(0.1, 0.5, size), delta=rng.uniform(0.1, 0.5, size))
+    problem = build_problem(network, nodes=nodes, objective=objective, max_actions=2, **options)
+    menu = Menu.of(problem.system, Budget())
+    closures = Closures.of(Contest(menu, Budget(), Meter()))
+    sign, values = (1 if objective == "r0" else -1), []
+    for pair in itertools.combinations(range(menu.size), 2):
+        closed = np.isin(np.arange(menu.size + 1), pair)
+        values.append(sign * problem.value(menu.plan(closures.efforts(menu, closed))))
+        assert closures.eigenpair(closed)[0] == pytest.approx(values[-1], abs=1e-8)
+    least, proved = min(values), prove(closures, max(values), work())
+    assert least - 1e-6 * (least - closures.floor) < proved.level <= least

@@ -24,6 +24,9 @@ _MEAN_STEPS, _TRIES = 300, 6
 _SMALL, _FIRST_STEPS = 30, 20
 # Where this many closures are still to come, a narrower branching is worth some more vectors.
 _DEEP, _NARROWINGS = 8, 4
+# With this many arcs and many closures, a search adds nothing to a mean that comes this close.
+_LARGE, _CLOSE = 20_000, 1e-3
+_UNTIMED_CHAIN = 3
 _ROUGH, _FINE = 2e-2, 2e-3
 _STEP = 40_000  # the multiplications that take as long as the Python around one test
 
@@ -64,6 +67,12 @@ def prove(closures: Closures, goal: float, work: Allowance) -> Proved:
         return Proved(closures.floor)
     with work.share(0.15):
         low = mean_bound(closures, goal, work)
+    if (
+        len(closures.arcs.weight) > _LARGE
+        and closures.count >= _DEEP
+        and goal - low < _CLOSE * (goal - closures.floor)
+    ):
+        return Proved(low)
     tree, level, high = _Tree(closures, work), goal, goal
     for _ in range(_TRIES):
         if low >= goal or work.is_spent:
@@ -309,6 +318,9 @@ class _Tree:
             self._aim_at(level)
             links, vector = self._arcs, right * np.sqrt(closures.outflow(level))
             weight = remaining(links, branch.closed)
+            # A lower level leaves room only in the timed rows. These steps pass it on to the rest.
+            for _ in range(_UNTIMED_CHAIN):
+                vector = (vector + links.matrix(weight) @ vector) / 2
             if (part := growing_part(links, weight, vector, 1 + self._rounding)).any():
                 inside = links.first[part[links.row] & part[links.column] & (weight > 0)]
                 levers = np.unique(inside[branch.free[inside]]).astype(np.intp)
