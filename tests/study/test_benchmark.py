@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
+from scipy import sparse
 
 from benchmark.bench import BASELINE, LAST_RELEASE, Bench, Facts, copy_versions
 from benchmark.figures import Figure, peak, timing
+from benchmark.netshield import radius_without
 from benchmark.networks import SLOW_NETWORKS, grid, joined_copies
 from benchmark.problems import varied_case
 from benchmark.report import hardware, manual, read_figures, target_table
@@ -148,3 +151,10 @@ def test_the_varied_problems_cover_every_feature_and_are_certified():
     assert any(case.problem.grouping for case in cases)
     assert any(case.problem.controls["antidotes"].lever.pole is not None for case in cases)
     assert all(solve_problem(case.problem, **case.goal).certified for case in cases)
+
+
+def test_the_radius_without_some_nodes():
+    star = sparse.csr_matrix(nx.to_scipy_sparse_array(nx.star_graph(9), dtype=float))
+    assert [radius_without(star, gone) for gone in ([], [1, 2, 3, 4, 5], [0])] == pytest.approx(
+        [3, 2, 0]
+    )

@@ -3,8 +3,8 @@
 BENCHMARK = config["benchmark"]
 AIR_MEASURES = "air survey levers conic simulator".split()
 MEASURES = (
-    "air memory cordon writing survey course levers conic scaling commuting roads largest spain counties "
-    "sweep dependability simulator reading command"
+    "air memory cordon writing survey course netshield levers conic scaling commuting roads "
+    "largest spain counties sweep dependability simulator reading command"
 ).split()
 BENCHMARK_CODE = [
     portable(file)

@@ -11,10 +11,11 @@ from benchmark import cordons, measures, releases
 from benchmark.bench import Bench
 from benchmark.figures import Figure, Figures
 from benchmark.inputs import NoDataError
+from benchmark.netshield import netshield
 
 MEASURES: dict[str, Callable[[Bench], Figures]] = {
     measure.__name__: measure
-    for measure in (*releases.MEASURES, *cordons.MEASURES, *measures.MEASURES)
+    for measure in (*releases.MEASURES, *cordons.MEASURES, netshield, *measures.MEASURES)
 }
 _log = logging.getLogger("netcordon")
 
