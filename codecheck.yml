@@ -35,5 +35,7 @@ manifest:
     comment: The guaranteed and the measured decay rate at every budget
   - file: figures/paper-calibrated/heuristics.pdf
     comment: The claim of Section 5 that simple heuristics fall short
+  - file: figures/paper-calibrated/few_actions.pdf
+    comment: What is lost when routes are cut fully or not at all, or when few airports act
   - file: figures/sensitivity.pdf
     comment: How the headline moves with the stand-in data

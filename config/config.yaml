@@ -40,6 +40,7 @@ scenarios:
       limit costs 900, as the paper reports.
     model: { saturation_cost: 900 }
     budgets: [0, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]
+    figures: [cost_function, allocation, centrality, validation, measured_decay, few_actions]
 
   three-resources:
     extends: paper-calibrated

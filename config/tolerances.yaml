@@ -81,6 +81,14 @@ checks:
   - files: "*/heuristics_containment.csv"
     rows: [strategy]
     fields: { budget: { relative: 1e-3 } }
+  # Rounding may send a search down another path, to a plan or a bound that is about as good.
+  - files: "*/few_actions.csv"
+    rows: [decide_by, budget, max_actions]
+    fields:
+      decay_rate: { absolute: 5e-4 }
+      decay_rate_bound: { absolute: 5e-3 }
+      optimum_decay_rate: *certified
+      certified: {}
   - files: results/sensitivity.csv
     rows: [scenario, factor, value, draw]
     fields: { decay_rate: *certified }

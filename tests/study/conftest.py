@@ -22,6 +22,7 @@ from netcordon.report.plots.heuristics import plot_heuristics
 from netcordon.report.plots.style import save_figure
 from netcordon.study.airtraffic import write_air_network
 from netcordon.study.claims import read_claims
+from netcordon.study.few_actions import few_actions
 from netcordon.study.heuristics import compare_heuristics
 from netcordon.study.printed_theorem import compare_with_printed, counterexample
 from netcordon.study.results import scenario_results
@@ -156,6 +157,9 @@ def _run_scenario(folder, settings, routes):
     if "measured_decay" in settings["figures"]:
         plans = [*folder.glob("budgets/*"), *folder.glob("decay-rates/*")]
         write_csv(simulate_sweep(plans, settings["simulation"]), folder / "simulated_sweep.csv")
+    if "few_actions" in settings["figures"]:
+        table = few_actions(folder, settings["budgets"], settings["headline_budget"])
+        write_csv(table, folder / "few_actions.csv")
     if settings["heuristics"]:
         comparison, containment = compare_heuristics(problem, settings["budgets"])
         write_csv(comparison, folder / "heuristics.csv")

@@ -27,6 +27,28 @@ rule heuristics:
         "../scripts/heuristics.py"
 
 
+rule few_actions:
+    input:
+        problem=problem_files("{scenario}"),
+        sweep="results/{scenario}/sweep.csv",
+        headline=lambda wildcards: headline_files(wildcards.scenario)[0],
+        code=code("few_actions.py"),
+    output:
+        "results/{scenario}/few_actions.csv",
+    log:
+        "logs/few_actions/{scenario}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory,
+        runtime=minutes,
+    message:
+        "{wildcards.scenario}: searching for plans of full cuts and of few nodes"
+    script:
+        "../scripts/few_actions.py"
+
+
 rule simulate_sweep:
     input:
         budgets=summaries_of("budgets"),

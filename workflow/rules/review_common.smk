@@ -24,6 +24,7 @@ DOCS_FIGURES = {
         "figures/paper-calibrated/validation.png",
         "figures/paper-calibrated/measured_decay.png",
         "figures/paper-calibrated/heuristics.png",
+        "figures/paper-calibrated/few_actions.png",
         "figures/sensitivity.png",
         "figures/three-resources/resources.png",
         "figures/world/world_map.png",
@@ -50,6 +51,7 @@ def results_of(names):
         tables += ["sweep.csv", "resources.csv", "least_budgets.csv"]
         tables += [f"validation/{case}/summary.json" for case in CASES]
         tables += ["simulated_sweep.csv"] * ("measured_decay" in scenario["figures"])
+        tables += ["few_actions.csv"] * ("few_actions" in scenario["figures"])
         tables += ["simpler_plans.csv"] * bool(scenario.get("also_decide_by"))
         files += [f"results/{name}/{table}" for table in tables]
         files += plan_tables(f"results/{name}/budgets/{label(scenario['headline_budget'])}")

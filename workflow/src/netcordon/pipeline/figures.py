@@ -278,6 +278,20 @@ def heuristics(comparison: Table, containment: Table, wording: "Wording") -> Dra
     return plot_heuristics(comparison, containment, wording=wording)
 
 
+@_figure("few_actions.csv")
+def few_actions(table: Table, wording: "Wording") -> Drawing:
+    """Plans of full cuts, and of a few nodes.
+
+    Each keeps a share of the gain in ε that the best traffic limits make at the same budget. On the
+    left, two opposite edges are both cut to their limit, or both left alone. On the right, only a
+    few nodes act, each by cutting all the edges into it to their limit. A filled point is proved
+    the best of its kind. Above each other point, a bar marks a share that no such plan can pass.
+    """
+    from netcordon.report.plots.few_actions import plot_few_actions
+
+    return plot_few_actions(table, wording=wording)
+
+
 @_figure("sensitivity.csv")
 def sensitivity(table: Table, wording: "Wording", paper_decay_rate: float | None) -> Drawing:
     """How the headline moves with the stand-in data and the reading of the cost.

@@ -275,7 +275,10 @@ class Scenario(Solving, spec.PlanOptions):
         headline = (
             budgets[len(budgets) // 2] if self.headline_budget is None else self.headline_budget
         )
+        # A scenario that extends the paper's may ask another question, and inherits its figures.
+        free = self._is_the_papers_problem and not (self.model.levels or self.model.max_actions)
         return super().settings() | {
+            "figures": [name for name in self.figures if free or name != "few_actions"],
             "budgets": sorted({*budgets, headline}, key=_size),
             "headline_budget": headline,
             "heuristics": self._is_the_papers_problem and self.heuristics is not False,

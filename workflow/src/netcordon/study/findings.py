@@ -7,6 +7,7 @@ docs quotes at most one sampled digit, as the others change with the last bits o
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from netcordon.epidemics.models import MODELS
@@ -17,7 +18,7 @@ from netcordon.report.text import headline as plan_headline
 from netcordon.report.text import objective_of
 from netcordon.study.results import ScenarioResults
 from netcordon.study.sensitivity import COST_READINGS
-from netcordon.wording import listed, percent, shown
+from netcordon.wording import listed, percent, shown, shown_bound
 
 _COST_AWARE = ["optimum", "greedy", "one pass"]
 _OPENINGS = {
@@ -159,6 +160,7 @@ def other_findings(
         *symmetry_account(tested),
         *(point for found in others for point in (outcome(found), *simpler_plans(found))),
         *heuristics_account(tested),
+        *(point for found in results.values() for point in few_actions_account(found)),
     ]
 
 
@@ -285,6 +287,49 @@ def heuristics_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:
     )
     headline = f"A simple rule that weighs cost {verb} the rules that ignore it."
     return [Point(headline, " ".join([method, *sentences]))]
+
+
+def few_actions_account(results: ScenarioResults) -> list[Point]:
+    """The share of the gain that full cuts keep at the headline budget, and that few nodes do."""
+    if (table := results.few_actions) is None:
+        return []
+    rows = table[np.isclose(table["budget"], results.headline["budget"])]
+    rows = rows.dropna(subset="share_of_gain")
+    pairs, targets = (rows[rows["decide_by"] == by] for by in ("pair", "target"))
+    if pairs.empty or targets.empty:
+        return []
+    edge, node = (
+        ("edge", "node") if results.settings["network"].get("file") else ("route", "airport")
+    )
+    proved = targets[targets["certified"]]
+    full, few, most = pairs.iloc[0], (proved if len(proved) else targets).iloc[-1], targets.iloc[-1]
+
+    def proof(row: pd.Series) -> str:
+        if row["certified"]:
+            return "That is proved the best of its kind."
+        bound = shown_bound(row["decay_rate_bound"], upper=True, digits=3)
+        return f"It is proved that no such plan passes {bound}."
+
+    def nodes(row: pd.Series) -> str:
+        return f"{shown(row['max_actions'])} {node}{'s' * (int(row['max_actions']) != 1)}"
+
+    sentences = [
+        f"At a budget of {shown(full['budget'])}, the best traffic limits give ε = "
+        f"{shown(full['optimum_decay_rate'], 3)}. With each {edge} cut to its limit in both "
+        f"directions or left alone, we find ε = {shown(full['decay_rate'], 3)}.",
+        proof(full),
+        f"With only {nodes(few)} cutting all that arrives, we find ε = "
+        f"{shown(few['decay_rate'], 3)}.",
+        proof(few),
+    ]
+    if most["decay_rate_bound"] < 0:
+        sentences.append(f"No choice of {nodes(most)} within that budget guarantees containment.")
+    headline = (
+        f"In scenario {results.name}, cutting {edge}s fully or not at all keeps "
+        f"{percent(full['share_of_gain'])} of the gain, and acting at only {nodes(few)} keeps "
+        f"{percent(few['share_of_gain'])}."
+    )
+    return [Point(headline, " ".join(sentences))]
 
 
 def symmetry_account(scenarios: Sequence[ScenarioResults]) -> list[Point]:

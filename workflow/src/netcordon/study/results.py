@@ -64,6 +64,11 @@ class ScenarioResults:
         return read_csv(self.folder / "simulated_sweep.csv").set_index("plan").astype(float)
 
     @cached_property
+    def few_actions(self) -> pd.DataFrame | None:
+        asked = "few_actions" in self.settings["figures"]
+        return read_csv(self.folder / "few_actions.csv") if asked else None
+
+    @cached_property
     def is_symmetric(self) -> bool:
         """Whether every edge has an opposite one of the same weight."""
         edges = read_csv(self.folder / "network" / "edges.csv").set_index(["source", "target"])
