@@ -13,9 +13,9 @@ import pytest
 import netcordon
 from netcordon.cli import main
 from netcordon.errors import InputError
-from netcordon.pipeline.scenario import ModelSection
+from netcordon.pipeline.problems import load_problem, write_problem
+from netcordon.pipeline.user_files import write_file_network
 from netcordon.problem.inputs import read_inputs
-from netcordon.spec import ProblemSpec
 
 FILES = Path(__file__).parent / "published"
 PEOPLE = "--model people --r0 2.5 --infectious-period 10"
@@ -236,11 +236,17 @@ def test_a_row_that_is_passed_over_but_nearly_matches_gets_a_warning(save):
         )
 
 
-def test_a_scenario_takes_the_same_keys():
+def test_a_scenario_takes_the_same_keys(tmp_path):
+    write_file_network({"file": str(FILES / "bare.txt")}, tmp_path / "network")
+    with pytest.raises(InputError, match="another order than the table's own"):
+        write_problem(tmp_path, TOWNS | {"nodes": str(FILES / "bare_places.csv")})
+    write_file_network({"file": str(FILES / "shares.csv")}, tmp_path / "network")
+    packed = {"nodes": str(FILES / "tables.zip"), "nodes_sheet": "places.csv"}
+    with pytest.raises(InputError, match="look like shares"):
+        write_problem(tmp_path, TOWNS | packed)
     keys = {"nodes": str(FILES / "by_age.csv"), "nodes_where": ["age=Total"], "shares": "true"}
-    model = ModelSection.of(TOWNS | keys)
-    inputs = read_inputs(FILES / "shares.csv", model.settings(), lambda *_: None)
-    problem = inputs.problem(ProblemSpec.of(model.problem_options()))
+    write_problem(tmp_path, TOWNS | keys)
+    problem = load_problem(tmp_path)
     assert problem.network.weight.sum() == pytest.approx(100_000)
     present = problem.network.edge_table().set_index(["source", "target"])["weight"]
     assert present["Ash", "Beech"] == pytest.approx(2000 / 3)

@@ -14,7 +14,9 @@ _A_CROWD = 100
 
 def in_people(flows: Network, population: Floats, shares: bool | None) -> Network:
     """The flows as numbers of people. If nothing is said of `shares`, likely ones are refused."""
-    leaving, arriving = (np.bincount(end, flows.weight) for end in (flows.source, flows.target))
+    leaving, arriving = (
+        np.bincount(end, flows.weight).astype(float) for end in (flows.source, flows.target)
+    )
     is_percent = _all_equal(leaving, 100) and len(np.unique(flows.weight)) > 2
     if shares:
         if (over := leaving > 1 + _ROUNDING).any():

@@ -100,7 +100,7 @@ def edges_from_matrix(table: Table, reading: Reading) -> EdgeList:
         values, own = read_numbers(table, columns, reading), np.eye(table.width, dtype=bool)
         last = table.width - 1
         has_totals = all(
-            total_columns(v, own, own.any(axis=0))[0] == last for v in (values, values.T)
+            total_columns(v, own, own.diagonal())[0] == last for v in (values, values.T)
         )
         subtotals = [labels[last]] * has_totals
         reading.report.numbered = table.header is None

@@ -61,6 +61,8 @@ def find_dimensions(
 def _total(keys: Ints, codes: Ints, amounts: Floats) -> int | None:
     code = int(np.bincount(codes, amounts).argmax())
     is_total = codes == code
-    total, parts = (np.bincount(keys, amounts * rows) for rows in (is_total, ~is_total))
+    total, parts = (
+        np.bincount(keys, amounts * rows).astype(float) for rows in (is_total, ~is_total)
+    )
     counts = np.bincount(keys[~is_total & (amounts > 0)], minlength=len(total))
     return code if adds_up(np.where(counts > 0, total, np.nan), parts, counts) else None

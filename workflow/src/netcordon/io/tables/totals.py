@@ -53,7 +53,7 @@ def total_columns(values: Floats, diagonal: Mask, is_node: Mask) -> tuple[int | 
                 return [int(columns[1 + found.argmax()])]
         return []
 
-    columns, subtotals = np.arange(values.shape[1]), []
+    columns, subtotals = np.arange(values.shape[1]), list[int]()
     with np.errstate(all="ignore"):
         while found := first_sum(columns[max(subtotals, default=-1) + 1 :], exactly=True):
             subtotals += found
@@ -78,7 +78,7 @@ def total_node(own: Ints, other: Ints, weight: Floats) -> int | None:
 
 def _is_total(node: int, own: Ints, other: Ints, weight: Floats) -> bool:
     size, is_total = int(max(own.max(), other.max())) + 1, other == node
-    total = np.bincount(own[is_total], weight[is_total], size)
+    total = np.bincount(own[is_total], weight[is_total], size).astype(float)
     total[node] = np.nan
     if not (other == (opposite := np.bincount(own, weight).argmax())).any():
         total[opposite] = np.nan  # it may be the other margin, under a name of its own
@@ -87,7 +87,8 @@ def _is_total(node: int, own: Ints, other: Ints, weight: Floats) -> bool:
     if is_hub or (total > 0).sum() < 3:
         return False
     is_part = ~is_total & (weight > 0)
-    return any(
-        adds_up(total, *(np.bincount(own[rows], each, size) for each in (weight[rows], None)))
-        for rows in (is_part, is_part & (own != other))
-    )
+    for rows in (is_part, is_part & (own != other)):
+        parts = np.bincount(own[rows], weight[rows], size).astype(float)
+        if adds_up(total, parts, np.bincount(own[rows], minlength=size)):
+            return True
+    return False
