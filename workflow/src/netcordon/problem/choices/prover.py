@@ -189,7 +189,8 @@ def _decided(contest: Contest, branch: Branch, adviser: Adviser) -> float:
     efforts = menu.at(menu.effort, branch.lowest)
     free = menu.graded & branch.allowed[1:].any(axis=0)
     if not free.any():
-        return (contest.offer(efforts) or contest.at(efforts)).low
+        contest.offer(efforts)  # which, for a target, may put the plan itself beyond the budget
+        return math.inf if contest.left_after(efforts) is None else contest.at(efforts).low
     utmost = np.where(free, menu.effort.max(axis=0), efforts)
     contest.offer(utmost)
     bound = contest.at(utmost).low if system.is_monotone else -math.inf
