@@ -33,6 +33,8 @@ BOUNDS: list[Bounder] = [
     GuideTangents(),
 ]
 _FLOOR_STEPS = 10
+# A bound's own search that ends with less work than this leaves a gap that branching may close.
+_LONG_SEARCH = 2e6
 # The numbers that the open branches may hold, which is about a gigabyte.
 _MOST_HELD = 1.2e8
 
@@ -118,6 +120,7 @@ def bound_branch(contest: Contest, branch: Branch) -> None:
         if bounder.covers(contest.menu):
             with contest.meter.share(1.0 if branch.depth else 0.4):
                 score, split = bounder.bound(contest, branch)
+            branch.searched &= contest.meter.done > _LONG_SEARCH
             if split is not None and (score > best or branch.split is None):
                 best, branch.split = score, split
             if score > branch.bound:
