@@ -25,6 +25,7 @@ def solved(netcordon, case, options, command="solve"):
     return json.loads(Path("plan/summary.json").read_text()), " ".join(result.out.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [row for row in ROWS if "--doses" not in row["options"]],
@@ -61,6 +62,7 @@ def test_the_plan_is_announced_by_tier_beside_the_unrestricted_one(netcordon):
         assert f"Tier {tier}, {cut}% stay home" in Path("plan/allocation.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_closure_is_written_as_a_weight_of_zero_and_can_be_used_again(netcordon):
     options = "--resources traffic --objective r0 --levels 100% --max-actions 2"
     summary, said = solved(netcordon, "farms", options)

@@ -103,6 +103,7 @@ class Question:
         return build_problem(self.network, **self.options)
 
 
+@pytest.mark.slow
 @quick
 @given(seeds)
 def test_the_plan_is_the_best_of_all(seed):
@@ -146,6 +147,7 @@ def test_each_bound_alone_is_true(seed):
             assert least <= best + 1e-11 * (1 + abs(best)), type(bounder).__name__
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=15)
 @given(seeds)
 def test_a_target_is_reached_at_the_least_cost_of_all(seed):
@@ -160,6 +162,31 @@ def test_a_target_is_reached_at_the_least_cost_of_all(seed):
     assert solution.spent == pytest.approx(least, abs=1e-9)
     assert solution.budget_bound <= least + 1e-12
     assert question.loss(solution.edges["controlled_weight"].to_numpy()) <= limit
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"depletion": True, "levels": [0.4, 1]},
+        {"depletion": True, "levels": [0.6], "periods": [0, 15, 40]},
+        {"levels": [1], "periods": [5, 15, 30], "latent_period": 3, "household": 0.2},
+    ],
+    ids=str,
+)
+def test_periods_and_depletion_against_scoring_every_plan(options):
+    network = Network.from_edges("abc", [0, 1, 1], [1, 0, 2], [300, 100, 200])
+    nodes = pd.DataFrame({"node": list("abc"), "population": [1000, 3000, 800]})
+    outbreak = {"objective": "cases", "initial": {"a": 20}, "horizon": 40, "decide_by": "target"}
+    rates = {"model": "people", "beta": 0.3, "delta": 0.15, "max_actions": 2}
+    problem = build_problem(network, nodes=nodes, **outbreak, **rates, **options)
+    controls, efforts = problem.controls, np.append(0, problem.choices.efforts)
+    budget, span = 0.4 * controls.saturation_cost, controls["traffic"].lever.span
+    every = itertools.product(*(efforts if each else [0.0] for each in span))
+    plans = [controls.idle | {"traffic": np.array(z)} for z in every if np.count_nonzero(z) <= 2]
+    best = min(problem.value(plan) for plan in plans if controls.cost(plan) <= budget)
+    solution = solve_problem(problem, budget=budget)
+    assert solution.certified
+    assert solution.bound <= best == pytest.approx(solution.value, rel=1e-5)
 
 
 LOOPS = pd.DataFrame({"source": list("abbcca"), "target": list("bacbac"), "weight": range(1, 7)})
