@@ -107,6 +107,17 @@ def test_the_largest_limit_has_an_arrow_even_between_neighbours():
     assert "Arrows: 30 of 41 limited routes, the largest in view, with 77%" in key(figure)
 
 
+def test_a_crowded_spot_gets_a_close_up_in_an_empty_corner():
+    nodes = grid(side=50).query("abs(latitude - (longitude - 10)) < 0.25")
+    far = [(node, node, 50, 1.0) for node in nodes["node"]]
+    short = [(f"25-{24 + k}", f"{24 + j}-25", 10, 1.0) for k in (0, 2) for j in range(3)]
+    figure = plot_cordon(cuts(*far, *short), nodes, origins=["25-25"], away=0.5)
+    whole, closer = figure.axes[1:3]
+    assert "25-25 50%" in {text.get_text() for text in closer.texts} - set(names(figure))
+    arrows = [sum(isinstance(p, FancyArrowPatch) for p in a.patches) for a in (whole, closer)]
+    assert arrows == [0, 6]
+
+
 def test_with_periods_each_cut_is_its_mean_over_time():
     edges = CORDON.rename(columns={"controlled_weight": "controlled_weight_1"})
     figure = plot_cordon(edges.assign(controlled_weight_2=100), grid(), away=1, periods=[5, 8, 9])

@@ -38,6 +38,7 @@ _MAX_VECTOR_DOTS = 1000  # any more are drawn as pixels
 _LEAST_CUT = 0.005  # any less would read as 0%
 _APART = 12  # of places any closer on the page, only one is sure of a name
 _BEND = 0.13  # parts the two directions of a route
+_CLOSE_UP = np.array([138.0, 124.0])
 _LEAST_BOW = 5  # a short arrow swings out this far, to clear its places
 _LEAST_RADIUS = 2.6  # at which a colour can be read
 _THINNEST, _WIDEST = 0.4, 4.5
@@ -117,9 +118,14 @@ def plot_cordon(
     seen = _overlaps(spots, np.zeros(2), np.r_[size, size][np.newaxis] / 2)[:, 0]
     inside = routes[seen[routes["source"]] & seen[routes["target"]]]
     inside = inside.assign(width=_WIDEST * np.sqrt(inside["stopped"] / inside["stopped"].max()))
-    drawn = _largest_limits(inside, spots)
+    inside["length"] = np.hypot(*(spots[inside["source"]] - spots[inside["target"]]).T)
+    close_up = _CloseUp.of(_largest_limits(inside), spots, seen, size)
+    near = np.zeros(len(spots), bool) if close_up is None else close_up.holds(spots)
+    inside["near"] = near[inside["source"]] & near[inside["target"]]
+    inside["length"] *= np.where(inside["near"], close_up.zoom if close_up else 1, 1)
+    drawn = _largest_limits(inside)
     on_route = places.index.isin(drawn[["source", "target"]].to_numpy().ravel())
-    places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route)[seen]
+    places = places.assign(x=spots[:, 0], y=spots[:, 1], on_route=on_route, near=near)[seen]
     places["radius"] = _radii(places["population"], spots[seen])
     if len(places) < _MAX_AVOIDED:
         coloured = (places["cut"] >= _LEAST_CUT) | (places["dosed"] >= _LEAST_CUT)
@@ -128,9 +134,16 @@ def plot_cordon(
     figure = Figure(figsize=tuple(layout.size / 72))
     page, axes = _canvas(figure, (0, 0), layout.size), _canvas(figure, (1, layout.map_bottom), size)
     axes.add_patch(Rectangle((0, 0), *size, fc="0.985", ec="0.7", lw=0.6, zorder=0, clip_on=False))
-    paths = _draw_routes(axes, drawn, places, shades)
+    paths = _draw_routes(axes, drawn[~drawn["near"]], places, shades)
     _draw_places(axes, places, shades)
-    _draw_names(axes, size, places, paths, "stay home" if away else "cut within")
+    # Where many places have a measure, a name has room for its share but not for the words.
+    crowded = close_up is not None or (places["effort"] > 0).sum() > 2 * _MAX_NAMES
+    note = "" if crowded else "stay home" if away else "cut within"
+    taken = np.zeros((0, 4))
+    if close_up is not None:
+        panel = _canvas(figure, tuple(close_up.corner + np.r_[1, layout.map_bottom]), _CLOSE_UP)
+        taken = close_up.draw(axes, panel, places, drawn[drawn["near"]], shades)
+    _draw_names(axes, size, places, paths, note, taken)
     _draw_key(page, layout, places, drawn, shades, people=away is not None)
     locator = np.array([96, 56] if style.is_narrow() else [_KEY_WIDTH - 2, 80])
     if view.km_a_point * size[0] < 5000:  # beyond this the scale varies too much across the map
@@ -213,10 +226,55 @@ class _Shades:
             axes.set_xticklabels(np.where(named, [f"{100 * t:.3g}%" for t in self.tiers], ""))
 
 
-def _largest_limits(routes: pd.DataFrame, spots: Floats) -> pd.DataFrame:
+@dataclass(frozen=True)
+class _CloseUp:
+    """A second look at a crowded spot, in an empty corner of the map."""
+
+    centre: Floats
+    zoom: float
+    corner: Floats
+
+    @classmethod
+    def of(cls, limits: pd.DataFrame, spots: Floats, seen: Mask, size: Floats) -> "_CloseUp | None":
+        """Around the largest of the limits that are too short to read, if there are several."""
+        short = limits[limits["length"] <= _APART]
+        if len(short) < _MAX_SHORT_ARROWS / 2:
+            return None
+        ends = spots[short[["target", "source"]].to_numpy().ravel()]
+        ends = ends[np.hypot(*(ends - ends[0]).T) < 2.5 * _APART]
+        zoom = float((0.62 * _CLOSE_UP / np.maximum(np.ptp(ends, axis=0), 1)).min())
+        corners = np.array([[1, 1], [0, 0], [1, 0], [0, 1]]) * (size - _CLOSE_UP - 6) + 3
+        boxes = np.c_[corners + _CLOSE_UP / 2, np.tile(_CLOSE_UP / 2, (4, 1))]
+        free = ~_overlaps(spots[seen], np.full(2, 4), boxes).any(axis=0)
+        centre = (ends.min(axis=0) + ends.max(axis=0)) / 2
+        return cls(centre, zoom, corners[free.argmax()]) if free.any() and zoom >= 2 else None
+
+    def project(self, spots: Floats) -> Floats:
+        return (spots - self.centre) * self.zoom + _CLOSE_UP / 2
+
+    def holds(self, spots: Floats) -> Mask:
+        return (np.abs(spots - self.centre) * self.zoom < _CLOSE_UP / 2 - 5).all(axis=1)
+
+    def draw(
+        self, axes: Axes, panel: Axes, places: pd.DataFrame, routes: pd.DataFrame, shades: _Shades
+    ) -> Floats:
+        """Fill the panel, and frame its part of the map. Returns both boxes, for names to avoid."""
+        half, look = _CLOSE_UP / self.zoom / 2, {"ec": style.INK, "lw": 0.6, "clip_on": False}
+        axes.add_patch(Rectangle(tuple(self.centre - half), *(2 * half), fill=False, **look))
+        panel.add_patch(Rectangle((0, 0), *_CLOSE_UP, fc="white", zorder=0, **look))
+        panel.text(3, 3, "The framed part, closer", size=5.8, color=style.GREY)
+        places = places[places["near"]]
+        x, y = self.project(places[["x", "y"]].to_numpy()).T
+        places = places.assign(x=x, y=y, radius=1.5 * places["radius"], near=False)
+        paths = _draw_routes(panel, routes, places, shades)
+        _draw_places(panel, places, shades)
+        _draw_names(panel, _CLOSE_UP, places, paths, "", np.array([[38.0, 4, 38, 5]]))
+        return np.array([[*(self.corner + _CLOSE_UP / 2), *(_CLOSE_UP / 2)], [*self.centre, *half]])
+
+
+def _largest_limits(routes: pd.DataFrame) -> pd.DataFrame:
     """The routes with the most stopped, down to where their arrows would crowd one another."""
-    length = np.hypot(*(spots[routes["source"]] - spots[routes["target"]]).T)
-    routes = routes.assign(length=length)[(length > 1) & (routes["cut"] >= _LEAST_CUT)]
+    routes = routes[(routes["length"] > 1) & (routes["cut"] >= _LEAST_CUT)]
     largest = routes.nlargest(_MAX_ARROWS, "stopped")
     return largest[(largest["length"] <= _APART).cumsum() <= _MAX_SHORT_ARROWS]
 
@@ -357,21 +415,27 @@ def _draw_scale(page: Axes, view: _View, x: float, y: float) -> None:
     page.text(x, y + 3.5, f"{number(km)} km", size=6.5)
 
 
-def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, note: str) -> None:
-    """Name the origins and the places that matter most, each where it hides least."""
+def _draw_names(
+    axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, note: str, taken: Floats
+) -> None:
+    """Name the origins and the places that matter most, each where it hides least.
+
+    `taken` has boxes to keep clear of, as centres and half sizes.
+    """
     discs = places[["x", "y", "radius", "radius"]].to_numpy()
     arrows = np.pad(paths, [(0, 0), (0, 2)], constant_values=3)
     matters = places["origin"] | places["on_route"] | (places["effort"] > 0)
     penalty = np.where(matters, 70, 25) * np.minimum(discs[:, 2] / 5, 1) ** 2
-    taken = np.zeros((0, 4))  # boxes, as centres and half sizes
-    ranked, crowded = places.assign(matters=matters), matters.sum() > 2 * _MAX_NAMES
+    ranked = places.assign(matters=matters)[~places["near"]]
     ranked = ranked.sort_values(["origin", "effort", "on_route", "population"], ascending=False)
     for place in _spread_out(ranked).itertuples():
         shares = (place.cut, note), (place.dosed, "dosed")
-        said = ", ".join(f"{share:.0%} {what}" for share, what in shares if share >= _LEAST_CUT)
+        said = ", ".join(
+            f"{share:.0%} {what}".strip() for share, what in shares if share >= _LEAST_CUT
+        )
         lines = [place.name, said][: 1 + bool(said)]
-        if crowded and said.count("%") == 1:  # the key says what the share is of
-            lines = [f"{place.name} {said.split()[0]}"]
+        if not note and "," not in said:
+            lines = [" ".join([place.name, *said.split()[:1]])]
         weight = "bold" if place.origin else "normal"
         widths = [style.text_width(line, 6.5, weight) for line in lines]
         width = max(widths[0], 0.89 * widths[-1])  # the note is in smaller type
@@ -395,7 +459,9 @@ def _draw_names(axes: Axes, size: Floats, places: pd.DataFrame, paths: Floats, n
         cost[((centres < half + 2) | (centres > size - half - 2)).any(axis=1)] = np.inf
         best = cost.argmin()
         if cost[best] > (
-            1e9 if place.origin or len(places) <= _MAX_NAMES else 40 + 110 * place.matters
+            1e9
+            if place.origin or (note and len(places) <= _MAX_NAMES)
+            else 40 + 110 * place.matters
         ):
             continue
         (x, y), look = centres[best], {"ha": "center", "va": "center", "zorder": 6, **_HALO}
