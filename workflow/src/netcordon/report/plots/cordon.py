@@ -63,9 +63,9 @@ class _Page:
     key_top: float
 
     @classmethod
-    def fitting(cls, width: float) -> "_Page":
+    def fitting(cls, width: float, long_key: bool) -> "_Page":
         if style.is_narrow():
-            size, key = np.array([width - 2, min(width, 330)]), 160
+            size, key = np.array([width - 2, min(width, 330)]), 160 + 50 * long_key
             return cls(np.array([width, key + size[1] + 58]), size, key, 1, key)
         size = np.array([width - _KEY_WIDTH - 12, 330])
         return cls(np.array([width, size[1] + 40]), size, 1, size[0] + 12, size[1] + 8)
@@ -111,7 +111,7 @@ def plot_cordon(
     places, routes = _places_and_routes(edges, nodes, first_cases, away or 1)
     shades = _Shades.of(levels, np.r_[places["cut"], routes["cut"]])
     degrees = places[["longitude", "latitude"]].to_numpy(float)
-    layout = _Page.fitting(72 * style.figure_width())
+    layout = _Page.fitting(72 * style.figure_width(), places["doses"].any() and len(routes) > 0)
     size = layout.map_size
     view = _View.around(degrees[_focus(places, routes, degrees)], size, margin=0.136 * size.min())
     spots = view.project(degrees)
@@ -541,10 +541,10 @@ def _draw_key(
     for (column, name), colour in zip(_NODE_COLUMNS.items(), _RINGS, strict=True):
         if _treated(places, column).any():
             page.scatter(x, line(name), 60, fc="none", ec=colour, lw=0.9)
-    if dosed:
-        colour_bar("Doses", "Share of a place's people", _DOSE_COLOURS, _Shades(np.zeros(0)))
     if style.is_narrow():
         left, y = layout.size[0] - _KEY_WIDTH, layout.key_top + 6
+    if dosed:
+        colour_bar("Doses", "Share of a place's people", _DOSE_COLOURS, _Shades(np.zeros(0)))
     if (places["cut"] >= _LEAST_CUT).any():
         words = (
             ("Stay at home", "Share of those not travelling")
