@@ -42,7 +42,11 @@ def evaluate(results: PathLike, plan: PathLike, settings: Settings, directory: P
         stated = ProblemSpec.among(read_json(f"{results}/problem/summary.json")["model"])
         spec, times = given.completed(stated)
         changes = {name: value for name, value in spec if value != getattr(stated, name)}
-        options: Settings = {"cap": solving.cap, "time_limit": solving.time_limit}
+        options: Settings = {
+            "cap": solving.cap,
+            "time_limit": solving.time_limit,
+            "gap": solving.gap,
+        }
         problem, options["order"] = load_problem(results, **changes), solving.solvers
         found = evaluate_plan(given, problem, times, table, listen, read["scale"], **options)
     except InputError as error:

@@ -65,7 +65,9 @@ def node_efforts(given: GivenPlan, problem: Problem) -> Plan:
             (unpriced, f"the plan gives it {resource}, but no {rate}_cost says what those cost."),
         ):
             if wrong.any():
-                raise InputError(f"{given.origin}, {network.node_name(wrong.argmax())}: {cause}")
+                raise InputError(
+                    f"{given.origin}, {network.node_name(int(wrong.argmax()))}: {cause}"
+                )
         plan[resource] = np.where(price > 0, np.fmax(effort, 0.0), 0.0)
     return plan
 
@@ -106,7 +108,7 @@ def departures(asked: Problem, efforts: Floats, others: Plan, budget: Budget) ->
     spans = np.atleast_2d(traffic.by_entry(traffic.lever.span))
     if (deeper := (efforts > spans + _SAME) & _matters(asked)).any():
         at = np.unravel_index(deeper.argmax(), deeper.shape)
-        cut, most = (percent(-np.expm1(-each[at])) for each in (efforts, spans))
+        cut, most = (percent(-float(np.expm1(-each[at]))) for each in (efforts, spans))
         allowed = f"at most {most}" if spans[at] else "no cut"
         found.append(
             f"it cuts {network.edge_name(int(at[1]))} by {cut}, where {allowed} is allowed"
@@ -114,7 +116,7 @@ def departures(asked: Problem, efforts: Floats, others: Plan, budget: Budget) ->
     for name in NODE_RESOURCES:
         if (beyond := plan[name] > asked.controls[name].lever.span + _SAME).any():
             found.append(
-                f"it gives {network.node_name(beyond.argmax())} more {name} than it may get"
+                f"it gives {network.node_name(int(beyond.argmax()))} more {name} than it may get"
             )
     if (levels := asked.choices.efforts) is not None:
         used = np.unique(efforts[efforts > 0])

@@ -178,8 +178,8 @@ def evaluate_plan(
     problem, plan = widened(asked, edges, efforts, others, times)
     if times:
         asked = asked.with_traffic(asked.controls["traffic"].in_periods(times), asked.grouping)
-    goal = {"budget": problem.controls.cost(plan) * (1 + _ROOM), "may_buy_nothing": True}
-    best = solve_problem(asked, **solving | goal)
+    solving["budget"] = problem.controls.cost(plan) * (1 + _ROOM)
+    best = solve_problem(asked, may_buy_nothing=True, **solving)
     return Evaluation(
         problem,
         best.certificate,

@@ -259,8 +259,11 @@ class _CloseUp:
         self, axes: Axes, panel: Axes, places: pd.DataFrame, routes: pd.DataFrame, shades: _Shades
     ) -> Floats:
         """Fill the panel, and frame its part of the map. Returns both boxes, for names to avoid."""
-        half, look = _CLOSE_UP / self.zoom / 2, {"ec": style.INK, "lw": 0.6, "clip_on": False}
-        axes.add_patch(Rectangle(tuple(self.centre - half), *(2 * half), fill=False, **look))
+        half = _CLOSE_UP / self.zoom / 2
+        look: Look = {"ec": style.INK, "lw": 0.6, "clip_on": False}
+        axes.add_patch(
+            Rectangle(tuple(self.centre - half), 2 * half[0], 2 * half[1], fill=False, **look)
+        )
         panel.add_patch(Rectangle((0, 0), *_CLOSE_UP, fc="white", zorder=0, **look))
         panel.text(3, 3, "The framed part, closer", size=5.8, color=style.GREY)
         places = places[places["near"]]

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from netcordon.report.plots import style
 from netcordon.report.plots.panels import plain_numbers
-from netcordon.report.plots.style import new_panels, styled, title
+from netcordon.report.plots.style import Look, new_panels, styled, title
 from netcordon.wording import shown
 
 # By the prefix of their columns in course.csv: a name, a colour and a line.
@@ -53,11 +54,12 @@ def plot_course(course: pd.DataFrame, periods: Sequence[float] = ()) -> Figure:
     _count_people(so_far)
     title(now, "a", "Infectious at the time")
     title(so_far, "b", "Infected so far")
-    key = list(so_far.get_lines())
-    for line, prefix in zip(key, curves, strict=True):
-        line.set_label(f"{line.get_label()}: {shown(course[f'{prefix}cases'].iloc[-1])} cases")
+    key: list[Artist] = list(so_far.get_lines())
+    for curve, prefix in zip(key, curves, strict=True):
+        curve.set_label(f"{curve.get_label()}: {shown(course[f'{prefix}cases'].iloc[-1])} cases")
     shading = "The cuts hold" if len(spans) == 1 else "The plan's periods"
-    style.add_key(figure, key + [Patch(color=_PERIOD_TINTS[0], label=shading)] * bool(spans))
+    shade: Look = {"color": _PERIOD_TINTS[0], "label": shading}
+    style.add_key(figure, [*key, Patch(**shade)] if spans else key)
     return figure
 
 

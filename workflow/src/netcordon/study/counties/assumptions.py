@@ -14,6 +14,7 @@ from netcordon.problem.problem import Problem
 from netcordon.solvers.solve import solve_problem
 
 REMADE = "remade"  # in place of a plan's name: the optimum under the assumption itself
+AT_HOME = "stopped commuters mixing at home"
 _HOUSEHOLD = 0.3
 
 
@@ -28,7 +29,7 @@ def assumption_table(
     }
     values: dict[str, Callable[[Plan], float]] = {"as planned": problem.value}
     values |= {name: other.value for name, other in others.items()}
-    values["stopped commuters mixing at home"] = partial(_with_commuters_at_home, problem)
+    values[AT_HOME] = partial(_with_commuters_at_home, problem)
     cases = {name: {k: value(plan) for k, plan in plans.items()} for name, value in values.items()}
     cases["as planned"][REMADE] = cases["as planned"]["optimum"]
     for name, other in others.items():

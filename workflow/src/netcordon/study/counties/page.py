@@ -21,7 +21,7 @@ from netcordon.report.page import (
 from netcordon.report.plan_blocks import action_blocks, plan_blocks
 from netcordon.report.plots.plans import PLANS
 from netcordon.report.text import against_bound, estimate
-from netcordon.study.counties.assumptions import REMADE
+from netcordon.study.counties.assumptions import AT_HOME, REMADE
 from netcordon.wording import percent, shown, shown_bound
 
 _ACTIONS_SHOWN = 12
@@ -131,6 +131,7 @@ def _assumptions(table: pd.DataFrame) -> list[Block]:
     cases = cases.reindex(columns=table["assumption"].unique())
     cases = cases.sort_values(cases.columns[0], kind="stable")
     fixed = cases.drop(REMADE, errors="ignore")
+    averted = (1 - fixed / fixed.loc["no-control"]).fillna(0)
     beaten = [name for name in fixed if fixed[name].min() < 0.999 * fixed[name]["optimum"]]
     rows = [
         (names[plan], *(shown(value) if pd.notna(value) else "–" for value in values))
@@ -145,6 +146,13 @@ def _assumptions(table: pd.DataFrame) -> list[Block]:
                 f" With {name}, the best is “{names[str(fixed[name].idxmin())]}”."
                 for name in beaten
             ),
+        ),
+        *(
+            Point(
+                f"With {AT_HOME}, travel limits avert {percent(share[AT_HOME])} of the cases.",
+                f"They avert {percent(share.iloc[0])} if those who are stopped meet nobody.",
+            )
+            for _, share in averted.filter(["travel-only"], axis="index").iterrows()
         ),
         Table(
             "Cases by the horizon, as the linear bound. A dash stands where the best plan with one "

@@ -23,6 +23,7 @@ from netcordon.pipeline.problems import load_problem
 from netcordon.problem.actions import place_names
 from netcordon.problem.controls import Plan
 from netcordon.problem.problem import Problem
+from netcordon.solvers.solution import Solution
 from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec
 from netcordon.study.counties.assumptions import assumption_table
@@ -66,12 +67,14 @@ def compare_plans(
     fixed = {"no-control": idle, "all-routes": _even_cut(problem, routes, np.inf)}
     rows = [_row(k, problem, plan, problem.controls.cost(plan), True) for k, plan in fixed.items()]
     compared, spent = {"optimum": idle}, 0.0
+    last: dict[str, Solution] = {}
     for asked in filter(None, budgets):
-        optimum = solve_problem(problem, budget=asked)
+        optimum = solve_problem(problem, budget=asked)  # from nothing, as the stored plans are
         budget, is_headline = optimum.budget, asked == headline_budget  # a share is now an amount
         plans = {"optimum": optimum.plan}
         for name, other in narrower.items():
-            plans[name] = problem.plan_with(other.rates(solve_problem(other, budget=budget).plan))
+            last[name] = solve_problem(other, budget=budget, start=last.get(name))
+            plans[name] = problem.plan_with(other.rates(last[name].plan))
         plans |= _rules_of_thumb(problem, budget)
         rows += [_row(name, problem, plan, budget, is_headline) for name, plan in plans.items()]
         if is_headline:
