@@ -190,7 +190,9 @@ rule evaluate:
         mem_mb=memory,
         runtime=minutes,
     params:
-        settings=settings_of("model", "plan_where", "plan_sheet", "solvers", "time_limit", "cap"),
+        settings=settings_of(
+            "model", "plan_where", "plan_sheet", "solvers", "time_limit", "gap", "cap"
+        ),
         contents=lambda wildcards: checksums([given_plan(wildcards)]),
     message:
         "{wildcards.scenario}: evaluating the plan {wildcards.plan}"
