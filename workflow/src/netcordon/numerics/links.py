@@ -1,13 +1,17 @@
 """A sparse matrix whose entries are scaled by levers, and its leading vector."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from netcordon.arrays import Floats, Ints, Mask
 from netcordon.compiled import compiled
+
+# Unsigned in a `Links`, which spares the kernels a test for negative indices.
+Places: TypeAlias = NDArray[np.integer[Any]]
 
 _MOMENTUM = 0.4
 _CALL = 20_000  # the multiplications that take as long as the Python around one estimate
@@ -20,16 +24,16 @@ class Links(NamedTuple):
     The last lever stands for none, and keeps 1.
     """
 
-    start: Ints
-    column: Ints
+    start: Places
+    column: Places
     weight: Floats
-    first: Ints
-    second: Ints
+    first: Places
+    second: Places
     kept: Floats
 
     @classmethod
     def of(
-        cls, row: Ints, column: Ints, weight: Floats, lever: Ints, kept: Floats, size: int
+        cls, row: Places, column: Places, weight: Floats, lever: Places, kept: Floats, size: int
     ) -> Self:
         """Build from entries with one lever each. `kept` omits the last."""
         order = np.lexsort((column, row))

@@ -137,7 +137,7 @@ class _Mean(NamedTuple):
 
     def proves(self, closures: Closures, owner: Ints, level: float) -> bool:
         gain, chosen = self._knapsack(closures, owner, level)
-        drain = closures.outflow(level) @ self.square
+        drain = float(closures.outflow(level) @ self.square)
         return bool(gain @ chosen < _margin(self.total, drain, _rounding(closures)))
 
     def level(self, closures: Closures, owner: Ints, level: float) -> tuple[float, Floats]:
@@ -166,11 +166,11 @@ class _Mean(NamedTuple):
 
 
 class _Choices(NamedTuple):
-    """The choices that close `closed`, and besides them only levers that are `free`."""
+    """The choices that close `closed`, and besides them up to so many `free` levers."""
 
     closed: Mask
     free: Mask
-    count: float
+    actions: float
     budget: float
     vector: Floats
 
@@ -209,8 +209,8 @@ class _Tree:
             closed[lever], free[lever] = True, False
             path[-1] = parent._replace(free=free), waiting
             budget = parent.budget - closures.cost[lever]
-            free = free & (closures.cost <= budget) & (parent.count >= 2)
-            branch = _Choices(closed, free, parent.count - 1, budget, parent.vector)
+            free = free & (closures.cost <= budget) & (parent.actions >= 2)
+            branch = _Choices(closed, free, parent.actions - 1, budget, parent.vector)
         return None
 
     def _aim_at(self, level: float) -> None:
@@ -223,7 +223,7 @@ class _Tree:
     def _suspects(self, branch: _Choices) -> tuple[Ints, Floats]:
         """Levers of which a choice must close one more to be below the level, and a vector."""
         closures, vector = self._closures, branch.vector
-        if branch.count < 1:
+        if branch.actions < 1:
             branch = branch._replace(free=np.zeros_like(branch.free))
         for tolerance in (_ROUGH, _FINE) if closures.is_symmetric else (_ROUGH,):
             levers, vector = self._by_form(branch, vector, tolerance)
@@ -237,7 +237,7 @@ class _Tree:
     def _narrowed(self, branch: _Choices, levers: Ints, vector: Floats) -> Ints:
         """Fewer suspects, if the part around the chief one is above the level without the rest."""
         part, fewer = branch, levers
-        for _ in range(_NARROWINGS if branch.count >= _DEEP else 0):
+        for _ in range(_NARROWINGS if branch.actions >= _DEEP else 0):
             if len(levers) <= 1:
                 break
             closed = part.closed.copy()
@@ -255,7 +255,7 @@ class _Tree:
         """The suspects by a quadratic form, from which the other levers cannot take enough."""
         links = self._two_way
         weight = remaining(links, branch.closed)
-        enough = math.inf if branch.count >= 1 else 1 + 10 * self._rounding
+        enough = math.inf if branch.actions >= 1 else 1 + 10 * self._rounding
         _, vector, work = leading(links, weight, start, tolerance, enough=enough)
         self._work.spend(work + _STEP + 10 * len(links.kept))
         total, loss = losses(links, weight, vector, vector)
@@ -268,7 +268,7 @@ class _Tree:
             return levers, vector
         self._work.spend(60 * len(levers))
         levers = levers[np.argsort(-loss[levers], kind="stable")]
-        loss, count = loss[levers], int(min(branch.count, len(levers)))
+        loss, count = loss[levers], int(min(branch.actions, len(levers)))
         # Summed from the small end, so that rounding stays small beside what is left.
         rest = np.concatenate([np.cumsum(loss[::-1])[::-1], np.zeros(count)])
         suspects = levers[: _last(rest[:-count] - rest[count:] >= margin)]
@@ -290,7 +290,8 @@ class _Tree:
             weight = remaining(links, closed)
             _, vector, work = leading(links, weight, start, _FINE, symmetric=False)
             self._work.spend(work)
-            return growing_part(links, weight, vector, 1 + self._rounding).any(), weight, vector
+            part = growing_part(links, weight, vector, 1 + self._rounding)
+            return bool(part.any()), weight, vector
 
         above, weight, vector = is_above(branch.closed, ones)
         if not above:

@@ -119,7 +119,7 @@ class _Swaps:
         spared: int = -1,
     ) -> _Choice:
         """Close the lever with most gain over cost**thrift, and so on while any is allowed."""
-        closures, cost, first = self._closures, self._closures.cost, np.count_nonzero(now.closed)
+        closures, cost, first = self._closures, self._closures.cost, int(now.closed.sum())
         while True:
             done = int(np.count_nonzero(now.closed))
             count, budget = closures.count - done, closures.budget - cost[now.closed].sum()
