@@ -65,7 +65,7 @@ class Question:
         if self.options["objective"] == "cases":
             whole = np.zeros((size + 1, size + 1))
             whole[:size, :size], whole[size, :size] = spread - np.diag(delta), spread.sum(axis=0)
-            return expm(whole * HORIZON)[size, self.options["initial"][0]]
+            return max(expm(whole * HORIZON)[size, self.options["initial"][0]], 0.0)
         matrix = spread / delta if self.options["objective"] == "r0" else spread - np.diag(delta)
         count, part = connected_components(spread, connection="strong")
         blocks = (matrix[np.ix_(part == k, part == k)] for k in range(count))
@@ -162,6 +162,22 @@ def test_a_target_is_reached_at_the_least_cost_of_all(seed):
     assert solution.spent == pytest.approx(least, abs=1e-9)
     assert solution.budget_bound <= least + 1e-12
     assert question.loss(solution.edges["controlled_weight"].to_numpy()) <= limit
+
+
+@settings(quick, max_examples=15)
+@given(seeds)
+def test_a_bound_from_the_busiest_arcs_is_true_of_the_whole(seed):
+    question = Question.drawn(seed)
+    outbreak = {"initial": [int(question.network.source[0])], "horizon": HORIZON}
+    question.options |= outbreak | {"objective": "cases"}
+    system, budget = question.problem().system, Budget(question.total)
+    contest = Contest(Menu.of(system, budget), budget, Meter())
+    contest.offer(np.zeros(contest.menu.size))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(prover, "_LARGE", 1)
+        patch.setattr(prover, "_BUSIEST", system.network.edge_count - 1)
+        bound = prover._on_busiest_arcs(contest, prover.Adviser())
+    assert math.exp(bound) <= question.best() * (1 + 1e-11)
 
 
 @pytest.mark.parametrize(

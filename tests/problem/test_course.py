@@ -20,6 +20,7 @@ from netcordon.cli import main
 from netcordon.network.graph import Network
 from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
+from netcordon.problem.system import System
 from netcordon.solvers.descent import working_set
 from netcordon.solvers.solve import solve_problem
 
@@ -278,12 +279,12 @@ def test_a_latent_period_of_no_time_is_as_good_as_none():
     "more", [{}, {"periods": [0, 10, 30]}, {"defaults": {"beta_min": 0.1, "beta_cost": 300}}]
 )
 def test_working_sets_find_the_optimum_of_the_whole(monkeypatch, more):
-    whole, sizes, real = towns(budget=3000, **more), [], working_set._on_arcs
+    whole, sizes, real = towns(budget=3000, **more), [], System.on_arcs
     monkeypatch.setattr(working_set, "_LEAST_ARCS", 0)
     monkeypatch.setattr(working_set, "_FIRST_LEVERS", 2)
     monkeypatch.setattr(working_set, "_MOST_SHARE", 1)
     monkeypatch.setattr(
-        working_set, "_on_arcs", lambda s, arcs: sizes.append(arcs.mean()) or real(s, arcs)
+        System, "on_arcs", lambda s, arcs: sizes.append(arcs.mean()) or real(s, arcs)
     )
     assert towns(budget=3000, **more).cases == pytest.approx(whole.cases, rel=1e-5)
     assert sizes[0] < 0.9

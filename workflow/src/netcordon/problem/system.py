@@ -39,6 +39,12 @@ class System:
         """Whether more effort never makes the score worse."""
         return self.objective.convex or not any(each.times for each in self.controls.values())
 
+    @property
+    def work(self) -> float:
+        """The work of one `assess`. States that take no time make eigenvalues far slower."""
+        slow = not (self.objective.smooth or self.idle.states.timed.all())
+        return self.objective.work(self.network.edge_count) * (5 if slow else 1)
+
     def levels_of(self, resource: str) -> Floats | None:
         """The only efforts that a resource's levers may take besides none, if there are such."""
         return self.choices.efforts if self.controls[resource].acts_on == "weight" else None
@@ -70,6 +76,18 @@ class System:
             plan[name] = lever.span * mask
             levers[name] = replace(lever, base=np.where(mask, lever.limit, lever.base)).fixed(mask)
         return replace(self, idle=self.under(plan), controls=self.controls.with_levers(levers))
+
+    def on_arcs(self, arcs: Mask) -> tuple[Self, dict[str, Mask]]:
+        """The system on these arcs and the states that they touch, and the levers that it keeps."""
+        network = self.network
+        source, target = network.source[arcs], network.target[arcs]
+        states = np.zeros(network.node_count, bool)
+        states[source] = states[target] = True
+        position = np.cumsum(states, dtype=np.int32) - 1
+        ends = position.take(source), position.take(target)
+        return self.within(
+            states, arcs, Network(network.labels[states], *ends, network.weight[arcs])
+        )
 
     def within(self, states: Mask, arcs: Mask, network: Network) -> tuple[Self, dict[str, Mask]]:
         """The system on some states and arcs, which make up `network`, and the levers it keeps.

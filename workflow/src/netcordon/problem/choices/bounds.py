@@ -134,7 +134,7 @@ class GuideTangents(Bounder):
         anchor = np.where(most >= CLOSED, most, np.clip(branch.notes[Tangents][0], least, most))
         low, level = -math.inf, high
         for _ in range(1 if branch.depth else _LEVEL_STEPS):
-            contest.meter.done += 2 * system.objective.work(system.network.edge_count)
+            contest.meter.done += 2 * system.work
             asked = system.controls, system.idle, Budget(0.0), menu.plan(anchor), level
             tangent = system.objective.lower_bound(*asked).tangent
             rate, exponential = menu.rates(tangent)

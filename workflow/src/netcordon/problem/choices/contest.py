@@ -154,7 +154,7 @@ class Contest:
         key = hashlib.blake2b(efforts.tobytes(), digest_size=16).digest(), system.objective
         self.meter.done += 20 + menu.size / 50
         if witness is not None or key not in points:
-            self.meter.done += system.objective.work(system.network.edge_count)
+            self.meter.done += system.work
             plan = menu.plan(efforts)
             found, tangent = system.assess(plan, witness)
             if tangent.stretch != (1, 1) or tangent.level:  # the plain one holds too

@@ -33,6 +33,8 @@ BOUNDS: list[Bounder] = [
     GuideTangents(),
 ]
 _FLOOR_STEPS = 10
+# A system with this many times as many arcs as the busiest is first searched on those alone.
+_LARGE, _BUSIEST = 6, 8000
 # A bound's own search that ends with less work than this leaves a gap that branching may close.
 _LONG_SEARCH = 2e6
 # The numbers that the open branches may hold, which is about a gigabyte.
@@ -134,6 +136,8 @@ def _search(contest: Contest, adviser: Adviser) -> None:
     root, meter = contest.root(), contest.meter
     with meter.share(0.4):
         adviser.start(contest)
+    with meter.share(0.8):
+        root.bound = _on_busiest_arcs(contest, adviser)
     bound_branch(contest, root)
     _raise_bound(contest, root.bound)
     if root.searched:
@@ -147,6 +151,37 @@ def _search(contest: Contest, adviser: Adviser) -> None:
         with meter.share(0.6):
             adviser.persist(contest, root)
         _divide(contest, queue, adviser)
+
+
+def _on_busiest_arcs(contest: Contest, adviser: Adviser) -> float:
+    """Search the part of a large system that an outbreak uses most, and return its bound.
+
+    Leaving arcs out only removes chains of infection, so that bound holds for the whole.
+    """
+    system, menu, best = contest.system, contest.menu, contest.best
+    large = system.network.edge_count > _LARGE * _BUSIEST and system.objective.diminishing
+    if not large or contest.target is not None or best is None or best.score == -math.inf:
+        return -math.inf
+    plan = menu.plan(best.efforts)
+    uses = np.zeros(system.network.edge_count)
+    for each in (system.controls.idle, plan):
+        contest.meter.done += system.work
+        uses += np.atleast_2d(system.assess(each)[0].weight).sum(axis=0)
+    busiest = np.zeros(len(uses), bool)
+    busiest[np.argsort(-uses, kind="stable")[:_BUSIEST]] = True
+    part, kept = system.on_arcs(busiest)
+    inner = Contest(
+        Menu.of(part, contest.budget), contest.budget, contest.meter, gap=contest.gap / 2
+    )
+    inner.offer(np.zeros(inner.menu.size))
+    inner.offer(inner.menu.columns({name: plan[name][own] for name, own in kept.items()}))
+    _search(inner, adviser)
+    assert inner.best is not None
+    lifted = system.controls.idle
+    for name, effort in inner.menu.plan(inner.best.efforts).items():
+        lifted[name][kept[name]] = effort
+    contest.offer(menu.columns(lifted))
+    return inner.bound
 
 
 def _divide(contest: Contest, queue: list[tuple[float, float, Branch]], adviser: Adviser) -> None:

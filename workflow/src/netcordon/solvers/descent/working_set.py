@@ -72,7 +72,7 @@ def _on_working_sets(
         )
         if arcs.mean() > _MOST_SHARE:
             return
-        part, kept = _on_arcs(system, arcs)
+        part, kept = system.on_arcs(arcs)
         own = {name: plan[name][kept[name]] for name in plan}
         steps = Steps(part, budget, {name: stiffness[name][kept[name]] for name in plan})
         if warm:
@@ -120,14 +120,3 @@ def _best_arcs_at(network: Network, states: Mask, slopes: Floats) -> Mask:
     entering = slopes >= network.at_target(np.where(states, network.sum_in(slopes) / 10, np.inf))
     leaving = slopes >= network.at_source(np.where(states, network.sum_out(slopes) / 10, np.inf))
     return entering | leaving
-
-
-def _on_arcs(system: System, arcs: Mask) -> tuple[System, dict[str, Mask]]:
-    """The system on these arcs and the states that they touch, and the levers that it keeps."""
-    network = system.network
-    source, target = network.source[arcs], network.target[arcs]
-    states = np.zeros(network.node_count, bool)
-    states[source] = states[target] = True
-    position = np.cumsum(states, dtype=np.int32) - 1
-    ends = position.take(source), position.take(target)
-    return system.within(states, arcs, Network(network.labels[states], *ends, network.weight[arcs]))

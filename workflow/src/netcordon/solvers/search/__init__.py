@@ -95,7 +95,7 @@ class Search(Adviser):
         if (left := contest.left_after(efforts)) is None:
             return None
         scores = _SCORES_A_SOLVE * (1 if system.objective.convex else 10)
-        contest.meter.done += scores * system.objective.work(system.network.edge_count)
+        contest.meter.done += scores * system.work
         part, kept = _left_to_decide(system, menu.plan(efforts), menu.plan(free))
         try:
             found = self.solve(part, Goal(left))

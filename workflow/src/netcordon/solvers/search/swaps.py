@@ -106,7 +106,7 @@ def _measured(contest: Contest, options: Ints) -> _Changes:
     )
     up, down = (np.flatnonzero(allowed & side) for side in (rows > options, rows < options))
     worth = gains.ravel() / np.where(size == 0, 1.0, size).ravel()
-    work = system.objective.work(system.network.edge_count)
+    work = system.work
     most = int(np.clip(_ROUND_WORK / work, _FEWEST, _MOST))
     down = down[np.argsort(worth[down], kind="stable")][: max(most // 2, most - len(up))]
     up = up[np.argsort(-worth[up] * (gains.ravel()[up] > 0), kind="stable")][: most - len(down)]
