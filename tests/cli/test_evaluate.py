@@ -166,6 +166,16 @@ def test_a_solved_plan_is_found_as_good_as_it_was(tmp_path, network, options, bu
         assert list(found.actions["where"][:3]) == list(solved.actions["where"][:3])
 
 
+def test_a_folder_with_no_actions_gives_its_vaccines_by_what_they_cost(tmp_path):
+    options = RATES | {"resources": "vaccines", "defaults": {"beta_min": 0.01, "beta_cost": 1}}
+    solved = netcordon.solve(RING, budget=5, **options)
+    solved.write(tmp_path)
+    (tmp_path / "actions.csv").unlink()
+    found = netcordon.evaluate(RING, tmp_path, **options)
+    assert list(found.nodes["beta"]) == pytest.approx(list(solved.nodes["beta"]))
+    assert found.certified
+
+
 def test_a_solved_plan_is_tried_under_other_rates_and_leaves_no_proof(tmp_path):
     best = netcordon.solve(RING, budget=2, **RATES)
     best.write(tmp_path)
