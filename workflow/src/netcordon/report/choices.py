@@ -38,7 +38,8 @@ def simplicity(summary: Summary) -> str:
     said += f". This plan is worse by {shown(loss)}"
     if free > 0 and not objective.higher_is_better:
         said += f" ({percent(loss / free)})"
-    return f"{said}, and keeps {percent(max((own - before) / (free - before), 0))} of that gain"
+    kept = percent(max((own - before) / (free - before), 0))
+    return f"{said}, and gets {kept} of that plan's gain over no control"
 
 
 def announcement(summary: Summary, actions: pd.DataFrame, most_named: int) -> Facts:

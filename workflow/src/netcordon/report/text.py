@@ -1,5 +1,6 @@
 """Results in words, for the terminal and every page. A plan is told from its summary alone."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -34,8 +35,11 @@ from netcordon.wording import (
 Rows: TypeAlias = list[list[str]]  # a header, and a table under it
 
 _PEOPLE_COUNTED = "For a limit, from and to count the people who still travel or mix with others."
+_NOT_CONTAINED = "; containment is not guaranteed, as R₀ follows the part where spread is fastest"
+_DOSES_COUNTED = "For doses, from and to count the people who are not immune."
 _NEGLIGIBLE = 1e-6  # a share of the spending this small is a solver's rounding
 _MOST_ANNOUNCED = 60
+_WIDE_GAP = 0.5  # above this, a gap reads better as a factor
 _TIGHT = 1e-3  # a cost this close to its bound is the least, for every purpose
 
 
@@ -67,7 +71,7 @@ def plan_facts(summary: Summary) -> Facts:
     summary = _whole(summary)
     objective, model = objective_of(summary), MODELS[summary["model"]]
     # An objective that is not about containment may be met by a plan that only delays.
-    delays = "; containment is not guaranteed" * (objective.smooth and summary["r0"] >= 1)
+    delays = _NOT_CONTAINED * (objective.smooth and summary["r0"] >= 1)
     facts = [
         *objective.facts(summary),
         ("R₀", _before_and_after(summary, "r0") + delays),
@@ -91,8 +95,9 @@ def _proof_facts(summary: Summary) -> Facts:
         ("More budget", _margin(summary)),
         ("Simplicity", choices.simplicity(summary)),
         (
-            "Certified" if summary["certified"] else "Not proved best",
-            f"no plan{among} {bound}{_gap(summary)} ({summary['solver']})",
+            "Certified" if summary["certified"] else "Gap",
+            "Not proved best: " * (not summary["certified"])
+            + f"no plan{among} {bound}{_gap(summary)} ({summary['solver']})",
         ),
     ]
 
@@ -115,8 +120,9 @@ def plan_lines(summary: Summary, actions: pd.DataFrame, top: int = 8) -> list[st
 
 def action_units(actions: pd.DataFrame) -> str:
     """What "from" and "to" count in `action_rows`, where that is not the weight in edges.csv."""
-    if actions["action"].isin(["limit travel", "stay home", "limit contact"]).any():
-        return _PEOPLE_COUNTED
+    limits = actions["action"].isin(["limit travel", "stay home", "limit contact"]).any()
+    if counts := [_PEOPLE_COUNTED] * bool(limits) + [_DOSES_COUNTED] * _gives_doses(actions):
+        return " ".join(counts)
     cuts = actions[actions["action"] == "cut"]
     if cuts.empty or "weight" not in cuts:  # earlier releases did not store it
         return ""
@@ -130,10 +136,9 @@ def action_units(actions: pd.DataFrame) -> str:
 
 def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     """The leading actions. Vaccines change β, antidotes δ, and the others a weight or people."""
-    verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
     return [["where", "action", "from", "to", "change", "cost", "effect"]] + [
         [
-            *(row["where"] + during(row), verbs.get(row["action"], row["action"])),
+            *(row["where"] + during(row), _verb(row)),
             *(shown(row["before"]), shown(row["after"]), change(row["change"])),
             *(shown(row["cost"]), percent(row["effect"])),
         ]
@@ -141,9 +146,20 @@ def action_rows(actions: pd.DataFrame, top: int) -> Rows:
     ]
 
 
+def _gives_doses(actions: pd.DataFrame) -> bool:
+    return bool((actions["action"] == "give doses").any())
+
+
+def _verb(action: Mapping[Any, Any]) -> str:
+    if action["action"] == "give doses":
+        return f"give {shown(action['doses'])} doses"
+    verbs = {"vaccinate": "vaccinate (β)", "treat": "treat (δ)"}
+    return str(verbs.get(action["action"], action["action"]))
+
+
 def during(action: Mapping[Any, Any]) -> str:
     """When an action holds, as an end to its name; nothing if it holds throughout."""
-    start = action.get("start")
+    start = action.get("start", math.nan)
     return "" if pd.isna(start) else f", time {shown(start)} to {shown(action['end'])}"
 
 
@@ -186,6 +202,9 @@ def _unspent(summary: Summary) -> str:
     text = shown(unspent, 6)
     if capped := [MODELS[summary["model"]].resource_name(each) for each in _at_cap(summary)]:
         text += f", with {listed(capped)} at the cap"
+    if "levels" in summary:
+        count = summary.get("max_actions")
+        text += f", with at most {count:,} actions allowed" if count else ", as cuts go by levels"
     if names := summary.get("held_back_by_name", summary["held_back_by"]):
         text += f"; the result is held back by {listed(names)}"
     return text
@@ -206,10 +225,11 @@ def _least_cost(summary: Summary) -> str:
 def _gap(summary: Summary) -> str:
     if summary["certified"] or (gap := summary.get("gap")) is None:
         return ""
-    size = shown_bound(gap, 3, upper=True)
-    if not objective_of(summary).higher_is_better:
-        size = f"{shown_bound(100 * gap, 3, upper=True)}%"
-    return f", so this one is within {size} of the best"
+    if objective_of(summary).higher_is_better:
+        return f", so this one is within {shown_bound(gap, 3, upper=True)} of the best"
+    if gap > _WIDE_GAP:
+        return f", so this one has at most {shown_bound(1 + gap, 3, upper=True)} times the best's"
+    return f", so this one is at most {shown_bound(100 * gap, 3, upper=True)}% above the best"
 
 
 def _margin(summary: Summary) -> str:
@@ -220,7 +240,7 @@ def _margin(summary: Summary) -> str:
     if (margin := summary["marginal_value"]) == 0:
         return "buys nothing: the resources that matter are at their limits or caps"
     objective = objective_of(summary)
-    pace = "without limit" if margin is None else f"by {shown(abs(margin), 3)} a unit"
+    pace = "without limit" if margin is None else f"by {shown(abs(margin), 3)} a unit of budget"
     return f"at the margin, {objective.improves.format(objective.label)} {pace}"
 
 

@@ -329,6 +329,9 @@ def _focus(places: pd.DataFrame, routes: pd.DataFrame, degrees: Floats) -> Ints:
         before = np.cumsum(spent[chosen]) - spent[chosen]
         chosen = chosen[before < np.sqrt(_IN_VIEW) * spent[chosen].sum()]
     nearest = np.argsort(distance, kind="stable")[:_NEIGHBOURS]
+    acting = np.flatnonzero(places["effort"] > 0)
+    if len(acting) <= _FEW_PLACES:  # a short list is shown whole
+        nearest = np.r_[nearest, acting]
     return np.unique(np.r_[ends[chosen].ravel(), nearest, np.flatnonzero(places["origin"])])
 
 

@@ -18,7 +18,7 @@ from netcordon.wording import shown
 _CURVES = {
     "uncontrolled_": ("No control", style.VERMILION, "--"),
     "": ("With the plan", style.BLUE, "-"),
-    "best_": ("The best plan of the same cost", style.GREEN, "-."),
+    "best_": ("The best found at the same cost", style.GREEN, "-."),
 }
 _PERIOD_TINTS = style.tint(style.SKY, 0.22), style.tint(style.SKY, 0.1)
 _MOST_NUMBERED = 12  # periods
