@@ -230,7 +230,7 @@ def test_limits_in_the_edge_table_still_hold():
 
 def test_a_target_beyond_the_count_is_refused():
     with pytest.raises(netcordon.UnreachableError, match="no more actions than 1"):
-        netcordon.solve(LOOPS, levels=[0.5], max_actions=1, target_r0=0.5, **RATES)
+        netcordon.solve(LOOPS, levels=[0.5], max_actions=1, target_r0=0.5, gap=0.5, **RATES)
 
 
 @pytest.mark.parametrize("cuts", [[0.3, 0, 0, 0, 0, 0], [0.5, 0.5, 0.5, 0, 0, 0]])

@@ -50,7 +50,8 @@ class Search(Adviser):
         """The best plan found for a goal, from `start` on, with its bound."""
         certificate = self._certified(system, goal, start or system.controls.idle)
         if not certificate.acceptable and goal.target is not None:
-            utmost = self._certified(system, Goal(goal.budget), system.controls.idle)
+            exact = replace(self, gap=0.0)
+            utmost = exact._certified(system, Goal(goal.budget), system.controls.idle)
             _require_reached(system, goal, utmost)
             certificate = self._certified(system, goal, utmost.plan)
         if not certificate.acceptable:
@@ -210,11 +211,12 @@ def _require_reached(system: System, goal: Goal, utmost: Certificate) -> None:
         return
     objective = system.objective
     wanted, best, bound = map(objective.value, (goal.target, utmost.score, utmost.bound.score))
-    if utmost.certified:
+    if utmost.certified or utmost.bound.score > goal.target:
         limits = tuple(goal.budget.caps), objective.quantity, system.choices.max_actions
-        raise UnreachableError(wanted, best, objective.name, *limits)
-    verdict = "No plan reaches" if utmost.bound.score > goal.target else "No plan was found for"
+        raise UnreachableError(
+            wanted, best, objective.name, *limits, None if utmost.certified else bound
+        )
     raise SolveError(
-        f"{verdict} the target of {wanted:g} with these --levels and --max-actions. The best found "
-        f"has {best:.6g}, and none can pass {bound:.6g}."
+        f"The search found no plan for the target of {wanted:g}, and could not rule one out. The "
+        f"best found has {best:.6g}, and none can pass {bound:.6g}. A long --time-limit may settle it."
     )
