@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def solve_problem(
         if not may_buy_nothing:
             require_a_level(system, budget)
         search = Search(partial(_solved, chain), progress, spec.time_limit, spec.gap or 0.0, work)
-        accepted = search.best(system, Goal(budget, target), start and start.plan)
+        accepted = search.best(system, Goal(budget, target), None if start is None else start.plan)
         unrestricted = partial(_unrestricted, problem, spec, accepted.certificate)
         return Solution(problem, *accepted, unrestricted=unrestricted)
     if start is not None and start.problem is problem and start.caps == budget.caps:
@@ -119,7 +120,7 @@ def _solved(chain: Chain, system: System, goal: Goal) -> Certificate:
 def _unrestricted(problem: Problem, spec: SolveSpec, certificate: Certificate) -> float | None:
     """The best value at the same budget with no levels and no count, if there is one."""
     total = certificate.goal.budget.total if spec.target is None else certificate.spent
-    goal = dict.fromkeys(GOALS) | {"budget": total}
+    goal: dict[str, Any] = dict.fromkeys(GOALS) | {"budget": total}
     with suppress(NetcordonError):
         if total < math.inf and (free := problem.without_choices()) is not None:
             return solve_problem(free, **spec.keywords() | goal).value

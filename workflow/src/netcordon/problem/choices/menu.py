@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netcordon.arrays import Floats, Ints, Mask
 from netcordon.problem.budget import Budget
@@ -18,6 +19,7 @@ from netcordon.problem.tangent import Tangent
 ROUNDING = 1e-13
 # A graded lever's range is cut into this many pieces: as many as the table's size allows.
 _LEAST_PIECES, _MOST_PIECES, _TABLE_SIZE = 3, 24, 200_000
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 
 class Limit(NamedTuple):
@@ -90,11 +92,11 @@ class Menu:
         reach[1:-1] = np.where(self.graded, np.maximum(reach[1:-1], reach[2:]), reach[1:-1])
         return reach
 
-    def at(self, table: Floats, options: Ints) -> Floats:
+    def at(self, table: NDArray[_Entry], options: Ints) -> NDArray[_Entry]:
         """Each lever's entry for its option."""
         return table[options, np.arange(self.size)]
 
-    def plan(self, efforts: Floats) -> Plan:
+    def plan(self, efforts: Floats | Mask) -> Plan:
         plan = self.system.controls.idle
         for number, (name, own) in enumerate(self.levers.items()):
             plan[name][own] = efforts[self.resource == number]
@@ -114,7 +116,7 @@ class Menu:
         return _last(self.offered & (self.effort <= efforts)) * (efforts > 0)
 
     def by_resource(self, costs: Floats) -> Floats:
-        return np.bincount(self.resource, costs, len(self.levers))
+        return np.bincount(self.resource, costs, len(self.levers)).astype(float, copy=False)
 
     def limits(self, budget: Budget) -> list[Limit]:
         """The total and the caps that are finite."""

@@ -57,7 +57,7 @@ class Packer:
         menu = self._menu
         gain = float(menu.at(self._gains, options).sum())
         spent = menu.by_resource(menu.at(self._cost, options))
-        most = gain - prices @ spent + _ROUNDING * (abs(gain) + prices @ np.abs(spent))
+        most = float(gain - prices @ spent + _ROUNDING * (abs(gain) + prices @ np.abs(spent)))
         return Packing(most, prices, options, menu.at(menu.effort, options), gain, spent)
 
     def _at(self, prices: Floats) -> Packing:
@@ -87,7 +87,7 @@ class Packer:
             extra = over.spent - under.spent
             if not users @ extra > 0:
                 return replace(under, most=best.most, prices=best.prices)
-            price = max((over.gain - under.gain - prices @ extra) / (users @ extra), 0.0)
+            price = max(float((over.gain - under.gain - prices @ extra) / (users @ extra)), 0.0)
             trial = self._within(others, raised := prices + price * users)
             if (most := trial.most + price * amount * (1 + _ROUNDING)) < best.most:
                 best = replace(trial, most=most)
@@ -95,7 +95,7 @@ class Packer:
                 break
             over, under = (trial, under) if users @ trial.spent > amount else (over, trial)
         room, extra = amount - users @ under.spent, over.spent - under.spent
-        share = min(room / (users @ extra), 1.0) if room > 0 else 0.0
+        share = min(float(room / (users @ extra)), 1.0) if room > 0 else 0.0
         effort = under.effort + share * (over.effort - under.effort)
         gain, spent = under.gain + share * (over.gain - under.gain), under.spent + share * extra
         return Packing(best.most, best.prices, under.options, effort, gain, spent)

@@ -144,7 +144,7 @@ def _search(contest: Contest, adviser: Adviser) -> None:
         return
     with meter.share(0.6):
         adviser.improve(contest, root)
-    queue = [(root.bound, 0, root)]
+    queue = [(root.bound, 0.0, root)]
     with meter.share(0.25):
         _divide(contest, queue, adviser)
     if queue and not contest.is_over:

@@ -218,5 +218,5 @@ def _require_reached(system: System, goal: Goal, utmost: Certificate) -> None:
         )
     raise SolveError(
         f"The search found no plan for the target of {wanted:g}, and could not rule one out. The "
-        f"best found has {best:.6g}, and none can pass {bound:.6g}. A long --time-limit may settle it."
+        f"best found has {best:.6g}, and none can pass {bound:.6g}. Try a long --time-limit."
     )

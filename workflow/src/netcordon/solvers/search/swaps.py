@@ -128,7 +128,8 @@ def _measured(contest: Contest, options: Ints) -> _Changes:
     with np.errstate(all="ignore"):
         growth = (np.reshape(paces, (count, len(lever))) / pace - 1)[:, :count]
     overlap = np.where(np.isfinite(growth), np.minimum(growth, 10), 0.0) * loss
-    return _Changes(*(column[:count] for column in columns), loss, (overlap + overlap.T) / 2)
+    lever, option, actions, cost = (column[:count] for column in columns)
+    return _Changes(lever, option, actions, cost, loss, (overlap + overlap.T) / 2)
 
 
 def _price(changes: _Changes) -> float:
