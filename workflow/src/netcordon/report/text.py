@@ -228,7 +228,7 @@ def _gap(summary: Summary) -> str:
     if objective_of(summary).higher_is_better:
         return f", so this one is within {shown_bound(gap, 3, upper=True)} of the best"
     if gap > _WIDE_GAP:
-        return f", so this one has at most {shown_bound(1 + gap, 3, upper=True)} times the best's"
+        return f", so this one is at most {shown_bound(1 + gap, 3, upper=True)} times the best"
     return f", so this one is at most {shown_bound(100 * gap, 3, upper=True)}% above the best"
 
 
