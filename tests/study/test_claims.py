@@ -205,7 +205,7 @@ def test_no_ring_saturates_for_less_than_the_bound_and_an_even_one_meets_it(weig
     def cost(weights):
         nodes = np.arange(len(weights))
         ring = Network.from_edges(nodes, nodes, np.roll(nodes, 1), weights)
-        return build_problem(ring, beta=1, delta=1, p=p).saturation_cost
+        return build_problem(ring, beta=1, delta=1, p=p).controls.saturation_cost
 
     bound = least_saturation_cost(len(weights), sum(weights), p, 0.2)
     assert cost(weights) >= bound * (1 - 1e-12)
@@ -226,7 +226,7 @@ def test_the_theorem_as_printed_overspends_where_ours_keeps_to_the_budget():
     problem = build_problem(network, nodes=nodes, min_traffic=1)
     printed, reported = solve_printed(problem, 0.4)
     assert reported == pytest.approx(0.2, abs=1e-6)
-    assert printed.spent == pytest.approx(8, abs=1e-5)
+    assert problem.controls.cost(printed) == pytest.approx(8, abs=1e-5)
     ours = solve_problem(problem, budget=0.4)
     assert ours.decay_rate == pytest.approx(-0.18, abs=2e-6)
     assert ours.certified and ours.spent <= 0.4
@@ -239,5 +239,5 @@ def test_the_theorem_as_printed_is_right_without_antidotes():
     network = Network.from_edges("abc", [0, 1, 2, 1], [1, 2, 0, 0], [1, 4, 2, 3])
     problem = build_problem(network, beta=0.1, delta=0.1)
     printed, reported = solve_printed(problem, 1.5)
-    assert printed.spent == pytest.approx(1.5, abs=1e-5)
+    assert problem.controls.cost(printed) == pytest.approx(1.5, abs=1e-5)
     assert reported == pytest.approx(solve_problem(problem, budget=1.5).decay_rate, abs=2e-6)

@@ -242,7 +242,7 @@ def test_the_people_model_is_quoted_from_its_results_or_pointed_to(run):
         {"plan": ["no-control", "all-routes"], "r0": [3, 2.75], "cases": [9000, 1234]}
     )
     text = people_account(plans).text
-    assert "R₀ from 3 to 2.75" in text and "from 9,000 to 1,234" in text
+    assert "R₀ goes from 3 to 2.75" in text and "from 9,000 to 1,234" in text
 
 
 def test_a_simpler_plan_is_said_to_lose_what_its_table_shows(run):

@@ -250,8 +250,8 @@ def plans(plan: Summary, table: Table, wording: "Wording") -> Drawing:
     """Plans of equal cost.
 
     The linear bound on the cases under each. The optimum, one decision a place and travel limits
-    alone are each the certified best of their kind. One rule cuts the routes into and out of the
-    origin as far as they go, and spends the rest on staying home there. The others cut all alike:
+    alone are each the certified best of their kind. One rule limits travel into and out of the
+    origin as far as it can, and spends the rest on staying home there. The others cut all alike:
     everyone who is in the origin, its residents elsewhere too, everyone in the places nearest to
     it, or everyone. A curve levels off where its plan has nothing more to cut. The dashed line is
     no control.
