@@ -226,7 +226,7 @@ def _decided(contest: Contest, branch: Branch, adviser: Adviser) -> float:
     menu, system = contest.menu, contest.system
     efforts = menu.at(menu.effort, branch.lowest)
     free = menu.graded & branch.allowed[1:].any(axis=0)
-    if not free.any():
+    if not free.any() or contest.budget.total == 0:
         contest.offer(efforts)  # which, for a target, may put the plan itself beyond the budget
         return math.inf if contest.left_after(efforts) is None else contest.at(efforts).low
     utmost = np.where(free, menu.effort.max(axis=0), efforts)
