@@ -1,4 +1,4 @@
-"""Periods, the mean field, its bound, targets and doses, against dense equations and closed forms."""
+"""Periods, the mean field, its bound, targets and doses, against dense equations and formulas."""
 
 import json
 import math

@@ -11,7 +11,7 @@ from benchmark.figures import Figure, Figures, peak, timing
 from benchmark.inputs import CORDON
 from netcordon.network.graph import Network
 
-_ITALY = {"model": "people", "r0": 2.5, "infectious_period": 5, "latent_period": 4}
+_ITALY: Task = {"model": "people", "r0": 2.5, "infectious_period": 5, "latent_period": 4}
 _ITALY |= {"objective": "cases", "decide_by": "target", "horizon": 30, "budget": 16e6}
 
 
@@ -30,14 +30,15 @@ def course(bench: Bench) -> Figures:
 
     linear = _italy(bench)
     yield from _over_linear(bench, "Italy, depletion", linear, {"depletion": True}, 3)
-    doses = {"doses": 5e6, "efficacy": 0.9, "depletion": True, "budget": 0}
-    tiers = {"levels": ["20%", "35%", "50%"]}
-    for case, more, seconds in [
+    doses: Task = {"doses": 5e6, "efficacy": 0.9, "depletion": True, "budget": 0}
+    tiers: Task = {"levels": ["20%", "35%", "50%"]}
+    questions: list[tuple[str, Task, float]] = [
         ("depletion for 180 days", {"depletion": True, "horizon": 180}, 60),
         ("5 million doses", doses, 60),
         ("three tiers", tiers, 30),
         ("ten provinces in tiers", tiers | {"max_actions": 10}, 30),
-    ][: 0 if bench.quick else None]:
+    ]
+    for case, more, seconds in () if bench.quick else questions:
         yield from _alone(bench, f"Italy, {case}", linear | more, seconds)
 
 
@@ -50,7 +51,7 @@ def _italy(bench: Bench) -> Task:
     flows = flows.set_axis(["source", "target", "weight"], axis=1)
     network = Network.from_table(flows, places["id"])
     counts = zip(network.positions(cases["id"], "cases.csv"), cases["recent"], strict=True)
-    first = {"initial": [f"{node}={count}" for node, count in counts], "reported": 0.1}
+    first: Task = {"initial": [f"{node}={count}" for node, count in counts], "reported": 0.1}
     return bench.task("solve", network, places[["population"]], **_ITALY, **first)
 
 

@@ -189,7 +189,9 @@ def simulate(
         epidemic = ProblemSpec.among(given | rates)
         outbreak, rates = _read(network, options).problem(epidemic).outbreak(), {}
     graph = outbreak.network
-    changes = {name: graph.by_node(rate, name, allow_zero=True) for name, rate in rates.items()}
+    changes: dict[str, Any] = {
+        name: graph.by_node(rate, name, allow_zero=True) for name, rate in rates.items()
+    }
     outbreak = replace(outbreak, rates=replace(outbreak.rates, **changes))
     doubts = outbreak.epidemic.doubts(outbreak.rates)
     initial = given_first_cases(graph, options, outbreak.names, lambda _, new: doubts.extend(new))

@@ -72,7 +72,8 @@ class Prices:
             to_cap = np.array(list(map(rise, spent, self.caps, priced / np.exp(self.markup))))
             for _ in range(3):
                 left, total = excess.sum() - priced @ (held * to_cap), self.caps[held].sum()
-                common = self._common(left, spent @ ~held, self.total - total, priced @ ~held)
+                unheld = float(spent @ ~held), self.total - total, float(priced @ ~held)
+                common = self._common(left, *unheld)
                 markup = np.maximum(self.markup + common - to_cap, self._least_markup)
                 held = np.isfinite(self.caps) & (markup > self._least_markup)
         else:
