@@ -5,7 +5,8 @@ import re
 import pytest
 
 from netcordon.errors import InputError
-from netcordon.spec import ProblemSpec, ReadOptions, SolveSpec, TableOptions, as_keywords
+from netcordon.spec import ProblemSpec, ReadOptions, SolveSpec, TableOptions
+from netcordon.spec.keywords import as_keywords
 
 
 @pytest.mark.parametrize(

@@ -11,13 +11,13 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import minimize
 
-from netcordon import spec
 from netcordon.cli import main
 from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.objectives import Objective
 from netcordon.problem.tangent import Assessment
 from netcordon.solvers.solve import solve_problem
+from netcordon.spec.names import OBJECTIVES, Registered
 
 HERE = Path(__file__).parent
 
@@ -25,7 +25,7 @@ HERE = Path(__file__).parent
 @pytest.fixture
 def run(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(HERE)
-    monkeypatch.setitem(spec.OBJECTIVES, "exposure", spec.Registered("exposure:Exposure"))
+    monkeypatch.setitem(OBJECTIVES, "exposure", Registered("exposure:Exposure"))
     monkeypatch.chdir(tmp_path)
     Path("triangle.csv").write_text("source,target,weight\na,b,1\nb,c,1\nc,a,1\n")
     question = "triangle.csv --beta 0.2 --delta 0.1 --objective exposure --out out --plot --page"

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 from small_problems import MIN_TRAFFIC, Small, seeds, shares, small_problems, true_decay_rate
 
 TOLERANCE = 2e-6

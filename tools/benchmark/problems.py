@@ -15,7 +15,7 @@ from netcordon.network.graph import Network
 from netcordon.problem.budget import Budget
 from netcordon.problem.build import build_problem
 from netcordon.problem.problem import Problem
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ from netcordon.solvers.evaluation import Evaluation, evaluate_plan, stored_plan
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solve import solve_problem
 from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, SolveSpec
+from netcordon.spec.keywords import as_keywords
+from netcordon.spec.names import refuse_unknown
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,12 +52,12 @@ def _keywords(
         @wraps(function)
         def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
             try:
-                spec.refuse_unknown(kwargs, known, "keyword")
+                refuse_unknown(kwargs, known, "keyword")
                 with interruptible():
                     return function(*args, **kwargs)
             except NetcordonError as error:
                 if isinstance(error.args[0], str):
-                    error.args = (spec.as_keywords(error.args[0]), *error.args[1:])
+                    error.args = (as_keywords(error.args[0]), *error.args[1:])
                 raise
 
         added = [
@@ -63,7 +65,7 @@ def _keywords(
             for name, field in fields.items()
         ]
         vars(checked)["__signature__"] = signature.replace(parameters=[*own, *added, rest])
-        lines = (f"{name}: {spec.as_keywords(spec.meaning(f))}." for name, f in fields.items())
+        lines = (f"{name}: {as_keywords(spec.meaning(f))}." for name, f in fields.items())
         listing = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
         listing = textwrap.indent(listing, "    ").lstrip()
         checked.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listing)
@@ -209,11 +211,11 @@ def _read(network: NetworkLike, options: Mapping[str, Any]) -> Inputs:
 
 
 def _listen(doubts: list[str], lines: list[str], new_doubts: list[str]) -> None:
-    _log.info(spec.as_keywords("\n".join(lines)))
+    _log.info(as_keywords("\n".join(lines)))
     doubts.extend(new_doubts)
 
 
 def _warn(doubts: list[str], depth: int = 0) -> None:
     """Warn at the user's own line, which is `depth` calls above a public function."""
     for doubt in doubts:
-        warnings.warn(spec.as_keywords(doubt), stacklevel=4 + depth)
+        warnings.warn(as_keywords(doubt), stacklevel=4 + depth)

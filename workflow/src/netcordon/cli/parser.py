@@ -21,6 +21,7 @@ from netcordon.spec import (
     SweepSpec,
     TableOptions,
 )
+from netcordon.spec.names import EPIDEMIC_OPTIONS, GOALS, flag, nearest
 
 _COMMANDS = {
     "inspect": (
@@ -74,7 +75,7 @@ class _Parser(argparse.ArgumentParser):
         arguments, unknown = super().parse_known_args(args, namespace)
         if unknown:
             flags = self._option_string_actions
-            near = spec.nearest(unknown[0].partition("=")[0], flags) if "-" in unknown[0] else None
+            near = nearest(unknown[0].partition("=")[0], flags) if "-" in unknown[0] else None
             advice = f"; did you mean {near}?" if near else ""
             self.error(f"unrecognized arguments: {' '.join(unknown)}{advice}")
         return arguments, unknown
@@ -119,7 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         for name, (purpose, *examples) in _COMMANDS.items()
     )
-    _add_group(solve, "goal (give one)", SolveSpec, spec.GOALS)
+    _add_group(solve, "goal (give one)", SolveSpec, GOALS)
     evaluate.add_argument_group("the plan (required)").add_argument(
         "--plan",
         action=_One,
@@ -139,12 +140,12 @@ def build_parser() -> argparse.ArgumentParser:
         add("--plot", action="store_true", help="also draw them, as PNG and PDF")
         if command is not simulate:
             add("--page", action="store_true", help="also write a self-contained HTML page")
-    levers = [name for name in ProblemSpec.model_fields if name not in spec.EPIDEMIC_OPTIONS]
-    solving = [name for name in SolveSpec.model_fields if name not in spec.GOALS]
+    levers = [name for name in ProblemSpec.model_fields if name not in EPIDEMIC_OPTIONS]
+    solving = [name for name in SolveSpec.model_fields if name not in GOALS]
     for command in (inspect, solve, evaluate, sweep, simulate):
         also = ", or a folder that solve wrote" * (command is simulate)
         command.add_argument("network", type=Path, metavar="NETWORK", help=f"a network file{also}")
-        _add_group(command, "epidemic", ProblemSpec, spec.EPIDEMIC_OPTIONS)
+        _add_group(command, "epidemic", ProblemSpec, EPIDEMIC_OPTIONS)
         tables = [n for n in TableOptions.model_fields if n != "edges" or command is not simulate]
         _add_group(command, "tables", TableOptions, tables)
         if command is not simulate:
@@ -177,7 +178,7 @@ def _add_group(
         text = spec.meaning(field) + "; may be repeated" * (
             spec.usage(field).several in ("repeat", "pairs")
         )
-        add(spec.flag(name), dest=name, default=None, help=text.replace("%", "%%"), **_form(field))
+        add(flag(name), dest=name, default=None, help=text.replace("%", "%%"), **_form(field))
 
 
 def _form(field: FieldInfo) -> dict[str, Any]:

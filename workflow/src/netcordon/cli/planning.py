@@ -17,12 +17,8 @@ from netcordon.report import text
 from netcordon.solvers.evaluation import evaluate_plan
 from netcordon.solvers.solution import Solution, sweep_table
 from netcordon.solvers.solve import solve_problem, total_budget
-from netcordon.spec import (
-    ProblemSpec,
-    SolveSpec,
-    SweepSpec,
-    flag,
-)
+from netcordon.spec import ProblemSpec, SolveSpec, SweepSpec
+from netcordon.spec.names import flag
 
 _STEPS = 12
 

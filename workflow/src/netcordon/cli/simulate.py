@@ -17,14 +17,8 @@ from netcordon.io.results import SIMULATION_FILES, PlanFolder, read_plan
 from netcordon.network.graph import Network
 from netcordon.problem.inputs import FIRST_CASES_READING, given_first_cases
 from netcordon.report.text import simulation_lines
-from netcordon.spec import (
-    EPIDEMIC_OPTIONS,
-    ProblemSpec,
-    ReadOptions,
-    SimulationSpec,
-    TableOptions,
-    flag,
-)
+from netcordon.spec import ProblemSpec, ReadOptions, SimulationSpec, TableOptions
+from netcordon.spec.names import EPIDEMIC_OPTIONS, flag
 from netcordon.wording import listed
 
 

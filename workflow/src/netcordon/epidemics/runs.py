@@ -13,7 +13,8 @@ from tqdm import tqdm
 from netcordon.arrays import Floats, Ints
 from netcordon.epidemics.simulation import Cases, Simulation
 from netcordon.errors import InputError
-from netcordon.spec import SimulationSpec, flag
+from netcordon.spec import SimulationSpec
+from netcordon.spec.names import flag
 from netcordon.wording import shown
 
 _BLOCKS = 32  # independent sets of runs, whose scatter gives the decay rate its interval

@@ -9,7 +9,8 @@ from netcordon.epidemics.linear import Period, Rates
 from netcordon.epidemics.models import MODELS
 from netcordon.errors import InputError
 from netcordon.io.results import SUMMARY, PlanFolder
-from netcordon.spec import ProblemSpec, as_keywords
+from netcordon.spec import ProblemSpec
+from netcordon.spec.keywords import as_keywords
 
 _ASKED = (
     *("model", "away", "latent_period", "household", "mixing"),

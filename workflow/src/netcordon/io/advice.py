@@ -5,7 +5,8 @@ from itertools import chain
 from typing import Any, TypeAlias, TypeVar
 
 from netcordon.errors import InputError
-from netcordon.spec import ReadOptions, flag
+from netcordon.spec import ReadOptions
+from netcordon.spec.names import flag
 
 # Options that might settle a question, under the words that lead up to them: "If it is a matrix".
 Remedies: TypeAlias = Mapping[str, Sequence[Mapping[str, Any]]]

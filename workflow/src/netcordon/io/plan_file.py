@@ -16,7 +16,8 @@ from netcordon.io.tables.labels import join_columns
 from netcordon.io.tables.names import plain, words
 from netcordon.io.tables.numbers import read_numbers
 from netcordon.io.tables.table import Table, as_texts
-from netcordon.spec import ReadOptions, nearest
+from netcordon.spec import ReadOptions
+from netcordon.spec.names import nearest
 
 _ENDS, _TIMES = ("source", "target"), ("start", "end")
 

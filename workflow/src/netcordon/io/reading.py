@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from netcordon.errors import InputError
 from netcordon.io.advice import Question, Remedies
 from netcordon.io.report import ReadReport, printable
-from netcordon.spec import ReadOptions, flag
+from netcordon.spec import ReadOptions
+from netcordon.spec.names import flag
 
 LIMITS = {"bytes": 4 * 2**30, "rows": 10**8, "nodes": 5 * 10**7, "cells": 2 * 10**9}
 _LONGEST_QUOTE = 60

@@ -16,7 +16,8 @@ from netcordon.pipeline.user_files import read_model_tables
 from netcordon.problem.given import GivenPlan
 from netcordon.report.verdict import verdict_facts
 from netcordon.solvers.evaluation import evaluate_plan
-from netcordon.spec import ProblemSpec, ReadOptions, as_keywords
+from netcordon.spec import ProblemSpec, ReadOptions
+from netcordon.spec.keywords import as_keywords
 
 logger = logging.getLogger("netcordon")
 

@@ -26,7 +26,9 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 
 from netcordon import spec
 from netcordon.errors import InputError
-from netcordon.spec import Budget, Finite, Positive, Share
+from netcordon.spec.keywords import as_keywords
+from netcordon.spec.names import ResourceName, SolverName
+from netcordon.spec.values import Budget, Caps, Count, Finite, Gap, Positive, Share
 
 Settings: TypeAlias = dict[str, Any]
 
@@ -164,10 +166,10 @@ class NetworkSection(Section):
     ]
 
     load_factor: Share | None = None
-    top_nodes: Annotated[spec.Count, Field(ge=2)] | None = None
+    top_nodes: Annotated[Count, Field(ge=2)] | None = None
     min_incoming: Amount | None = None
     min_weight: Amount | None = None
-    top_airports: Annotated[spec.Count, Field(ge=2)] | None = None
+    top_airports: Annotated[Count, Field(ge=2)] | None = None
     min_arrivals: Amount | None = None
     min_route: Amount | None = None
     file: File | None = None
@@ -206,21 +208,21 @@ class SimulationSection(Section, spec.SimulationSpec):
     # The threads are the rule's, and a table of first cases is the model's.
     without = {"threads", "initial_table", "initial_column", "initial_where", "initial_sheet"}
 
-    runs: Annotated[spec.Count, Field(ge=2)] = 10_000
+    runs: Annotated[Count, Field(ge=2)] = 10_000
 
     _check_by_node = field_validator("initial")(_by_node)
-    uncontrolled_runs: Annotated[spec.Count, Field(ge=2)] | None = None
+    uncontrolled_runs: Annotated[Count, Field(ge=2)] | None = None
 
 
 class Solving(Section):
     """The keys of a scenario that bear on one solve."""
 
-    solvers: Annotated[Distinct[spec.SolverName], Field(min_length=1)] | None = None
+    solvers: Annotated[Distinct[SolverName], Field(min_length=1)] | None = None
     time_limit: Positive | None = None
-    gap: spec.Gap | None = None
-    cross_check: spec.SolverName | None = None
-    cap: spec.Caps | None = None
-    alone: Distinct[spec.ResourceName] = []
+    gap: Gap | None = None
+    cross_check: SolverName | None = None
+    cap: Caps | None = None
+    alone: Distinct[ResourceName] = []
 
 
 class Scenario(Solving, spec.PlanOptions):
@@ -335,7 +337,7 @@ class Figures(Section):
         "png",
     ]
     width: Finite | None = None
-    dpi: Annotated[spec.Count, Field(ge=72, le=1200)] = 300
+    dpi: Annotated[Count, Field(ge=72, le=1200)] = 300
     font: Annotated[Distinct[Text], BeforeValidator(_listed)] = []
 
     @model_validator(mode="after")
@@ -418,6 +420,6 @@ def _describe(error: ErrorDetails) -> str:
         return f"{place} is {value!r}. {suggestion(str(value), choices)}"
     if "error" in context:  # worded by `spec`, which calls the option by its flag
         message, renamed = re.subn(r"^--\S+ is ", "is ", str(context["error"]))
-        return f"{place} {message}" if renamed else f"{place}: {spec.as_keywords(message)}"
+        return f"{place} {message}" if renamed else f"{place}: {as_keywords(message)}"
     demand = _DEMANDS.get(error["type"]) or re.sub("^Input should be |valid ", "", error["msg"])
     return f"{place} is {value!r}; it must be {demand}."

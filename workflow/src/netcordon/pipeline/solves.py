@@ -14,7 +14,7 @@ from netcordon.problem.objectives import objective_class
 from netcordon.problem.problem import Problem
 from netcordon.solvers.solution import Solution, sweep_table
 from netcordon.solvers.solve import problem_for, solve_problem
-from netcordon.spec import OBJECTIVES
+from netcordon.spec.names import OBJECTIVES
 
 _ROUNDING = 1e-3  # the error of a computed score, generously, as a share of the tolerance
 

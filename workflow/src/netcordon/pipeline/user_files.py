@@ -19,7 +19,8 @@ from netcordon.pipeline.scenario import ModelSection, NetworkSection, Settings
 from netcordon.pipeline.selection import asks_for_selection, select
 from netcordon.problem.inputs import Listener, read_inputs, read_tables
 from netcordon.problem.problem import Problem
-from netcordon.spec import ReadOptions, as_keywords
+from netcordon.spec import ReadOptions
+from netcordon.spec.keywords import as_keywords
 
 logger = logging.getLogger("netcordon")
 

@@ -24,7 +24,8 @@ from netcordon.io.tables.table import as_texts
 from netcordon.network.graph import Network
 from netcordon.problem.inputs import Listener
 from netcordon.problem.problem import Problem
-from netcordon.spec import PlanOptions, ProblemSpec, ReadOptions, nearest
+from netcordon.spec import PlanOptions, ProblemSpec, ReadOptions
+from netcordon.spec.names import nearest
 
 # Gives the node table with the named column as text, or None if there is no such column.
 NodeTable: TypeAlias = Callable[[str], pd.DataFrame | None]

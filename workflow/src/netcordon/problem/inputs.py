@@ -20,7 +20,8 @@ from netcordon.network.graph import Network
 from netcordon.problem.build import build_problem
 from netcordon.problem.first_cases import first_cases, read_first_cases
 from netcordon.problem.problem import Problem
-from netcordon.spec import BUILT_IN_GROUPS, FirstCases, ProblemSpec, ReadOptions, TableOptions, flag
+from netcordon.spec import FirstCases, ProblemSpec, ReadOptions, TableOptions
+from netcordon.spec.names import BUILT_IN_GROUPS, flag
 
 _RATES = {"beta": "r0", "delta": "infectious_period"}  # each, and what may stand in for it
 _MAX_DROPPED = 100

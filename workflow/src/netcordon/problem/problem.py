@@ -19,7 +19,7 @@ from netcordon.problem.groups import Grouping
 from netcordon.problem.levers import Choices, Lever
 from netcordon.problem.objectives.objective import Findings, Objective
 from netcordon.problem.system import System
-from netcordon.spec import RESOURCES, refuse_unknown
+from netcordon.spec.names import RESOURCES, refuse_unknown
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from netcordon.problem.objectives.spectral import no_cycle, outlook
 from netcordon.problem.problem import Problem
 from netcordon.report import choices
 from netcordon.report.verdict import verdict_facts
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 from netcordon.wording import (
     Facts,
     Summary,

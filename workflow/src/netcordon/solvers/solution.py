@@ -19,7 +19,7 @@ from netcordon.problem.objectives.objective import Findings
 from netcordon.problem.problem import Problem
 from netcordon.problem.proof import proof_text
 from netcordon.solvers.chain import Attempt
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -24,7 +24,8 @@ from netcordon.solvers.perron import Perron
 from netcordon.solvers.search import Search, require_a_level
 from netcordon.solvers.solution import Solution
 from netcordon.solvers.solver import Solver
-from netcordon.spec import GOALS, OBJECTIVES, ProblemSpec, SolveSpec, flag
+from netcordon.spec import ProblemSpec, SolveSpec
+from netcordon.spec.names import GOALS, OBJECTIVES, flag
 from netcordon.wording import listed
 
 # In the order in which they are tried.

@@ -13,7 +13,7 @@ from pydantic import Field
 from netcordon.errors import InputError
 from netcordon.pipeline.scenario import Amount, Distinct, Section, Settings, Text
 from netcordon.pipeline.yaml_files import read_checked
-from netcordon.spec import Count, Finite, Positive, Whole
+from netcordon.spec.values import Count, Finite, Positive, Whole
 from netcordon.wording import shown
 
 VERDICTS = {

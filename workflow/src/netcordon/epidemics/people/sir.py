@@ -10,7 +10,6 @@ from netcordon.epidemics.people.meetings import Meetings
 from netcordon.epidemics.people.start import Start
 from netcordon.epidemics.runs import check_total_rate, simulate_runs, whole_people
 from netcordon.epidemics.simulation import Simulation
-from netcordon.network.graph import Network
 from netcordon.spec import SimulationSpec
 
 
@@ -57,11 +56,3 @@ def simulate_people(
     )
     run_batch = engine(process, start)
     return simulate_runs(run_batch, everyone, start.infectious, delta, count_cases=True, **options)
-
-
-def contact_shares(
-    presence: Network, weight: Floats, beta: Floats, population: Floats
-) -> tuple[Floats, Floats]:
-    """The two factors of the rate of infection, by edge: β_i w_ik / m_k, and w_jk / N_j."""
-    crowd = presence.sum_in(presence.weight)[presence.target]
-    return beta[presence.source] * weight / crowd, weight / population[presence.source]

@@ -1,10 +1,10 @@
-"""The objectives, one to a module. `spec.OBJECTIVES` lists them."""
+"""The objectives, one to a module. `spec.names.OBJECTIVES` lists them."""
 
 from collections.abc import Collection
 from pkgutil import resolve_name
 
 from netcordon.problem.objectives.objective import Objective
-from netcordon.spec import OBJECTIVES
+from netcordon.spec.names import OBJECTIVES
 
 
 def objective_class(name: str, given: Collection[str] = ()) -> type[Objective]:

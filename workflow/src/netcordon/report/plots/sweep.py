@@ -22,7 +22,7 @@ from netcordon.report.plots.style import (
     styled,
     title,
 )
-from netcordon.spec import OBJECTIVES
+from netcordon.spec.names import OBJECTIVES
 
 _RESOURCES = ("traffic", "vaccines", "antidotes")
 _MARKERS = dict(zip(("all", *_RESOURCES), style.MARKERS, strict=False))

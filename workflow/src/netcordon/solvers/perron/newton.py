@@ -24,7 +24,7 @@ from netcordon.problem.certificate import Goal, Proposal
 from netcordon.problem.controls import Plan
 from netcordon.problem.objectives.decay_rate import rate_scale
 from netcordon.solvers.part import Part
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 
 # Added to every S_i, relative to δ, so that a state with no edges has a row too.
 _LEAK = 1e-11

@@ -10,7 +10,7 @@ import numpy as np
 
 from netcordon.arrays import Floats, Mask
 from netcordon.problem.certificate import Goal
-from netcordon.spec import RESOURCES
+from netcordon.spec.names import RESOURCES
 
 _LONGEST_SHIFT, _SHORTEST_LIMIT = 3.0, 0.02
 

@@ -1,286 +1,63 @@
 """Every option once, with its type, default and help.
 
 The command's flags, the library's keywords and a scenario's keys all come from these models.
-Messages name an option by its flag, and `as_keywords` rewrites them for the other two. Nothing
-heavy is imported, as `--help` loads this module.
+Nothing heavy is imported, as `--help` loads this package.
 """
 
-import codecs
-import difflib
-import math
 import re
-from collections.abc import Iterable, Mapping
-from functools import cache
-from itertools import pairwise
-from numbers import Real
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     ValidationError,
-    ValidationInfo,
-    ValidatorFunctionWrapHandler,
-    WithJsonSchema,
-    WrapValidator,
     model_validator,
 )
 from pydantic.fields import FieldInfo
 
 from netcordon.errors import InputError
-from netcordon.wording import listed
-
-ResourceName = Literal["traffic", "vaccines", "antidotes"]
-SolverName = Literal["perron", "descent", "mosek", "ecos", "clarabel"]
-FormatName = Literal["edges", "matrix", "graphml", "gexf", "gml", "pajek", "mtx"]
-
-RESOURCES: tuple[str, ...] = get_args(ResourceName)
-SOLVERS: tuple[str, ...] = get_args(SolverName)
-FORMATS: tuple[str, ...] = get_args(FormatName)
-BUILT_IN_GROUPS = ("edge", "pair", "source", "target")
-
-
-class Registered(NamedTuple):
-    """An objective's class, the options that it alone needs or allows, and that for its target.
-
-    `variants` has the class to take instead when one of its options is given.
-    """
-
-    location: str
-    needs: tuple[str, ...] = ()
-    target: str | None = None
-    allows: tuple[str, ...] = ()
-    variants: tuple[tuple[str, str], ...] = ()
-
-
-_IN = "netcordon.problem.objectives."
-OBJECTIVES = {
-    "decay-rate": Registered(f"{_IN}decay_rate:DecayRate", target="decay_rate"),
-    "r0": Registered(f"{_IN}reproduction:Reproduction", target="target_r0"),
-    "cases": Registered(
-        f"{_IN}cases:Cases",
-        needs=("initial", "horizon"),
-        target="target_cases",
-        allows=("periods", "depletion", "doses"),
-        variants=(("depletion", f"{_IN}depletion:DepletingCases"),),
-    ),
-}
-_TARGETS = {each.target: name for name, each in OBJECTIVES.items() if each.target}
-GOALS = ("budget", *_TARGETS)
-# The options of `ProblemSpec` that a simulation takes too.
-EPIDEMIC_OPTIONS = (
-    *("model", "beta", "delta", "r0", "infectious_period", "away", "latent_period"),
-    *("household", "mixing", "immune", "shares", "self_loops", "extra_nodes", "defaults"),
+from netcordon.spec.names import (
+    EPIDEMIC_OPTIONS,
+    FORMATS,
+    GOALS,
+    OBJECTIVES,
+    RESOURCES,
+    SOLVERS,
+    TARGETS,
+    FormatName,
+    flag,
+    refuse_unknown,
 )
-_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
-
-
-def flag(keyword: str) -> str:
-    """The command's flag for a keyword."""
-    return "--set" if keyword == "defaults" else f"--{keyword.replace('_', '-')}"
-
-
-def nearest(name: object, known: Iterable[str]) -> str | None:
-    """The known name that `name` is likeliest a misspelling of."""
-    return next(iter(difflib.get_close_matches(str(name), known, 1, 0.7)), None)
-
-
-def refuse_unknown(names: Iterable[Any], known: Iterable[str], kind: str = "option") -> None:
-    """Raise for the first name that is not known, with the nearest one that is."""
-    known = list(known)
-    for name in names:
-        if name not in known:
-            near = nearest(name, known)
-            advice = f"did you mean '{near}'?" if near else f"choose from {', '.join(known)}."
-            raise InputError(f"Unknown {kind} '{name}'; {advice}")
-
-
-def _wrong(name: str | None, value: object, need: str) -> InputError:
-    text = f"{value:.12g}" if isinstance(value, float) else str(value)
-    if isinstance(value, Mapping):
-        text = ", ".join(f"{key}={item}" for key, item in value.items())
-    text = f"'{text}'" if isinstance(value, str) else text
-    return InputError(f"{flag(name or 'value')} is {text}; it must be {need}.")
-
-
-def _holds_truth(value: Any) -> bool:
-    """Whether there is a True or False in it, which Python and NumPy would take for 1 or 0."""
-    value = list(value.values()) if isinstance(value, Mapping) else value
-    items = value if isinstance(value, list | tuple) else [value]
-    return any(
-        str(getattr(item, "dtype", type(item).__name__)).startswith("bool") for item in items
-    )
-
-
-def _must_be(need: str) -> WrapValidator:
-    """A validator that words any fault in the value as "it must be `need`"."""
-
-    def check(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        if _holds_truth(value):
-            raise _wrong(info.field_name, value, need)
-        try:
-            return handler(value)
-        except ValidationError:
-            raise _wrong(info.field_name, value, need) from None
-
-    return WrapValidator(check)
-
-
-def _whole(value: Any) -> Any:
-    whole = isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
-    return int(value) if whole else value
-
-
-def _several(value: Any) -> Any:
-    """One item, or any iterable of items, as a tuple."""
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
-
-
-def _names(known: tuple[str, ...], kind: str) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        names = value if isinstance(value, Mapping) else _several(value)
-        refuse_unknown(names, known, kind)
-        return names
-
-    return BeforeValidator(check)
-
-
-def _rate(value: Any, info: ValidationInfo) -> Any:
-    """One number is checked here. Rates by node are checked against the network."""
-    may_be_zero = info.field_name == "beta"
-    if isinstance(value, str) or _holds_truth(value):
-        raise _wrong(info.field_name, value, "a number")
-    if isinstance(value, Real):
-        rate = float(value)
-        if not (0 < rate < math.inf or (rate == 0 and may_be_zero)):
-            need = "zero or more" if may_be_zero else "above zero"
-            raise _wrong(info.field_name, value, f"finite and {need}")
-    return value
-
-
-def _columns(values: Any) -> Any:
-    for name, value in values.items() if isinstance(values, Mapping) else ():
-        if _holds_truth(value) or not (isinstance(value, Real) and math.isfinite(value)):
-            raise InputError(f"{name} is {value!r}; it must be a finite number.")
-    return values
-
-
-def _initial(value: Any) -> Any:
-    """Counts by label, or labels. A pandas Series is the first if it has numbers by text labels."""
-    pairs = list(value.items()) if hasattr(value, "items") else []
-    by_label = pairs and all(isinstance(k, str) and isinstance(v, Real) for k, v in pairs)
-    return dict(pairs) if isinstance(value, Mapping) or by_label else list(_several(value))
-
-
-def _as_share(text: str) -> float | None:
-    """The number that text such as 0.3 or 30% stands for, if any."""
-    try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        return None
-
-
-def _immune(text: str) -> str:
-    if not text.strip() or ((share := _as_share(text)) is not None and not 0 <= share <= 1):
-        raise _wrong("immune", text, "a share from 0 to 1, or a column of the node table")
-    return text
-
-
-def _rising(times: tuple[float, ...]) -> tuple[float, ...]:
-    for before, after in pairwise(times):
-        if after <= before:
-            raise InputError(f"--periods has {after:g} after {before:g}; its times must rise.")
-    return times
-
-
-def _share_of(value: Any) -> float:
-    """A number or text such as 30% as a number; NaN if it is neither."""
-    if isinstance(value, str):
-        value = _as_share(value.replace(" ", ""))
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-
-
-def _levels(levels: Any) -> tuple[float, ...]:
-    """The distinct cuts as rising shares. That of 0 is always allowed, so it is left out."""
-    for level in (levels := _several(levels)):
-        if not 0 <= _share_of(level) <= 1:
-            raise _wrong("levels", level, "from 0 to 100%, written as 35% or as 0.35")
-    if not (shares := {round(_share_of(level), 12) for level in levels} - {0}):
-        raise InputError("--levels has no cut above 0. Give some, such as 20% and 50%.")
-    return tuple(sorted(shares))
-
-
-def _gap(gap: Any) -> float:
-    if not 0 <= _share_of(gap) < math.inf:
-        raise _wrong("gap", gap, "zero or more, written as 2% or as 0.02")
-    return _share_of(gap)
-
-
-def _objective(name: str) -> str:
-    if name not in OBJECTIVES:
-        *others, last = map(repr, OBJECTIVES)
-        raise _wrong("objective", name, f"{', '.join(others)} or {last}")
-    return name
-
-
-def _delimiter(name: str) -> str:
-    delimiter = _DELIMITERS.get(name, name)
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
-        need = "one ASCII character other than a quote, or comma, semicolon, tab or space"
-        raise _wrong("delimiter", name, need)
-    return delimiter
-
-
-def _encoding(name: str) -> str:
-    try:
-        b" ".decode(codecs.lookup(name).name, errors="ignore")
-    except (LookupError, ValueError):
-        raise InputError(
-            f"--encoding is '{name}', which is no text encoding. Try utf-8, cp1252 or cp1251."
-        ) from None
-    return name
-
-
-_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-_Amount = Annotated[_Number, Field(ge=0)]
-_Percentage = Annotated[str, Field(pattern=r"^([0-9]+\.?[0-9]*|\.[0-9]+)([eE]-?[0-9]{1,2})? ?%$")]
-_WHOLE = BeforeValidator(_whole)
-
-Finite = Annotated[_Number, _must_be("a finite number")]
-Positive = Annotated[_Number, Field(gt=0), _must_be("a finite number above zero")]
-Share = Annotated[_Number, Field(gt=0, le=1), _must_be("above 0 and at most 1")]
-Fraction = Annotated[_Amount, Field(le=1), _must_be("from 0 to 1")]
-Count = Annotated[int, Field(strict=True, ge=1), _WHOLE, _must_be("a whole number of 1 or more")]
-Whole = Annotated[int, Field(strict=True, ge=0), _WHOLE, _must_be("a whole number of 0 or more")]
-Budget = Annotated[
-    _Amount | _Percentage, _must_be("a finite number of zero or more, or a share such as 5%")
-]
-Caps = Annotated[
-    dict[ResourceName, _Amount],
-    _must_be("a finite amount of zero or more for each resource"),
-    _names(RESOURCES, "resource"),
-]
-Gap = Annotated[float, BeforeValidator(_gap)]
-Levels = Annotated[tuple[float, ...], BeforeValidator(_levels)]
-Resources = Annotated[tuple[ResourceName, ...], _names(RESOURCES, "resource")]
-Solvers = Annotated[
-    tuple[SolverName, ...], Field(min_length=1), _must_be("one or more"), _names(SOLVERS, "solver")
-]
-Stock = Annotated[_Amount, _must_be("a finite number of zero or more")]
-Times = Annotated[
-    tuple[_Amount, ...],
-    Field(min_length=2),
-    BeforeValidator(_several),
-    _must_be("two or more times of zero or more: when the first period starts, and each ends"),
-    AfterValidator(_rising),
-]
-Rate = Annotated[Any, AfterValidator(_rate), WithJsonSchema({"type": "number", "minimum": 0})]
-Initial = Annotated[Any, AfterValidator(_initial), WithJsonSchema({"type": ["array", "object"]})]
-Filters = Annotated[tuple[str, ...], BeforeValidator(_several)]
-Table = Annotated[Any, WithJsonSchema({"type": "string"})]
+from netcordon.spec.values import (
+    Budget,
+    Caps,
+    Count,
+    Defaults,
+    Delimiter,
+    Encoding,
+    Filters,
+    Finite,
+    Fraction,
+    Gap,
+    Immune,
+    Initial,
+    Levels,
+    ObjectiveName,
+    Positive,
+    Rate,
+    Resources,
+    Share,
+    Solvers,
+    Stock,
+    Table,
+    Times,
+    Whole,
+    as_share,
+    wrong_value,
+)
+from netcordon.wording import listed
 
 
 class Usage(NamedTuple):
@@ -334,7 +111,7 @@ class Spec(BaseModel):
             if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
                 raise cause from None
             need = re.sub("^Input should be |valid |, unable.*", "", fault["msg"])
-            raise _wrong(str(fault["loc"][0]), fault["input"], need) from None
+            raise wrong_value(str(fault["loc"][0]), fault["input"], need) from None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:
@@ -374,10 +151,8 @@ class ReadOptions(Spec):
     )
     drop_missing: bool = _option(False, "", "drop rows that lack a node or a weight")
     format: FormatName | None = _option(None, "NAME", ", ".join(FORMATS))
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = _option(
-        None, "NAME", "text encoding, such as cp1251"
-    )
-    delimiter: Annotated[str, AfterValidator(_delimiter)] | None = _option(
+    encoding: Encoding | None = _option(None, "NAME", "text encoding, such as cp1251")
+    delimiter: Delimiter | None = _option(
         None, "CHAR", "one character, or comma, semicolon, tab or space"
     )
     decimal: Literal[".", ","] | None = _option(None, "MARK", "decimal mark: . or ,")
@@ -474,7 +249,7 @@ class ProblemSpec(FirstCases):
     mixing: Literal["density", "frequency"] = _option(
         "density", "", "for people: contacts thin out as a place empties, or stay as many"
     )
-    immune: Annotated[str, AfterValidator(_immune)] | None = _option(
+    immune: Immune | None = _option(
         None, "COL|SHARE", "for people: a node column of those immune at the start, or one share"
     )
     shares: bool | None = _option(
@@ -484,7 +259,7 @@ class ProblemSpec(FirstCases):
         "keep", "", "self-loops may be cut; count but may not be cut; or are removed"
     )
     extra_nodes: bool = _option(False, "", "pass over node table rows that are not in the network")
-    defaults: Annotated[dict[str, float], BeforeValidator(_columns)] = _option(
+    defaults: Defaults = _option(
         {}, "COLUMN=VALUE", "one value of a table's column for all, as in beta_min=0.01", "pairs"
     )
     resources: Resources = _option(
@@ -510,7 +285,7 @@ class ProblemSpec(FirstCases):
     )
     p: Positive = _option(2.0, "P", "a cut to w costs like w^(-1/P)")
     cost_unit: Positive = _option(1.0, "U", "factor on traffic costs")
-    objective: Annotated[str, AfterValidator(_objective)] | None = _option(
+    objective: ObjectiveName | None = _option(
         None, "", "what a budget optimises (default: decay-rate)"
     )
     horizon: Positive | None = _option(None, "T", "for cases: count them up to this time")
@@ -597,7 +372,7 @@ class ProblemSpec(FirstCases):
     @property
     def immune_share(self) -> float | None:
         """The share that `immune` gives, unless it names a column."""
-        return None if self.immune is None else _as_share(self.immune)
+        return None if self.immune is None else as_share(self.immune)
 
 
 class SolveSpec(Spec):
@@ -632,7 +407,7 @@ class SolveSpec(Spec):
     @property
     def target(self) -> tuple[str, float] | None:
         """The objective and the value to reach, if the goal is not a budget."""
-        asked = ((name, getattr(self, option)) for option, name in _TARGETS.items())
+        asked = ((name, getattr(self, option)) for option, name in TARGETS.items())
         return next((each for each in asked if each[1] is not None), None)
 
     def check_goal(self, objective: str | None, *, optional: bool = False) -> None:
@@ -645,7 +420,7 @@ class SolveSpec(Spec):
                 "Give either a budget or a decay rate, an R₀ or a count of cases to reach: exactly "
                 f"one of {listed(map(flag, GOALS))}."
             )
-        if objective is not None and _TARGETS.get(goals[0], objective) != objective:
+        if objective is not None and TARGETS.get(goals[0], objective) != objective:
             raise InputError(
                 f"{flag(goals[0])} cannot be used with --objective {objective}, which says what "
                 "a budget optimises. Give --budget, or leave out --objective."
@@ -717,44 +492,3 @@ SIMULATE_OPTIONS = (
     | {name: field for name, field in TableOptions.model_fields.items() if name != "edges"}
     | ReadOptions.model_fields
 )
-
-_FIELDS = {
-    flag(name): (name, field)
-    for name, field in (SIMULATE_OPTIONS | SOLVE_OPTIONS | EVALUATE_OPTIONS).items()
-}
-# A flag, and after it whatever cannot be the sentence's next word: quoted text, a decimal mark,
-# or a word with a capital, a digit or a sign in it.
-_FLAG = r"(?<![\w'-])(?P<flag>--[a-z][a-z0-9-]*)"
-_VALUE = r"'[^']*'|[.,](?=\s|$)|(?!--)[^\s)]*[A-Z0-9=<>_][^\s)]*(?<![.,;:])|\w+(?:,\w+)+"
-
-
-@cache
-def _choice_words() -> str:
-    return "|".join({w for _, field in _FIELDS.values() for w in choices(field) if w[0].isalpha()})
-
-
-def as_keywords(message: str) -> str:
-    """The message with its flags as keywords: `--scale 0.1` becomes `scale=0.1`."""
-    if "--" not in message:
-        return message
-    words = _choice_words()
-
-    def keyword(found: re.Match[str]) -> str:
-        word, value, rest = found["flag"], found["value"], found["rest"] or ""
-        negated = word.replace("--no-", "--", 1)
-        if negated not in _FIELDS:
-            return found[0]
-        name, field = _FIELDS[negated]
-        if field.annotation in (bool, bool | None):
-            text = f"{name}={word == negated}" + (f" {value}" if value else "")
-        elif value is None:
-            return f"{name}{rest}" if rest == " is " else f"`{name}`{rest}"
-        elif name in ("cap", "defaults") and "=" in value:
-            text = "{}={{'{}': {}}}".format(name, *value.strip("'").split("=", 1))
-        else:
-            bare = value[0] == "'" or re.fullmatch(r"-?[0-9][0-9.e+-]*", value)
-            text = f"{name}={value if bare else repr(value)}"
-        return text + (", " if rest == " " else rest)
-
-    pattern = rf"{_FLAG}(?: (?P<value>{_VALUE}|(?:{words})\b))?(?P<rest> is | (?=--))?"
-    return re.sub(pattern, keyword, message)
