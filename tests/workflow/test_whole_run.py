@@ -163,7 +163,7 @@ def test_every_job_declares_its_memory_and_run_time(finished, project):
     )
     lines = [line.split() for line in project.run("--list-rules").splitlines()]
     silent = {line[1] for line in lines if line[:1] == ["declares"] and line[2] == "False"}
-    assert silent <= {"all", "us_counties"}  # these only name targets
+    assert silent <= {"all", "us_counties", "check_all"}  # these only name targets
     assert ["declares", "solve", "True"] in lines
 
 

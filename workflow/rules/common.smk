@@ -133,6 +133,10 @@ def network_file(wildcards):
     return scenario_of(wildcards)["network"]["file"]
 
 
+def given_plan(wildcards):
+    return scenario_of(wildcards)["evaluate"][wildcards.plan]
+
+
 def model_tables(wildcards):
     model = scenario_of(wildcards)["model"]
     return [model[key] for key in ("nodes", "edges", "initial_table") if key in model]

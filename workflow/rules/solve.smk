@@ -167,10 +167,6 @@ rule simpler_plans:
         "../scripts/simpler_plans.py"
 
 
-def given_plan(wildcards):
-    return scenario_of(wildcards)["evaluate"][wildcards.plan]
-
-
 rule evaluate:
     input:
         problem=problem_files("{scenario}"),
