@@ -1,0 +1,1 @@
+"""The parts from which `cordon` draws its map."""
