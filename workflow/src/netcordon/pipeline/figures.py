@@ -102,10 +102,10 @@ def cost_function(problem: Summary, wording: "Wording") -> Drawing:
 
 @_figure(f"{_PLAN}/edges.csv")
 def allocation(edges: Table, wording: "Wording") -> Drawing:
-    """The network and its optimal allocation.
+    """The network and the plan's allocation.
 
     On the left is the traffic between each pair of nodes, which are ranked by incoming traffic. In
-    the middle is each node's incoming and outgoing traffic. On the right is the optimal investment
+    the middle is each node's incoming and outgoing traffic. On the right is the plan's investment
     in each edge at the headline budget: dark blue is none, and dark red cuts the edge to its limit.
     Traffic is that within the network, after any scaling.
     """
@@ -155,7 +155,7 @@ def top_targets(actions: Table, wording: "Wording") -> Drawing:
 def resources(sweeps: Table, wording: "Wording") -> Drawing:
     """The resources, together and alone.
 
-    How the optimal allocation divides the budget as it grows, and the decay rate that each
+    How the plan divides the budget as it grows, and the decay rate that each
     resource guarantees alone against all of them together. The ranges and costs of vaccines and
     antidotes are assumptions of the scenario.
     """
@@ -181,7 +181,7 @@ def levelling(sweeps: Table, wording: "Wording") -> Drawing:
 def world_map(edges: Table, nodes: Table, places: Table, wording: "Wording") -> Drawing:
     """Where the budget goes.
 
-    The optimal investment on routes and at airports at the headline budget. The airports' own
+    The plan's investment on routes and at airports at the headline budget. The airports' own
     coordinates outline the continents. An arc sums both directions, and only the best-funded arcs
     are drawn.
     """
@@ -225,7 +225,7 @@ def measured_decay(table: Table, wording: "Wording") -> Drawing:
 def cordon(plan: Summary, edges: Table, nodes: Table, wording: "Wording") -> Drawing:
     """The cordon.
 
-    The optimal plan at the headline budget, zoomed to where it spends. An arrow is a travel limit,
+    The plan at the headline budget, zoomed to where it spends. An arrow is a travel limit,
     and a coloured place has some of its residents stay at home. Only the largest limits are drawn.
     """
     from netcordon.report.plots.cordon import plot_plan
@@ -298,7 +298,7 @@ def sensitivity(table: Table, wording: "Wording", paper_decay_rate: float | None
 
     The best decay rate at the headline budget when one choice changes, with the scenario's scaling
     and cost calibration applied afresh. Noise multiplies each route's traffic by a lognormal factor
-    of mean one, after both. The nominal plan keeps the investments that were optimal without noise.
+    of mean one, after both. The nominal plan keeps the investments that were chosen without noise.
     Marks for noise are medians, and lines span all draws, on a closer scale.
     """
     from netcordon.report.plots.sensitivity import plot_sensitivity

@@ -45,7 +45,7 @@ _CAPTIONS = {
         "An action's effect estimates, to first order, what undoing it alone would lose. Two "
         "opposite routes that are cut alike share a row.",
     ),
-    "sweep": ("What each budget buys.", "Each point is recomputed from its optimal plan."),
+    "sweep": ("What each budget buys.", "Each point is recomputed from its plan."),
     "actions": (
         "What each action adds.",
         "The best plan found for each number of actions. Where it is not proved best, the bound "

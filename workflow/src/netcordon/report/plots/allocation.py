@@ -1,4 +1,4 @@
-"""The paper's Fig. 2: the traffic matrix, each node's traffic, and the optimal investment."""
+"""The paper's Fig. 2: the traffic matrix, each node's traffic, and the investment."""
 
 from dataclasses import dataclass
 
@@ -99,7 +99,7 @@ def _draw_investment(axes: Axes, ranking: _Ranking, edges: pd.DataFrame) -> None
     full = ranking.matrix(edges["saturation_investment"])
     share = ranking.matrix(edges["investment"]) / np.where(full > 0, full, np.inf)
     _draw_matrix(axes, ranking, share, Normalize(0, 1), "Investment (1 is saturation)")
-    title(axes, "d", "Optimal investment")
+    title(axes, "d", "Investment of the plan")
 
 
 def _draw_matrix(
