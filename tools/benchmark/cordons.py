@@ -19,6 +19,7 @@ def course(bench: Bench) -> Figures:
     """Depletion, periods, doses and levels.
 
     The Westchester cordon of `cordon`, and [Italy's provinces](depletion.md#italy-in-march-2020).
+    The gap is the plan's cases over the proved bound, less 1.
     """
     network, nodes = inputs.county_network(bench)
     linear = bench.task("solve", network, nodes[["population"]], **CORDON)
