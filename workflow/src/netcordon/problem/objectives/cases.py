@@ -14,10 +14,10 @@ from netcordon.epidemics.epidemic import Epidemic
 from netcordon.epidemics.linear import LinearSystem, Rates, States
 from netcordon.numerics.witness import Witness
 from netcordon.problem.objectives import case_words
-from netcordon.problem.objectives.objective import Findings, Objective
+from netcordon.problem.objectives.objective import Findings, Objective, sweep_ends
 from netcordon.problem.tangent import Assessment
 from netcordon.spec import ProblemSpec
-from netcordon.wording import Facts, Summary, Tile, at_most, shown, shown_bound
+from netcordon.wording import Facts, Summary, Tile, at_most, shown_bound
 
 if TYPE_CHECKING:  # numba is slow to import
     from netcordon.numerics.arcs import Phase
@@ -187,11 +187,7 @@ class Cases(Objective):
     def sweep_headline(cls, sweep: pd.DataFrame, summary: Summary) -> str:
         column = "mean_field_cases" if "mean_field_cases" in sweep else "cases"
         what = "The cases go" if column != "cases" else "The bound on the mean cases goes"
-        first, last = (
-            f"{at_most(row[column])} at a budget of {shown(row['budget'], 6)}"
-            for row in (sweep.iloc[0], sweep.iloc[-1])
-        )
-        return f"{case_words.lack_of_cycles(summary)}{what} from {first} to {last}."
+        return f"{case_words.lack_of_cycles(summary)}{what} {sweep_ends(sweep, column, at_most)}."
 
     @classmethod
     def sweep_facts(cls, sweep: pd.DataFrame, summary: Summary) -> Facts:

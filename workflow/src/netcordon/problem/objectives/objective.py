@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
@@ -175,12 +176,17 @@ class Objective(ABC):
     @classmethod
     def sweep_headline(cls, sweep: pd.DataFrame, summary: Summary) -> str:
         """What the budgets of a sweep achieve. `summary` is that of its problem."""
-        first, last = (
-            f"{shown(row[cls.field()])} at a budget of {shown(row['budget'], 6)}"
-            for row in (sweep.iloc[0], sweep.iloc[-1])
-        )
-        return f"Over these budgets, {cls.label} goes from {first} to {last}."
+        return f"Over these budgets, {cls.label} goes {sweep_ends(sweep, cls.field(), shown)}."
 
     @classmethod
     def sweep_facts(cls, sweep: pd.DataFrame, summary: Summary) -> Facts:
         return []
+
+
+def sweep_ends(sweep: pd.DataFrame, column: str, show: Callable[[float], str]) -> str:
+    """A column's values at the first and the last budget, as "from … to …"."""
+    first, last = (
+        f"{show(row[column])} at a budget of {shown(row['budget'], 6)}"
+        for row in (sweep.iloc[0], sweep.iloc[-1])
+    )
+    return f"from {first} to {last}"
